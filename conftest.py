@@ -1,0 +1,21 @@
+"""Settings for the tests and the docstring examples."""
+
+from collections.abc import Iterator
+
+import matplotlib
+import pytest
+from hypothesis import settings
+
+matplotlib.use("agg")
+settings.register_profile(
+    "seeded", derandomize=True, max_examples=25, deadline=None, database=None
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _close_figures() -> Iterator[None]:
+    yield
+    from matplotlib import pyplot
+
+    pyplot.close("all")

@@ -1,0 +1,1 @@
+"""Estimators: they check the arguments and wire the lower layers together."""

@@ -1,0 +1,67 @@
+"""What the long-run covariance estimators share."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import Literal, Self, TypeAlias
+
+from skfda.exploratory.stats.covariance import CovarianceEstimator
+from skfda.representation import FData
+from sklearn.base import clone
+from sklearn.utils.validation import check_is_fitted
+
+from .._functional.covariance import CovarianceFunction
+from .._functional.curves import Curves, CurvesLike, as_curves
+from .._math.bandwidth import FlatTopRule, choose_bandwidth
+from .._math.kernels import as_kernel
+
+Quadrature: TypeAlias = Literal["trapezoid", "uniform"]
+Missing: TypeAlias = Literal["raise", "pairwise"]
+
+
+class LongRunEstimator(CovarianceEstimator[FData]):
+    """An estimator whose ``covariance_`` is a :class:`CovarianceFunction`."""
+
+    quadrature: Quadrature
+    missing: Missing
+    covariance_: CovarianceFunction
+
+    @abstractmethod
+    def _estimate(self, curves: Curves) -> CovarianceFunction:
+        """Return the estimate for checked curves."""
+
+    def fit(self, X: CurvesLike | Curves, y: object = None) -> Self:
+        """Estimate from curves in time order, one per row. ``y`` is ignored."""
+        curves = as_curves(X, self.quadrature, self.missing)
+        self.covariance_ = self._estimate(curves)
+        self.location_ = curves.mean_curve()
+        return self
+
+    def score(self, X_test: CurvesLike, y: object = None) -> float:
+        """Return minus the squared L2 distance to an estimate from other curves.
+
+        That estimate is flat-top with :class:`FlatTopRule`, which has little bias,
+        so scores rank estimators by their error on average. Use contiguous folds.
+        """
+        check_is_fitted(self)
+        curves = as_curves(X_test, self.quadrature, self.missing)
+        kernel = as_kernel("flat-top")
+        bandwidth, _ = choose_bandwidth(FlatTopRule(), curves.series, kernel)
+        target = curves.covariance(curves.series.kernel_estimate(kernel, bandwidth))
+        return -((self.covariance_ - target).norm() ** 2)
+
+
+def clone_estimator(
+    estimator: LongRunEstimator | None, default: LongRunEstimator
+) -> LongRunEstimator:
+    """Return an unfitted copy of a user's estimator, or the default."""
+    if estimator is None:
+        return default
+    if not isinstance(estimator, LongRunEstimator):
+        raise TypeError(
+            "estimator must be a LongRunCovariance(...) or an "
+            f"AdaptiveLongRunCovariance(); got {estimator!r}. For the ordinary "
+            "covariance, pass LongRunCovariance(bandwidth=0)."
+        )
+    copy: LongRunEstimator = clone(estimator)
+    return copy

@@ -1,0 +1,140 @@
+"""The kernel estimator of the long-run covariance, and the autocovariance."""
+
+from __future__ import annotations
+
+from numbers import Integral
+
+from .._functional.covariance import CovarianceFunction
+from .._functional.curves import Curves, CurvesLike, as_curves
+from .._math.bandwidth import BandwidthLike, choose_bandwidth
+from .._math.kernels import KernelLike, as_kernel
+from .base import LongRunEstimator, Missing, Quadrature
+
+
+class LongRunCovariance(LongRunEstimator):
+    """The estimator behind :func:`long_run_covariance`, for scikit-learn workflows.
+
+    It is a scikit-fda ``CovarianceEstimator``, and takes the function's arguments.
+
+    Attributes:
+        covariance_: The estimate, a :class:`CovarianceFunction`.
+        bandwidth_: The bandwidth that was used.
+        location_: The mean curve.
+
+    Examples:
+        >>> from skfda_lrc.datasets import load_el_nino
+        >>> estimator = LongRunCovariance(kernel="parzen").fit(load_el_nino())
+        >>> round(estimator.bandwidth_, 4)
+        4.3904
+    """
+
+    def __init__(
+        self,
+        kernel: KernelLike = "bartlett",
+        bandwidth: BandwidthLike = "plug-in",
+        quadrature: Quadrature = "trapezoid",
+        prewhiten: bool = False,
+        missing: Missing = "raise",
+    ) -> None:
+        self.kernel = kernel
+        self.bandwidth = bandwidth
+        self.quadrature = quadrature
+        self.prewhiten = prewhiten
+        self.missing = missing
+
+    @property
+    def bandwidth_(self) -> float | None:
+        """The bandwidth that was used."""
+        return self.covariance_.bandwidth
+
+    def _estimate(self, curves: Curves) -> CovarianceFunction:
+        kernel = as_kernel(self.kernel)
+        series = curves.series
+        bandwidth, selection = choose_bandwidth(self.bandwidth, series, kernel)
+        core = series.kernel_estimate(kernel, bandwidth)
+        return curves.covariance(
+            core, kernel=kernel, bandwidth=bandwidth, selection=selection
+        )
+
+
+def long_run_covariance(
+    X: CurvesLike,
+    kernel: KernelLike = "bartlett",
+    bandwidth: BandwidthLike = "plug-in",
+    quadrature: Quadrature = "trapezoid",
+    prewhiten: bool = False,
+    missing: Missing = "raise",
+) -> CovarianceFunction:
+    r"""Estimate the long-run covariance of a functional time series.
+
+    .. math::
+        \hat C(s, t) = \sum_{|l| < T} W(l / h) \, \hat\gamma_l(s, t)
+
+    Args:
+        X: One curve per row, oldest first (the transpose of R's convention): an
+            ``FDataGrid``, an ``FDataBasis``, a wide ``DataFrame``, or a NumPy or
+            Dask array whose columns are equally spaced on [0, 1].
+        kernel: :math:`W`: ``"bartlett"``, ``"parzen"``, ``"tukey-hanning"``,
+            ``"quadratic-spectral"``, ``"daniell"``, ``"flat-top"``,
+            ``"truncated"``, a :class:`Kernel`, or a weight function.
+        bandwidth: :math:`h`: ``"plug-in"``, a number, a rule (:class:`PlugIn`,
+            :class:`PowerRule`, :class:`FlatTopRule`), or a function of the number
+            of curves. It is never rounded, and 0 gives the ordinary covariance.
+        quadrature: How to integrate on a grid: ``"trapezoid"``, or ``"uniform"``
+            for equal weights.
+        prewhiten: Whether to fit a functional autoregression, estimate on its
+            residuals, and recolour. The bandwidth is then that of the residuals.
+        missing: For wholly missing curves, ``"raise"``, or ``"pairwise"`` to keep
+            their places and use the observed pairs at each lag.
+
+    Examples:
+        >>> from skfda_lrc.datasets import load_el_nino
+        >>> C = long_run_covariance(load_el_nino())
+        >>> round(C.bandwidth, 4)
+        1.9808
+        >>> C.eigenvalues[:3].round(3)
+        array([9.604, 1.267, 0.738])
+    """
+    estimator = LongRunCovariance(kernel, bandwidth, quadrature, prewhiten, missing)
+    return estimator.fit(X).covariance_
+
+
+def autocovariance(
+    X: CurvesLike,
+    lag: int,
+    *,
+    quadrature: Quadrature = "trapezoid",
+    missing: Missing = "raise",
+) -> CovarianceFunction:
+    r"""Estimate the covariance of each curve with the one ``lag`` periods later.
+
+    .. math::
+        \hat\gamma_l(s, t) = \frac1T \sum_j
+        (X_j(s) - \bar X(s)) (X_{j+l}(t) - \bar X(t))
+
+    Args:
+        X: The curves, as for :func:`long_run_covariance`.
+        lag: Any whole number between -T and T. The result is symmetric only at 0.
+        quadrature: As for :func:`long_run_covariance`.
+        missing: As for :func:`long_run_covariance`.
+
+    Examples:
+        December says much about the next January, but not the other way round:
+
+        >>> from skfda_lrc.datasets import load_el_nino
+        >>> gamma = autocovariance(load_el_nino(), 1)
+        >>> round(gamma(12, 1).item(), 2), round(gamma(1, 12).item(), 2)
+        (0.87, -0.25)
+    """
+    curves = as_curves(X, quadrature, missing)
+    series = curves.series
+    whole = isinstance(lag, Integral) and not isinstance(lag, bool)
+    if not whole or abs(lag) >= series.n_periods:
+        longest = series.n_periods - 1
+        raise ValueError(
+            f"lag must be a whole number from {-longest} to {longest}; got {lag!r}."
+        )
+    if series.observed is not None and not series.pair_counts[abs(lag)]:
+        raise ValueError(f"No two observed curves are {abs(lag)} apart. Try another lag.")
+    core = series.autocovariance(abs(int(lag)))
+    return curves.covariance(core if lag >= 0 else core.T)

@@ -1,0 +1,1 @@
+"""Functional objects, and the way from user input to coefficients."""

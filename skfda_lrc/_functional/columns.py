@@ -1,0 +1,58 @@
+"""Reading numbers from a table's cells, and arguments from its names or cells."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+
+from .._common import Floats, is_number
+
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.I)
+_CLOCK = re.compile(
+    r"(?:(\d+) days? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*([ap]m)?", re.I
+)
+
+
+def as_numbers(column: pd.Series, name: Hashable) -> Floats:
+    """Return a column's values with NaN for nulls, or raise an error that names it."""
+    if column.dtype.kind not in "biuf":
+        cells = [cell for cell in column.dropna() if not is_number(cell)]
+        if cells:
+            # One bad cell makes pandas read its whole column as text.
+            worst = next((c for c in cells if not _NUMBER.fullmatch(str(c))), cells[0])
+            raise TypeError(
+                f"Column {name!r} holds {worst!r}, which is not a real number. If the "
+                "column labels the curves, move it out of the values with set_index. "
+                "Otherwise convert it, or read the file with decimal=',', thousands= "
+                "or na_values= as it needs."
+            )
+        column = column.astype(object)
+    values: Floats = column.to_numpy(dtype=float, na_value=np.nan)
+    return values
+
+
+def as_argument(value: object) -> tuple[float, bool] | None:
+    """Return a number, and whether it is hours read from a time; or None."""
+    if isinstance(value, datetime.timedelta | np.timedelta64):
+        return pd.Timedelta(value) / pd.Timedelta(hours=1), True
+    if isinstance(value, datetime.time):
+        seconds = value.second + value.microsecond / 1e6
+        return value.hour + value.minute / 60 + seconds / 3600, True
+    if is_number(value) or (isinstance(value, str) and _NUMBER.fullmatch(value.strip())):
+        return float(value), False  # type: ignore[arg-type]
+    clock = _CLOCK.fullmatch(value.strip()) if isinstance(value, str) else None
+    if clock is None:
+        return None
+    days, hours, minutes, seconds = (float(part or 0) for part in clock.groups()[:4])
+    if clock[5]:
+        hours = hours % 12 + 12 * (clock[5].lower() == "pm")
+    return 24 * days + hours + minutes / 60 + seconds / 3600, True
+
+
+def as_name(name: object) -> str | None:
+    """Return a table's name for something as text."""
+    return None if name is None else str(name)

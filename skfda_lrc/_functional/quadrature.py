@@ -1,0 +1,94 @@
+"""Quadrature rules: for grids, and for the products of basis functions."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.special import roots_legendre
+from skfda.representation import FDataBasis, FDataGrid
+from skfda.representation.basis import (
+    Basis,
+    BSplineBasis,
+    CustomBasis,
+    FiniteElementBasis,
+    VectorValuedBasis,
+)
+
+from .._common import Floats, warn
+
+_NODES_PER_PANEL = 16
+_MOST_PANELS = 2048
+
+
+def grid_weights(points: Floats, quadrature: str) -> Floats:
+    """Return positive weights that add up to the grid's span (1 for one point).
+
+    scikit-fda's Simpson weights go negative on uneven grids, so are not used.
+    """
+    if len(points) == 1:
+        return np.ones(1)
+    if quadrature == "uniform":
+        return np.full(len(points), (points[-1] - points[0]) / len(points))
+    halves = np.diff(points) / 2
+    return np.concatenate([halves[:1], halves[:-1] + halves[1:], halves[-1:]])
+
+
+def break_points(functions: object) -> Floats:
+    """Return the points at which a basis or a curve is known not to be smooth."""
+    if isinstance(functions, BSplineBasis):
+        return np.asarray(functions.knots, dtype=float)
+    if isinstance(functions, FiniteElementBasis):
+        return np.ravel(functions.vertices).astype(float)
+    if isinstance(functions, VectorValuedBasis):
+        return np.concatenate([break_points(part) for part in functions.basis_list])
+    if isinstance(functions, CustomBasis):
+        return break_points(functions.fdata)
+    if isinstance(functions, FDataBasis):
+        return break_points(functions.basis)
+    if isinstance(functions, FDataGrid):
+        return np.asarray(functions.grid_points[0], dtype=float)
+    return np.empty(0)
+
+
+def gauss_rule(
+    domain: tuple[float, float], breaks: Floats, n_panels: int, n_nodes: int
+) -> tuple[Floats, Floats]:
+    """Return Gauss-Legendre nodes and weights on equal panels, cut at the breaks."""
+    edges = np.union1d(np.linspace(*domain, n_panels + 1), np.clip(breaks, *domain))
+    nodes, weights = roots_legendre(n_nodes)
+    halves = np.diff(edges)[:, np.newaxis] / 2
+    points = edges[:-1, np.newaxis] + halves * (nodes + 1)
+    return points.ravel(), (halves * weights).ravel()
+
+
+def weighted(values: Floats, weights: Floats) -> Floats:
+    """Flatten functions x nodes x coordinates, so that dot products are integrals."""
+    return (values * np.sqrt(weights)[:, np.newaxis]).reshape(len(values), -1)
+
+
+def basis_rule(basis: Basis) -> tuple[Floats, Floats]:
+    """Return nodes and weights that integrate products of two basis functions.
+
+    This stands in for ``Basis.gram_matrix``, which is slow for B-splines, wrong
+    for repeated knots, and stale after a change of domain.
+    """
+    domain, breaks = basis.domain_range[0], break_points(basis)
+    if isinstance(basis, BSplineBasis):
+        return gauss_rule(domain, breaks, 1, basis.order)
+    n_panels = 2 ** max(int(basis.n_basis).bit_length() - 3, 0)
+    previous: Floats | float = np.inf
+    while True:
+        nodes, weights = gauss_rule(domain, breaks, n_panels, _NODES_PER_PANEL)
+        design = weighted(basis(nodes), weights)
+        gram = design @ design.T
+        sizes = np.sqrt(np.diag(gram)) + 1e-150
+        change = np.abs((gram - previous) / np.outer(sizes, sizes)).max()
+        if change < 1e-10 or (n_panels >= _MOST_PANELS and change < np.inf):
+            break
+        n_panels, previous = 2 * n_panels, gram
+    if change > 1e-6:
+        warn(
+            f"The integrals of this {type(basis).__name__} are accurate only to about "
+            f"{change:.0e}, since its functions are rough. Convert the curves to "
+            "B-splines with knots at the jumps, or to a grid."
+        )
+    return nodes, weights

@@ -1,0 +1,311 @@
+"""Function spaces: the one place where a grid and a basis differ."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from skfda.representation import FData, FDataBasis, FDataGrid
+from skfda.representation.basis import Basis, TensorBasis, VectorValuedBasis
+
+from .._common import EPSILON, Floats, is_number
+from .._math.series import apply_root
+from .quadrature import basis_rule, break_points, gauss_rule, grid_weights, weighted
+
+FunctionLike: TypeAlias = float | FData | Callable[[Floats], ArrayLike]
+
+_PLOT_POINTS = 201
+
+
+@dataclass(frozen=True)
+class Names:
+    """What the data set, its argument and its values are called."""
+
+    dataset: str | None = None
+    argument: str | None = None
+    coordinates: tuple[str | None, ...] = (None,)
+
+    @classmethod
+    def of(cls, X: FData) -> Names:
+        """Read the names of some curves."""
+        return cls(X.dataset_name, X.argument_names[0], tuple(X.coordinate_names))
+
+    def univariate(self) -> dict[str, Any]:
+        """Return the keywords that name an FData of curves."""
+        return {
+            "dataset_name": self.dataset,
+            "argument_names": (self.argument,),
+            "coordinate_names": self.coordinates,
+        }
+
+    def bivariate(self) -> dict[str, Any]:
+        """Return the keywords that name a covariance surface."""
+        pairs = [(a, b) for a in self.coordinates for b in self.coordinates]
+        return {
+            "dataset_name": self.dataset,
+            "argument_names": (self.argument, self.argument),
+            "coordinate_names": [a and b and f"cov({a}, {b})" for a, b in pairs],
+        }
+
+
+class FunctionSpace(ABC):
+    """K functions on an interval, with the geometry of L2.
+
+    A row of coefficients times ``root`` gives orthonormal coordinates.
+    Vector-valued curves hold one coordinate's coefficients after another's.
+
+    Attributes:
+        root: R with Gram matrix R R'; a vector stands for a diagonal matrix.
+        domain: The interval of integration.
+        names: The names that results inherit.
+        fragility: How much each orthonormal coordinate magnifies rounding on its
+            way back to coefficients.
+    """
+
+    root: Floats
+    domain: tuple[float, float]
+    names: Names
+    fragility: Floats
+
+    @property
+    def size(self) -> int:
+        """The number of coefficients of one curve."""
+        return len(self.root)
+
+    @property
+    def n_coordinates(self) -> int:
+        """The number of values that a curve has at each point."""
+        return len(self.names.coordinates)
+
+    def to_orthonormal(self, coefficients: Floats) -> Floats:
+        """Turn rows of coefficients into orthonormal coordinates."""
+        return apply_root(coefficients, self.root)
+
+    @abstractmethod
+    def from_orthonormal(self, coordinates: Floats) -> Floats:
+        """Turn rows of orthonormal coordinates into coefficients."""
+
+    @abstractmethod
+    def to_fdata(self, coefficients: Floats, labels: Sequence[Any] | None = None) -> FData:
+        """Return the curves that have these rows of coefficients."""
+
+    @abstractmethod
+    def to_bivariate(self, matrix: Floats) -> FData:
+        """Return phi(s)' M phi(t), with one coordinate for each pair of ours."""
+
+    @abstractmethod
+    def coefficients_of(self, f: FunctionLike) -> Floats:
+        """Return the rows of coefficients that represent functions best."""
+
+    @abstractmethod
+    def matches(self, other: FunctionSpace) -> bool:
+        """Tell whether coefficients mean the same in both spaces."""
+
+    @abstractmethod
+    def display_points(self) -> Floats:
+        """Return points that show every feature of a curve."""
+
+    def evaluate(self, coefficients: Floats, points: ArrayLike) -> Floats:
+        """Return values as curves x points x coordinates."""
+        at = np.asarray(points, dtype=float)
+        if at.ndim > 2 or (at.ndim == 2 and at.shape[1] != 1):
+            raise ValueError(
+                f"The points have shape {at.shape}. Pass a number or a flat list; "
+                "C(s, t) forms every pair itself."
+            )
+        at, (low, high) = at.ravel(), self.domain
+        slack = 1e-9 * (high - low)
+        outside = ~((at >= low - slack) & (at <= high + slack))
+        if outside.any():
+            raise ValueError(
+                f"The point {at[outside][0]:g} lies outside the curves' domain. "
+                f"Use points from {low:g} to {high:g}."
+            )
+        return self._evaluate(coefficients, np.clip(at, low, high))
+
+    def _evaluate(self, coefficients: Floats, points: Floats) -> Floats:
+        return np.asarray(self.to_fdata(coefficients)(points), dtype=float)
+
+    def _sample(self, f: FunctionLike, points: Floats) -> Floats:
+        """Evaluate a user's number or functions as curves x points x coordinates."""
+        shape = (len(points), self.n_coordinates)
+        if isinstance(f, FData):
+            (low, high), (start, stop) = f.domain_range[0], self.domain
+            slack = 1e-9 * (stop - start)
+            covers = low <= start + slack and high >= stop - slack
+            if f.dim_domain != 1 or f.dim_codomain != shape[1] or not covers:
+                raise ValueError(
+                    f"The function has domain {f.domain_range} and {f.dim_codomain} "
+                    f"coordinate(s). Give one on the curves' domain, {self.domain}, "
+                    f"with {shape[1]}."
+                )
+            return np.asarray(f(np.clip(points, low, high)), dtype=float)
+        if not (callable(f) or is_number(f)):
+            raise TypeError(
+                f"Expected a number, a function or an FData; got {type(f).__name__}. "
+                "Wrap values on a grid as FDataGrid(values, grid_points)."
+            )
+        values = np.asarray(f(points) if callable(f) else f, dtype=float)
+        if values.shape not in ((), shape[:1], shape):
+            raise ValueError(
+                f"The function gave shape {values.shape} for {shape[0]} points. "
+                f"It must give one value per point, or shape {shape}."
+            )
+        return np.broadcast_to(values.T, shape[::-1]).T[np.newaxis]
+
+
+class GridSpace(FunctionSpace):
+    """Curves known by their values at increasing points."""
+
+    def __init__(
+        self,
+        points: Floats,
+        quadrature: str = "trapezoid",
+        names: Names | None = None,
+        settings: dict[str, Any] | None = None,
+    ) -> None:
+        self.points = points
+        self.names = names or Names()
+        self.domain = float(points[0]), float(points[-1])
+        weights = grid_weights(points, quadrature)
+        self.root = np.tile(np.sqrt(weights), self.n_coordinates)
+        self.fragility = np.ones(self.size)
+        # Keywords of the user's FDataGrid that curves in this space keep.
+        self._settings = settings or {}
+
+    def __str__(self) -> str:
+        low, high = self.domain
+        return f"a grid of {len(self.points)} points on [{low:g}, {high:g}]"
+
+    def from_orthonormal(self, coordinates: Floats) -> Floats:
+        return coordinates / self.root
+
+    def to_fdata(self, coefficients: Floats, labels: Sequence[Any] | None = None) -> FData:
+        values = coefficients.reshape(-1, self.n_coordinates, len(self.points))
+        return FDataGrid(
+            values.transpose(0, 2, 1),
+            [self.points.copy()],
+            sample_names=labels,
+            **self._settings,
+            **self.names.univariate(),
+        )
+
+    def to_bivariate(self, matrix: Floats) -> FData:
+        d, p = self.n_coordinates, len(self.points)
+        values = matrix.reshape(d, p, d, p).transpose(1, 3, 0, 2).reshape(1, p, p, -1)
+        grid = [self.points.copy(), self.points.copy()]
+        return FDataGrid(values, grid, **self.names.bivariate())
+
+    def coefficients_of(self, f: FunctionLike) -> Floats:
+        if isinstance(f, FDataGrid) and f.dim_domain == 1:
+            order = np.argsort(f.grid_points[0])
+            points, values = f.grid_points[0][order], f.data_matrix[:, order]
+            if self._has_points(points) and f.dim_codomain == self.n_coordinates:
+                return flatten_grid(values).astype(float)
+            f = f.copy(data_matrix=values, grid_points=[points])
+        return flatten_grid(self._sample(f, self.points))
+
+    def matches(self, other: FunctionSpace) -> bool:
+        return (
+            isinstance(other, GridSpace)
+            and other.size == self.size
+            and self._has_points(other.points)
+        )
+
+    def display_points(self) -> Floats:
+        return self.points.copy()
+
+    def _has_points(self, points: Floats) -> bool:
+        slack = 1e-12 * (self.domain[1] - self.domain[0])
+        same_length = len(points) == len(self.points)
+        return same_length and bool(np.abs(points - self.points).max() <= slack)
+
+    def _evaluate(self, coefficients: Floats, points: Floats) -> Floats:
+        nearest = np.searchsorted(self.points, points)
+        if not np.array_equal(self.points[nearest], points):
+            return super()._evaluate(coefficients, points)
+        values = coefficients.reshape(-1, self.n_coordinates, len(self.points))
+        return values[:, :, nearest].transpose(0, 2, 1)
+
+
+class BasisSpace(FunctionSpace):
+    """Curves known by their coefficients in a basis."""
+
+    def __init__(self, basis: Basis, names: Names | None = None) -> None:
+        self.basis = basis.copy()
+        self.names = names or Names(coordinates=(None,) * basis.dim_codomain)
+        low, high = basis.domain_range[0]
+        self.domain = float(low), float(high)
+        # Factoring the weighted values, and not the Gram matrix that is their
+        # square, keeps twice the digits when the basis is nearly dependent.
+        nodes, weights = basis_rule(basis)
+        design = weighted(basis(nodes), weights)
+        lengths = np.linalg.norm(design, axis=1, keepdims=True)
+        lengths[lengths == 0] = lengths.max()
+        triangle = np.asarray(np.linalg.qr((design / lengths).T, mode="r"))
+        rotation, found, _ = np.linalg.svd(triangle.T)
+        scales = np.maximum(np.pad(found, (0, len(design) - len(found))), EPSILON)
+        self.root = lengths * rotation * scales
+        self.fragility = scales[0] / scales
+        self._inverse_root: Floats = (rotation / lengths / scales).T
+
+    def __str__(self) -> str:
+        low, high = self.domain
+        kind = type(self.basis).__name__
+        return f"a {kind} of {self.size} functions on [{low:g}, {high:g}]"
+
+    def from_orthonormal(self, coordinates: Floats) -> Floats:
+        return coordinates @ self._inverse_root
+
+    def to_fdata(self, coefficients: Floats, labels: Sequence[Any] | None = None) -> FData:
+        return FDataBasis(
+            self.basis, coefficients, sample_names=labels, **self.names.univariate()
+        )
+
+    def to_bivariate(self, matrix: Floats) -> FData:
+        if isinstance(self.basis, VectorValuedBasis):
+            parts = list(self.basis.basis_list)
+            ends = np.cumsum([part.n_basis for part in parts])[:-1]
+            blocks = [b for row in np.vsplit(matrix, ends) for b in np.hsplit(row, ends)]
+        elif self.n_coordinates == 1:
+            parts, blocks = [self.basis], [matrix]
+        else:
+            raise ValueError(
+                f"scikit-fda has no tensor basis for a vector-valued "
+                f"{type(self.basis).__name__}. Evaluate C(s, t), or put the curves "
+                "in a VectorValuedBasis."
+            )
+        tensors = [TensorBasis([a, b]) for a in parts for b in parts]
+        return FDataBasis(
+            tensors[0] if len(tensors) == 1 else VectorValuedBasis(tensors),
+            np.concatenate([block.ravel() for block in blocks]),
+            **self.names.bivariate(),
+        )
+
+    def coefficients_of(self, f: FunctionLike) -> Floats:
+        if isinstance(f, FDataBasis) and f.basis == self.basis:
+            return np.array(f.coefficients, dtype=float)
+        breaks = np.append(break_points(self.basis), break_points(f))
+        nodes, weights = gauss_rule(self.domain, breaks, max(self.size, 32), 12)
+        usable = self._inverse_root[self.fragility < 1e12]
+        functions = usable @ weighted(self.basis(nodes), weights)
+        targets = weighted(self._sample(f, nodes), weights)
+        # The functions are orthonormal up to rounding, which the solve removes.
+        scores = np.linalg.solve(functions @ functions.T, functions @ targets.T)
+        return np.asarray(scores.T @ usable, dtype=float)
+
+    def matches(self, other: FunctionSpace) -> bool:
+        return isinstance(other, BasisSpace) and other.basis == self.basis
+
+    def display_points(self) -> Floats:
+        return np.linspace(*self.domain, max(_PLOT_POINTS, 4 * self.size + 1))
+
+
+def flatten_grid(values: Floats) -> Floats:
+    """Turn curves x points x coordinates into rows of coefficients."""
+    n_curves, n_points, n_coordinates = values.shape
+    return values.transpose(0, 2, 1).reshape(n_curves, n_points * n_coordinates)

@@ -1,0 +1,49 @@
+"""Removing the mean from blocks of rows without losing digits."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._common import Floats
+from .blocks import Rows
+
+
+@dataclass(frozen=True)
+class Centering:
+    """What to take from each row.
+
+    Attributes:
+        mean: The mean row.
+        remainder: The part of the mean that rounding left out, where it matters.
+        has_gaps: Whether some rows are absent. They are NaN, and become zero.
+    """
+
+    mean: Floats
+    remainder: Floats | None = None
+    has_gaps: bool = False
+
+    def __call__(self, rows: Rows, length: int | None = None) -> Floats:
+        """Return the centred rows, with zero rows added up to ``length``."""
+        padded = np.empty((length or len(rows), rows.shape[1]))
+        padded[len(rows) :] = 0
+        centered = np.subtract(rows, self.mean, out=padded[: len(rows)])
+        if self.remainder is not None:
+            centered -= self.remainder
+        if self.has_gaps:
+            centered[np.isnan(centered[:, 0])] = 0
+        return padded
+
+    def of_columns(self, columns: slice) -> Centering:
+        """Return the centering of some of the columns."""
+        remainder = None if self.remainder is None else self.remainder[columns]
+        return Centering(self.mean[columns], remainder, self.has_gaps)
+
+
+def column_sums(rows: Rows, n_own: int, centering: Centering | None = None) -> Floats:
+    """Add up the rows of one block. The result shows any NaN or infinity."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        values = centering(rows) if centering else np.asarray(rows, dtype=float)
+        sums: Floats = np.dot(np.ones(n_own), values)
+    return sums

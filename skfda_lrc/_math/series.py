@@ -1,0 +1,156 @@
+"""A centred series of vectors, and its second moments."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+import scipy.linalg
+import scipy.signal
+
+from .._common import Flags, Floats, list_items, warn
+from .blocks import Rows
+from .centering import Centering, column_sums
+from .chunks import refuse_chunked, sum_over_rows
+from .kernels import Kernel, lag_weights
+from .lag_sums import lag_sum_task, lagged_product
+
+
+def apply_root(rows: Floats, root: Floats | None) -> Floats:
+    """Multiply rows by a root of the Gram matrix, given whole or as a diagonal."""
+    if root is None:
+        return rows
+    return rows * root if root.ndim == 1 else rows @ root
+
+
+def norm(matrix: Floats) -> float:
+    """Return the Frobenius norm, without overflow in the squares."""
+    return float(scipy.linalg.norm(matrix.ravel(), check_finite=False))
+
+
+@dataclass(frozen=True)
+class Series:
+    """Rows of coefficients, oldest first, seen in orthonormal coordinates.
+
+    Every result is in coordinates whose Euclidean geometry is that of L2, so
+    no caller needs the Gram matrix G, and none can depend on the basis.
+
+    Attributes:
+        rows: The T x K coefficients as they came. They are never written to.
+        centering: What to take from each row.
+        root: R with G = R R', or None if the rows are orthonormal coordinates.
+        observed: Which rows are present, or None if all are.
+        typical_size: The largest deviation from the mean in the first few rows.
+    """
+
+    rows: Rows
+    centering: Centering
+    root: Floats | None = None
+    observed: Flags | None = None
+    typical_size: float = 0.0
+
+    @classmethod
+    def from_rows(
+        cls, rows: Rows, root: Floats | None = None, observed: Flags | None = None
+    ) -> Series:
+        """Find the mean. It is not finite if any observed cell is not."""
+        has_gaps = observed is not None
+        count = len(rows) if observed is None else int(observed.sum())
+        fill = Centering(np.zeros(rows.shape[1]), has_gaps=True) if has_gaps else None
+        with np.errstate(invalid="ignore", over="ignore"):
+            mean = sum_over_rows(rows, partial(column_sums, centering=fill)) / count
+            centering = Centering(mean, has_gaps=has_gaps)
+            first = 0 if observed is None else int(observed.argmax())
+            spread = np.abs(centering(np.asarray(rows[first : first + 8]))).max(axis=0)
+        # Far from zero the mean's own rounding shows. A second pass finds it,
+        # and makes a constant column exactly zero.
+        if (spread < 1e-3 * np.abs(mean)).any():
+            left = sum_over_rows(rows, partial(column_sums, centering=centering))
+            centering = replace(centering, remainder=left / count)
+        return cls(rows, centering, root, observed, float(spread.max()))
+
+    @classmethod
+    def from_centered(cls, values: Floats, observed: Flags | None = None) -> Series:
+        """Wrap orthonormal coordinates that are centred, and zero where absent."""
+        return cls(values, Centering(np.zeros(values.shape[1])), None, observed)
+
+    @property
+    def n_periods(self) -> int:
+        """The number of rows, absent ones included."""
+        return len(self.rows)
+
+    @property
+    def n_observed(self) -> int:
+        """The number of rows that are present."""
+        return self.n_periods if self.observed is None else int(self.observed.sum())
+
+    @property
+    def mean(self) -> Floats:
+        """The mean row."""
+        mean, remainder = self.centering.mean, self.centering.remainder
+        return mean.copy() if remainder is None else mean + remainder
+
+    @cached_property
+    def pair_counts(self) -> Floats:
+        """The number of observed pairs at each lag."""
+        if self.observed is None:
+            return np.arange(self.n_periods, 0.0, -1)
+        present = self.observed.astype(float)
+        counts = scipy.signal.correlate(present, present)[self.n_periods - 1 :]
+        return np.asarray(np.rint(counts))
+
+    def values(self) -> Floats:
+        """Return a centred copy of all the rows, with absent rows as zeros."""
+        refuse_chunked(self.rows, "This computation")
+        return apply_root(self.centering(self.rows), self.root)
+
+    def autocovariance(self, lag: int) -> Floats:
+        """Return gamma_lag, for a lag from 0 to T - 1."""
+        task = partial(lagged_product, lag=lag, centering=self.centering)
+        product = sum_over_rows(self.rows, task, lag)
+        return self._orthonormal(product * self._divisors(lag + 1)[lag])
+
+    def lag_sums(self, weights: Floats) -> list[Floats]:
+        """Return the sum of w_|l| gamma_l over all lags, for each row of weights."""
+        n_lags = weights.shape[1]
+        one_sided = weights * self._divisors(n_lags)
+        one_sided[:, 0] /= 2
+        task = lag_sum_task(one_sided, self.centering)
+        halves = map(self._orthonormal, sum_over_rows(self.rows, task, n_lags - 1))
+        return [half + half.T for half in halves]
+
+    def kernel_weights(self, kernel: Kernel, bandwidth: float) -> Floats:
+        """Return the weights of this series' lags."""
+        if bandwidth and kernel.support == np.inf:
+            refuse_chunked(
+                self.rows,
+                f"The {kernel} kernel weights every lag and",
+                "Choose a bounded kernel, such as 'parzen'. ",
+            )
+        return lag_weights(kernel, bandwidth, self.n_periods)
+
+    def kernel_estimate(self, kernel: Kernel, bandwidth: float) -> Floats:
+        """Return the sum of W(l / h) gamma_l over all lags."""
+        weights = self.kernel_weights(kernel, bandwidth)
+        if self.observed is not None:
+            # Near the series' end a lag has few pairs even when none is missing.
+            near = min(int(bandwidth) + 2, len(weights), self.n_periods // 2)
+            unseen = np.flatnonzero(self.pair_counts[:near] == 0).tolist()
+            if unseen:
+                warn(
+                    f"No two observed curves are {list_items(unseen)} periods apart, so "
+                    "those lags count as uncorrelated. If the gaps are regular, drop them."
+                )
+        return self.lag_sums(weights[np.newaxis])[0]
+
+    def _divisors(self, n_lags: int) -> Floats:
+        """Return the factors that turn sums of products into autocovariances."""
+        if self.observed is None:
+            return np.full(n_lags, 1 / self.n_periods)
+        counts = self.pair_counts[:n_lags]
+        taper = 1 - np.arange(n_lags) / self.n_periods
+        return np.where(counts > 0, taper / np.maximum(counts, 1), 0.0)
+
+    def _orthonormal(self, matrix: Floats) -> Floats:
+        return apply_root(apply_root(matrix.T, self.root).T, self.root)
