@@ -4,7 +4,10 @@ from importlib.metadata import version as _version
 
 from . import datasets, plotting
 from ._estimators.kernel import LongRunCovariance, autocovariance, long_run_covariance
+from ._fpca import LongRunFPCA
 from ._functional.covariance import CovarianceFunction
+from ._functional.long_table import curves_from_frame, curves_from_series
+from ._functional.smoother import CurveSmoother
 from ._math.bandwidth import BandwidthSelection, FlatTopRule, PlugIn, PowerRule
 from ._math.kernels import Kernel
 
@@ -13,12 +16,16 @@ __version__ = _version("skfda-lrc")
 __all__ = [
     "BandwidthSelection",
     "CovarianceFunction",
+    "CurveSmoother",
     "FlatTopRule",
     "Kernel",
     "LongRunCovariance",
+    "LongRunFPCA",
     "PlugIn",
     "PowerRule",
     "autocovariance",
+    "curves_from_frame",
+    "curves_from_series",
     "datasets",
     "long_run_covariance",
     "plotting",

@@ -1,6 +1,15 @@
 """Plots. Each takes ``ax=`` or ``fig=``, returns the figure, and does not show it."""
 
-from ._eigen import plot_eigenfunctions, plot_scree
-from ._surfaces import plot_covariance
+from ._diagnostics import plot_bandwidth, plot_smoothing
+from ._eigen import plot_components, plot_eigenfunctions, plot_scree
+from ._surfaces import plot_comparison, plot_covariance
 
-__all__ = ["plot_covariance", "plot_eigenfunctions", "plot_scree"]
+__all__ = [
+    "plot_bandwidth",
+    "plot_comparison",
+    "plot_components",
+    "plot_covariance",
+    "plot_eigenfunctions",
+    "plot_scree",
+    "plot_smoothing",
+]

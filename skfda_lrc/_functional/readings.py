@@ -1,0 +1,79 @@
+"""Raw readings: the input of smoothing."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from skfda.representation import FDataBasis, FDataGrid, FDataIrregular
+
+from .._common import Floats, Integers
+from .._math.chunks import refuse_chunked
+from .curves import CurvesLike, as_coefficients, as_real, check_univariate
+from .space import Names
+from .wide_table import read_wide_table
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Values at points, grouped by curve.
+
+    Attributes:
+        curves: The curve of each reading, in increasing order.
+        points: The argument of each.
+        values: Readings x coordinates. Some, but not all, of a row may be NaN.
+        labels: The name of each curve, empty ones included.
+        domain: The curves' domain.
+        names: The names that results inherit.
+    """
+
+    curves: Integers
+    points: Floats
+    values: Floats
+    labels: Sequence[Any]
+    domain: tuple[float, float]
+    names: Names
+
+    @property
+    def n_curves(self) -> int:
+        """The number of curves, empty ones included."""
+        return len(self.labels)
+
+
+def as_readings(X: CurvesLike) -> Readings:
+    """Read irregular curves, or a grid, table or array with NaN."""
+    refuse_chunked(X, "Smoothing")
+    if isinstance(X, FDataBasis):
+        raise TypeError(
+            "X is already in a basis. Pass the raw readings, or X.to_grid(points)."
+        )
+    if isinstance(X, pd.DataFrame):
+        X = read_wide_table(X)
+    if not isinstance(X, FDataGrid | FDataIrregular):
+        data = as_coefficients(X)
+        X = data.space.to_fdata(data.rows.astype(float))
+    check_univariate(X)
+    if isinstance(X, FDataIrregular):
+        starts = X.start_indices.astype(np.intp)
+        counts = np.diff(starts, append=len(X.points))
+        points, values = X.points[:, 0], as_real(X.values)
+    else:
+        assert isinstance(X, FDataGrid)
+        counts = np.full(len(X), len(X.grid_points[0]))
+        points = np.tile(X.grid_points[0], len(X))
+        values = as_real(X.data_matrix).reshape(len(points), X.dim_codomain)
+    read = ~np.isnan(values).all(axis=1)
+    curves = np.repeat(np.arange(len(X)), counts)[read]
+    points, values = points[read].astype(float), values[read].astype(float)
+    faulty = np.isinf(values).any(axis=1) | ~np.isfinite(points)
+    if faulty.any():
+        raise ValueError(
+            f"Curve {curves[faulty][0]} has an infinite value, or a reading at a missing "
+            "point. Correct it, or set the value to NaN."
+        )
+    low, high = X.domain_range[0]
+    domain = float(points.min(initial=low)), float(points.max(initial=high))
+    return Readings(curves, points, values, X.sample_names, domain, Names.of(X))

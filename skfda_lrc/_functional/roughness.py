@@ -1,0 +1,51 @@
+"""The smoother's penalty, built once for a basis."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.interpolate import BSpline
+from skfda.representation.basis import Basis, BSplineBasis
+
+from .._common import Floats
+from .quadrature import basis_rule
+
+#: The weights of f^2, f'^2 and f''^2, with the domain taken as [0, 1]. The last
+#: does the smoothing. The second makes a curve level off beyond its readings,
+#: where f'' alone would carry its slope on; the first makes the penalty definite.
+_WEIGHTS = (1.0, 25.0, 1.0)
+
+
+def penalty_axes(basis: Basis) -> Floats:
+    """Return rows of coefficients whose functions are orthonormal in the penalty."""
+    nodes, weights = basis_rule(basis)
+    length = weights.sum()
+    terms = [
+        np.sqrt(factor * weights / length)
+        * length**order
+        * _derivative(basis, nodes, order)
+        for order, factor in enumerate(_WEIGHTS)
+    ]
+    root = np.hstack(terms)
+    sizes = np.linalg.norm(root, axis=1, keepdims=True)
+    sizes[sizes == 0] = 1
+    vectors, scales, _ = np.linalg.svd(root / sizes, full_matrices=False)
+    usable = scales > 1e-11 * scales[0]
+    axes: Floats = (vectors / sizes)[:, usable].T / scales[usable, np.newaxis]
+    return axes
+
+
+def _derivative(basis: Basis, points: Floats, order: int) -> Floats:
+    """Return the K x points derivatives of a scalar basis."""
+    if isinstance(basis, BSplineBasis):
+        # scikit-fda cannot differentiate splines with repeated knots.
+        knots = np.pad(np.asarray(basis.knots, dtype=float), basis.order - 1, "edge")
+        spline = BSpline(knots, np.eye(basis.n_basis), basis.order - 1)
+        return np.asarray(spline(points, nu=order).T)
+    if not order:
+        return np.asarray(basis(points)[..., 0], dtype=float)
+    try:
+        return np.asarray(basis.derivative(order=order)(points)[..., 0], dtype=float)
+    except (NotImplementedError, ValueError):
+        return np.asarray(
+            np.gradient(_derivative(basis, points, order - 1), points, axis=1)
+        )

@@ -1,0 +1,102 @@
+"""Plots draw the right numbers, on the right axes, with the data's names."""
+
+import numpy as np
+import pytest
+from matplotlib import pyplot as plt
+from oracles import ar1, assert_close
+from skfda import FDataGrid
+from smoothing_cases import far_readings
+
+from skfda_lrc import (
+    CurveSmoother,
+    LongRunCovariance,
+    LongRunFPCA,
+    autocovariance,
+    long_run_covariance,
+    plotting,
+)
+from skfda_lrc.datasets import load_el_nino
+
+X = load_el_nino()
+C = long_run_covariance(X)
+
+
+def test_heat_map_has_the_first_argument_along_x():
+    figure, ax = plt.subplots()
+    gamma = autocovariance(X, 1)
+    assert gamma.plot(ax=ax) is figure
+    assert_close(ax.collections[0].get_array().T, gamma.coefficients)
+    assert ax.get_xlabel() == ax.get_ylabel() == "month"
+
+
+def test_surface_is_drawn_in_three_dimensions():
+    figure = plt.figure()
+    assert C.plot("surface", fig=figure.subfigures(1, 2)[0]) is figure
+    assert figure.axes[0].get_zlim()[1] >= C.coefficients.max()
+
+
+def test_eigenfunctions_and_scree_show_the_shares():
+    ax = C.plot_eigenfunctions(2).axes[0]
+    assert [text.get_text() for text in ax.get_legend().texts] == [
+        "1 (76.8%)",
+        "2 (10.1%)",
+    ]
+    assert_close(ax.lines[2].get_ydata(), C.eigenfunctions.data_matrix[1, :, 0])
+    bars = plotting.plot_scree(C, 4).axes[0].patches
+    assert_close([bar.get_height() for bar in bars], 100 * C.eigenvalues[:4] / C.trace())
+
+
+@pytest.mark.parametrize("estimator", [LongRunFPCA(), LongRunCovariance()])
+def test_components_are_added_to_the_mean(estimator):
+    ax = plotting.plot_components(estimator.fit(X), 2, factor=2).axes[1]
+    shift = 2 * np.sqrt(C.eigenvalues[1]) * C.eigenfunctions.data_matrix[1]
+    assert_close(ax.lines[1].get_ydata(), (X.data_matrix.mean(axis=0) + shift).ravel())
+    assert ax.get_ylabel() == "temperature (°C)"
+
+
+def test_comparison_shares_one_scale():
+    left, right = (ax.collections[0] for ax in plotting.plot_comparison(X).axes[:2])
+    assert_close(left.get_array(), np.cov(X.data_matrix[..., 0].T, bias=True))
+    assert_close(right.get_array(), C.coefficients)
+    assert left.get_clim() == right.get_clim()
+
+
+def test_bandwidth_diagnostic_marks_the_minimum():
+    left, right = plotting.plot_bandwidth(X).axes
+    expected = autocovariance(X, 2).norm() / autocovariance(X, 0).trace()
+    assert left.patches[1].get_height() == pytest.approx(expected)
+    h, amsne = right.lines[0].get_data()
+    assert right.lines[1].get_xdata()[0] == C.bandwidth
+    assert h[amsne.argmin()] == pytest.approx(C.bandwidth, rel=0.01)
+
+
+def test_readings_lie_over_their_curve():
+    raw, _ = far_readings(10, (8, 12))
+    smooth = CurveSmoother().fit_transform(raw)
+    line, dots = plotting.plot_smoothing(raw, smooth, [3]).axes[0].lines
+    assert_close(dots.get_ydata(), raw[3].values.ravel())
+    assert_close(line.get_ydata(), smooth[3](line.get_xdata()).ravel())
+
+
+def test_vector_valued_curves_get_a_panel_each():
+    pair = FDataGrid(ar1(30, 8).reshape(30, 4, 2), range(4), coordinate_names=["a", "b"])
+    joint = long_run_covariance(pair)
+    cross = joint.plot().axes[1]
+    assert cross.get_title().endswith("a with b")
+    assert_close(cross.collections[0].get_array().T, joint.coefficients[:4, 4:])
+    assert len(joint.plot_eigenfunctions().axes) == 2
+
+
+@pytest.mark.parametrize(
+    ("draw", "message"),
+    [
+        (lambda: C.plot("contour"), "'heatmap'"),
+        (lambda: C.plot("3d", ax=plt.gca()), "projection='3d'"),
+        (lambda: C.plot(ax=plt.gca(), fig=plt.gcf()), "not both"),
+        (lambda: plotting.plot_bandwidth(X, ax=plt.gca()), "1 x 2 panels"),
+        (lambda: plotting.plot_bandwidth(X, LongRunCovariance(bandwidth=2)), "plug-in"),
+    ],
+)
+def test_misuse(draw, message):
+    with pytest.raises(ValueError, match=message):
+        draw()
