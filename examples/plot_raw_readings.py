@@ -1,0 +1,35 @@
+"""
+How do I get from raw readings to eigenfunctions?
+=================================================
+
+Air pressure at JFK airport was read hourly in 2013, with gaps on about half the
+days.
+"""
+
+from skfda_lrc import CurveSmoother, LongRunFPCA, curves_from_series, plotting
+from skfda_lrc.datasets import load_jfk_weather
+
+pressure = load_jfk_weather()["pressure"]
+
+# %%
+# The method assumes that the mean curve stays the same. A season would pass for
+# dependence that never dies out, and inflate the estimate, so remove it first.
+
+anomaly = pressure - pressure.rolling("61D", center=True).mean()
+raw = curves_from_series(anomaly.rename("pressure anomaly (hPa)"), period="D")
+
+smoother = CurveSmoother()
+days = smoother.fit_transform(raw)
+print(f"Noise: {smoother.residual_variance_**0.5:.2f} hPa")
+fig = plotting.plot_smoothing(raw, days, curves=6)
+
+# %%
+# Almost all the long-run variance is in the day's level. A rise within one day
+# is undone on the next, so it matters little to a mean over many days.
+
+fpca = LongRunFPCA(n_components=3).fit(days)
+fig = fpca.covariance_.plot_eigenfunctions(3)
+
+# %%
+
+fig = plotting.plot_components(fpca)
