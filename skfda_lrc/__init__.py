@@ -2,7 +2,7 @@
 
 from importlib.metadata import version as _version
 
-from . import datasets, plotting
+from . import datasets, plotting, simulation
 from ._estimators.kernel import LongRunCovariance, autocovariance, long_run_covariance
 from ._fpca import LongRunFPCA
 from ._functional.covariance import CovarianceFunction
@@ -29,4 +29,5 @@ __all__ = [
     "datasets",
     "long_run_covariance",
     "plotting",
+    "simulation",
 ]

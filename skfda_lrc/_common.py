@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
 Integers: TypeAlias = NDArray[np.intp]
+RandomStateLike: TypeAlias = int | np.random.Generator | np.random.RandomState | None
 
 EPSILON = float(np.finfo(float).eps)
 
@@ -61,3 +62,12 @@ def list_items(items: Sequence[object], most: int = 5) -> str:
     if len(items) > most:
         words.append(f"{len(items) - most} more")
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def as_generator(random_state: RandomStateLike) -> np.random.Generator:
+    """Return the generator that a ``random_state`` argument stands for."""
+    if isinstance(random_state, np.random.RandomState):
+        return np.random.default_rng(random_state.randint(2**31, size=4))
+    if not (random_state is None or isinstance(random_state, np.random.Generator)):
+        check_count("random_state, unless None or a generator,", random_state, least=0)
+    return np.random.default_rng(random_state)

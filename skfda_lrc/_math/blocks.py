@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from functools import cache
 from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
-from threadpoolctl import ThreadpoolController
 
 from .._common import Floats
+from .threads import single_threaded
 
 Rows: TypeAlias = NDArray[Any]
 #: Takes a block followed by its overlap, and the length of the block alone.
@@ -22,7 +19,6 @@ _BLOCK_CELLS = 2**16
 _BLOCKS_PER_JOB = 4
 #: With more columns than this, BLAS spreads one product over the cores well.
 _THREADED_COLUMNS = 256
-_THREADS_IN_USE = threading.Lock()
 
 
 def block_length(n_columns: int, overlap: int = 0) -> int:
@@ -51,7 +47,9 @@ def sum_over_blocks(
 
     starts = range(0, stop, span)
     if len(starts) > 2 and rows.shape[1] <= _THREADED_COLUMNS:
-        with _borrow_blas_threads() as n_threads:
+        # The products of one block are too small for BLAS to share out, so whole
+        # blocks are shared out, over as many threads as BLAS was allowed.
+        with single_threaded() as n_threads:
             if n_threads > 1:
                 with ThreadPoolExecutor(n_threads) as pool:
                     return _total(pool.map(job, starts))
@@ -63,27 +61,3 @@ def _total(terms: Iterator[Floats]) -> Floats:
     for term in terms:
         total += term
     return total
-
-
-@cache
-def _blas() -> ThreadpoolController:
-    return ThreadpoolController().select(user_api="blas")
-
-
-@contextmanager
-def _borrow_blas_threads() -> Iterator[int]:
-    """Hold BLAS to one thread, and yield how many it was allowed.
-
-    The products of one block are too small for BLAS to share out, so whole
-    blocks are shared out. The limit is process-wide: one caller at a time may
-    set it, and the others go on unthreaded.
-    """
-    if not _THREADS_IN_USE.acquire(blocking=False):
-        yield 1
-        return
-    try:
-        allowed = min((lib["num_threads"] for lib in _blas().info()), default=1)
-        with _blas().limit(limits=1):
-            yield allowed
-    finally:
-        _THREADS_IN_USE.release()

@@ -1,0 +1,244 @@
+"""Functional ARMA processes, with their exact second moments."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+import scipy.linalg
+import scipy.signal
+from numpy.typing import ArrayLike
+from skfda.representation import FDataGrid
+
+from .._common import (
+    Floats,
+    RandomStateLike,
+    as_generator,
+    check_choice,
+    check_count,
+    check_number,
+)
+from .._functional.covariance import CovarianceFunction
+from .._functional.space import GridSpace
+from .._math.bandwidth import amsne_bandwidth, plug_in_constants
+from .._math.kernels import KernelLike, as_kernel
+
+Surface: TypeAlias = Callable[[Floats, Floats], ArrayLike]
+Operator: TypeAlias = float | Surface
+
+_INNOVATIONS: dict[str, Surface] = {
+    "brownian": np.minimum,
+    "brownian-bridge": lambda t, s: np.minimum(t, s) - t * s,
+    "ornstein-uhlenbeck": lambda t, s: np.exp(-np.abs(t - s)),
+    "white": lambda t, s: t == s,
+}
+#: The most numbers that the response to one shock may take to store.
+_RESPONSE_CELLS = 5 * 10**7
+
+
+@dataclass(frozen=True)
+class FunctionalARMA:
+    r"""A stationary functional ARMA process on [0, 1].
+
+    .. math::
+        X_n = \sum_i A_i X_{n-i} + W_n + \sum_j B_j W_{n-j}
+
+    An operator is a number, which multiplies the curve, or a function
+    :math:`\psi(t, s)` of arrays, which maps :math:`f` to
+    :math:`\int \psi(\cdot, s) f(s) \, ds`. Integrals use the trapezoid rule on the
+    grid, and the moments are exact for the process so defined.
+
+    Args:
+        ar: The operators :math:`A_i`. FAR(1) is ``ar=[operator]``.
+        ma: The operators :math:`B_j`. The paper's MA(p) is ``ma=[operator] * p``.
+        innovations: The covariance of :math:`W`: ``"brownian"``,
+            ``"brownian-bridge"``, ``"ornstein-uhlenbeck"``, ``"white"``, or a
+            function of arrays ``(t, s)``.
+        df: For heavy tails, the degrees of freedom (above 2) of Student
+            innovations with that same covariance. By default they are Gaussian.
+        n_points: The size of the equally spaced grid.
+
+    Examples:
+        >>> far = FunctionalARMA(ar=[0.5])
+        >>> far.sample(200, random_state=0).data_matrix.shape
+        (200, 101, 1)
+        >>> far.long_run_covariance()(0.5, 1).round(10)
+        array([[2.]])
+        >>> round(far.optimal_bandwidth(500), 2)
+        10.22
+    """
+
+    ar: Sequence[Operator] = ()
+    ma: Sequence[Operator] = ()
+    _: KW_ONLY
+    innovations: str | Surface = "brownian"
+    df: float | None = None
+    n_points: int = 101
+
+    def __post_init__(self) -> None:
+        for name in ("ar", "ma"):
+            given = getattr(self, name)
+            operators = tuple(given) if np.ndim(given) else (given,)
+            for operator in operators:
+                if not callable(operator):
+                    check_number(f"An operator in {name} that is no function", operator)
+            object.__setattr__(self, name, operators)
+        check_count("n_points", self.n_points, least=2)
+        if not callable(self.innovations):
+            check_choice("innovations", self.innovations, _INNOVATIONS)
+        if self.df is not None:
+            check_number("df", self.df, above=2)
+        self._shock_root, self._responses  # noqa: B018 (they raise if invalid)
+
+    def sample(self, n_curves: int, random_state: RandomStateLike = None) -> FDataGrid:
+        """Draw consecutive curves, starting in the stationary law.
+
+        The process is first run until its start is forgotten to working precision.
+        """
+        rng, root = as_generator(random_state), self._shock_root
+        length = check_count("n_curves", n_curves) + len(self._responses) - 1
+        shocks = rng.standard_normal((length, root.shape[1])) @ root.T
+        if self.df is not None:
+            shocks *= np.sqrt((self.df - 2) / rng.chisquare(self.df, (length, 1)))
+        ar, ma = self._matrices
+        if ar.shape[-1] == 1:
+            curves = scipy.signal.lfilter(
+                np.append(1, ma), np.append(1, -ar), shocks, axis=0
+            )
+        else:
+            curves = shocks.copy()
+            for lag, matrix in enumerate(ma, 1):
+                curves[lag:] += shocks[:-lag] @ matrix.T
+            for n in range(1, length if len(ar) else 0):
+                for lag, matrix in enumerate(ar[:n], 1):
+                    curves[n] += matrix @ curves[n - lag]
+        return FDataGrid(
+            np.ascontiguousarray(curves[-n_curves:]), self._space.points.copy()
+        )
+
+    def long_run_covariance(self, order: float = 0) -> CovarianceFunction:
+        r"""Return :math:`C`, or :math:`C^{(q)} = \sum_l |l|^q \gamma_l` for an order q."""
+        if order != 0:
+            check_number("order, unless 0,", order, above=0)
+        responses, root = self._responses, self._shock_root
+        n, k, _ = responses.shape
+        if order == 0:
+            responses = others = responses.sum(axis=0, keepdims=True)
+        else:
+            weights = np.arange(n, dtype=float) ** order
+            others = scipy.linalg.matmul_toeplitz(weights, responses.reshape(n, -1))
+            others = others.reshape(n, k, k)
+        if k == 1:
+            matrix = np.sum(responses * others) * root @ root.T
+        else:
+            matrix = np.tensordot(responses @ root, others @ root, ((0, 2), (0, 2)))
+        core = self._space.to_orthonormal(self._space.to_orthonormal(matrix).T)
+        return CovarianceFunction(self._space, (core + core.T) / 2)
+
+    def optimal_bandwidth(self, n_curves: int, kernel: KernelLike = "bartlett") -> float:
+        """Return the bandwidth that minimises the true AMSNE."""
+        kernel = as_kernel(kernel)
+        C, bias = (self.long_run_covariance(q) for q in (0, plug_in_constants(kernel)[0]))
+        n_curves = check_count("n_curves", n_curves)
+        return amsne_bandwidth(kernel, n_curves, C.norm(), C.trace(), bias.norm())
+
+    @cached_property
+    def _space(self) -> GridSpace:
+        return GridSpace(np.linspace(0, 1, self.n_points))
+
+    def _on_grid(self, surface: Surface) -> Floats:
+        t, s = np.meshgrid(self._space.points, self._space.points, indexing="ij")
+        values = np.broadcast_to(np.asarray(surface(t, s), dtype=float), t.shape)
+        if not np.isfinite(values).all():
+            raise ValueError(f"{surface!r} is not finite on the whole unit square.")
+        return values
+
+    @cached_property
+    def _shock_root(self) -> Floats:
+        """A matrix R for which R R' is the innovations' covariance."""
+        given = self.innovations
+        covariance = self._on_grid(_INNOVATIONS[given] if isinstance(given, str) else given)
+        values, vectors = np.linalg.eigh(covariance)
+        # The symmetric root does not depend on the signs that LAPACK picks.
+        root: Floats = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+        if np.abs(root @ root.T - covariance).max() > 1e-9 * np.abs(covariance).max():
+            raise ValueError(
+                "innovations is not a covariance. Pass a function that is symmetric and "
+                "positive semidefinite."
+            )
+        root[np.diag(covariance) == 0] = 0
+        return root
+
+    @cached_property
+    def _matrices(self) -> tuple[Floats, Floats]:
+        """The operators as stacks of matrices, which are 1 x 1 if all are numbers."""
+        k = self.n_points if any(map(callable, [*self.ar, *self.ma])) else 1
+        weights = self._space.root**2
+        ar, ma = (
+            np.reshape(
+                [
+                    self._on_grid(a) * weights if callable(a) else a * np.eye(k)
+                    for a in part
+                ],
+                (-1, k, k),
+            )
+            for part in (self.ar, self.ma)
+        )
+        return ar, ma
+
+    @cached_property
+    def _responses(self) -> Floats:
+        """The operators of the MA(infinity) form, until they fall below rounding."""
+        ar, ma = self._matrices
+        k = ar.shape[-1]
+        responses, sizes = [np.eye(k)], [1.0]
+        while len(responses) <= len(ma) or max(sizes[-len(ar) :]) * bool(len(ar)) > 1e-17:
+            n = len(responses)
+            if sizes[-1] > 1e50 or n > min(_RESPONSE_CELLS // k**2, 10**5):
+                raise ValueError(
+                    "The autoregression is not stationary, or too nearly so to simulate. "
+                    "Make the operators in ar smaller."
+                )
+            response = ma[n - 1].copy() if n <= len(ma) else np.zeros((k, k))
+            for lag, matrix in enumerate(ar[:n], 1):
+                response += matrix @ responses[n - lag]
+            responses.append(response)
+            sizes.append(math.sqrt(np.vdot(response, response)))
+        return np.array(responses)
+
+
+def _psi_1(t: Floats, s: Floats) -> Floats:
+    return np.asarray(0.34 * np.exp((t**2 + s**2) / 2))
+
+
+def _psi_2(t: Floats, s: Floats) -> Floats:
+    return np.asarray(1.5 * np.minimum(t, s))
+
+
+def paper_processes(n_points: int = 101) -> dict[str, FunctionalARMA]:
+    r"""Return the seven processes of Rice and Shang's study, by name.
+
+    A star marks a scalar operator. The others are
+    :math:`\psi_1 = 0.34 \exp((t^2 + s^2) / 2)` and :math:`\psi_2 = 1.5 \min(t, s)`.
+
+    Examples:
+        >>> print(*paper_processes())
+        MA*_1(0) MA*_0.5(1) MA*_0.5(4) MA*_0.5(8) MA_psi1(4) FAR*_0.5(1) FAR_psi2(1)
+    """
+    operators: dict[str, tuple[Sequence[Operator], Sequence[Operator]]] = {
+        "MA*_1(0)": ([], []),
+        "MA*_0.5(1)": ([], [0.5]),
+        "MA*_0.5(4)": ([], [0.5] * 4),
+        "MA*_0.5(8)": ([], [0.5] * 8),
+        "MA_psi1(4)": ([], [_psi_1] * 4),
+        "FAR*_0.5(1)": ([0.5], []),
+        "FAR_psi2(1)": ([_psi_2], []),
+    }
+    return {
+        name: FunctionalARMA(ar, ma, n_points=n_points)
+        for name, (ar, ma) in operators.items()
+    }
