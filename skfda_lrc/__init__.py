@@ -3,6 +3,7 @@
 from importlib.metadata import version as _version
 
 from . import datasets, plotting, simulation
+from ._estimators.adaptive import AdaptiveLongRunCovariance
 from ._estimators.kernel import LongRunCovariance, autocovariance, long_run_covariance
 from ._fpca import LongRunFPCA
 from ._functional.covariance import CovarianceFunction
@@ -14,6 +15,7 @@ from ._math.kernels import Kernel
 __version__ = _version("skfda-lrc")
 
 __all__ = [
+    "AdaptiveLongRunCovariance",
     "BandwidthSelection",
     "CovarianceFunction",
     "CurveSmoother",

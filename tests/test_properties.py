@@ -9,7 +9,7 @@ from skfda import FDataBasis, FDataGrid
 from skfda.representation.basis import BSplineBasis, MonomialBasis
 from sklearn.base import clone
 
-from skfda_lrc import LongRunCovariance, long_run_covariance
+from skfda_lrc import AdaptiveLongRunCovariance, LongRunCovariance, long_run_covariance
 
 pytestmark = pytest.mark.filterwarnings("ignore:The selected bandwidth")
 
@@ -18,6 +18,7 @@ series = st.builds(
 )
 estimators = st.sampled_from(
     [LongRunCovariance(kernel) for kernel in ("bt", "pr", "th", "qs", "daniell")]
+    + [LongRunCovariance(prewhiten=True), AdaptiveLongRunCovariance()]
 )
 
 
@@ -32,7 +33,7 @@ def test_the_basis_does_not_matter(X, estimator, n_splines):
     basis = BSplineBasis((-1, 2), n_splines)
     same = np.linalg.lstsq(basis(t)[..., 0].T, cubics(t)[..., 0].T)[0].T
     A, B = fit(estimator, cubics), fit(estimator, FDataBasis(basis, same))
-    assert B.bandwidth == pytest.approx(A.bandwidth, rel=1e-8)
+    assert (B.bandwidth or 0) == pytest.approx(A.bandwidth or 0, rel=1e-8)
     assert_close(B(t, t), A(t, t), 1e-8)
     top = np.abs(A.eigenvalues).max()
     assert np.sort(np.abs(B.eigenvalues))[-4:] == pytest.approx(
@@ -46,14 +47,14 @@ def test_shifts_and_units_change_only_the_scale(X, estimator, power, stretch, sh
     a, b, t = -(10.0**power), 10.0**stretch, np.array([0, 1, 3, 7.0])
     A = fit(estimator, FDataGrid(X, t))
     B = fit(estimator, FDataGrid(a * (X + shift * t), b * (t + shift)))
-    assert B.bandwidth == pytest.approx(A.bandwidth, rel=1e-8)
+    assert (B.bandwidth or 0) == pytest.approx(A.bandwidth or 0, rel=1e-8)
     assert_close(B.coefficients, a**2 * A.coefficients, 1e-8)
     assert_close(B.eigenvalues, a**2 * b * A.eigenvalues, 1e-8)
 
 
-@given(series, estimators)
-def test_time_reversal_changes_nothing(X, estimator):
-    A, B = fit(estimator, X), fit(estimator, X[::-1])
+@given(series, st.sampled_from(["bt", "pr", "th", "qs", "daniell"]))
+def test_time_reversal_changes_nothing(X, kernel):
+    A, B = long_run_covariance(X, kernel), long_run_covariance(X[::-1], kernel)
     assert B.bandwidth == pytest.approx(A.bandwidth, rel=1e-10)
     assert_close(B.coefficients, A.coefficients)
 

@@ -19,11 +19,19 @@ from sklearn.model_selection import GridSearchCV, TimeSeriesSplit
 from sklearn.pipeline import make_pipeline
 from smoothing_cases import far_readings
 
-from skfda_lrc import CurveSmoother, FlatTopRule, LongRunCovariance, LongRunFPCA, PlugIn
+from skfda_lrc import (
+    AdaptiveLongRunCovariance,
+    CurveSmoother,
+    FlatTopRule,
+    LongRunCovariance,
+    LongRunFPCA,
+    PlugIn,
+)
 from skfda_lrc.datasets import load_el_nino
 
 SPLINES = FDataBasis(BSplineBasis((0, 3), 6), ar1(50, 6) + 2)
 ESTIMATORS = [
+    AdaptiveLongRunCovariance(),
     LongRunCovariance("parzen", PlugIn(pilot_bandwidth=FlatTopRule())),
     LongRunFPCA(2, LongRunCovariance("qs")),
     CurveSmoother(BSplineBasis(n_basis=5)),

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from numbers import Integral
 
+from .._common import check_choice
 from .._functional.covariance import CovarianceFunction
 from .._functional.curves import Curves, CurvesLike, as_curves
+from .._math import prewhitening
 from .._math.bandwidth import BandwidthLike, choose_bandwidth
 from .._math.kernels import KernelLike, as_kernel
 from .base import LongRunEstimator, Missing, Quadrature
@@ -49,9 +51,13 @@ class LongRunCovariance(LongRunEstimator):
 
     def _estimate(self, curves: Curves) -> CovarianceFunction:
         kernel = as_kernel(self.kernel)
-        series = curves.series
+        check_choice("prewhiten", self.prewhiten, (False, True))
+        whitened = prewhitening.prewhiten(curves.series) if self.prewhiten else None
+        series = whitened.residuals if whitened else curves.series
         bandwidth, selection = choose_bandwidth(self.bandwidth, series, kernel)
         core = series.kernel_estimate(kernel, bandwidth)
+        if whitened:
+            core = whitened.recolour(core)
         return curves.covariance(
             core, kernel=kernel, bandwidth=bandwidth, selection=selection
         )

@@ -27,15 +27,21 @@ _FFT_CELLS = 2**19
 
 def lag_sum_task(weights: Floats, centering: Centering) -> Task:
     """Return the task that gives X' F for each row of weights (lags 0, 1, ...)."""
-    n_filters, n_lags = weights.shape
-    if n_lags > _TOEPLITZ_LAGS:
+    if weights.shape[1] > _TOEPLITZ_LAGS:
         return partial(_by_fft, weights=weights, centering=centering)
-    # Rows one cell longer than they are read shift each copy right by one.
-    width = _STEP + n_lags - 1
-    copies = np.zeros((n_filters, _STEP, width + 1))
-    copies[:, :, :n_lags] = weights[:, np.newaxis]
-    bands = copies.reshape(n_filters, -1)[:, :-_STEP].reshape(n_filters, _STEP, width)
-    return partial(_by_toeplitz, bands=bands, centering=centering)
+    return partial(_by_toeplitz, bands=_bands(weights), centering=centering)
+
+
+def filter_rows(values: Floats, weights: Floats) -> Floats:
+    """Return sum_l w_l x_{t+l} for every t that has all its lags."""
+    (band,), n_columns = _bands(weights[np.newaxis]), values.shape[1]
+    length = len(values) - len(weights) + 1
+    whole = length // _STEP * _STEP
+    filtered = np.empty((length, n_columns))
+    steps = filtered[:whole].reshape(-1, _STEP, n_columns)
+    np.matmul(band, _windows(values, len(steps), band.shape[1]), out=steps)
+    filtered[whole:] = band[: length - whole, : len(values) - whole] @ values[whole:]
+    return filtered
 
 
 def lagged_product(rows: Rows, n_own: int, *, lag: int, centering: Centering) -> Floats:
@@ -45,11 +51,26 @@ def lagged_product(rows: Rows, n_own: int, *, lag: int, centering: Centering) ->
     return product
 
 
+def _bands(weights: Floats) -> Floats:
+    """Return, for each row of weights, the Toeplitz matrix that filters one step."""
+    n_filters, n_lags = weights.shape
+    width = _STEP + n_lags - 1
+    # Rows one cell longer than they are read shift each copy right by one.
+    copies = np.zeros((n_filters, _STEP, width + 1))
+    copies[:, :, :n_lags] = weights[:, np.newaxis]
+    return copies.reshape(n_filters, -1)[:, :-_STEP].reshape(n_filters, _STEP, width)
+
+
+def _windows(x: Floats, n_steps: int, width: int) -> Floats:
+    """View the rows that each step reads. The caller makes sure that they exist."""
+    return as_strided(x, (n_steps, width, x.shape[1]), (_STEP * x.strides[0], *x.strides))
+
+
 def _by_toeplitz(rows: Rows, n_own: int, *, bands: Floats, centering: Centering) -> Floats:
     n_filters, _, width = bands.shape
     n_steps, n_columns = -(-n_own // _STEP), rows.shape[1]
     x = centering(rows, (n_steps - 1) * _STEP + width)
-    windows = as_strided(x, (n_steps, width, n_columns), (_STEP * x.strides[0], *x.strides))
+    windows = _windows(x, n_steps, width)
     sums = np.empty((n_filters, n_columns, n_columns))
     filtered = np.empty((n_steps, _STEP, n_columns))
     for band, out in zip(bands, sums, strict=True):

@@ -102,7 +102,6 @@ class Series:
 
     def values(self) -> Floats:
         """Return a centred copy of all the rows, with absent rows as zeros."""
-        refuse_chunked(self.rows, "This computation")
         return apply_root(self.centering(self.rows), self.root)
 
     def autocovariance(self, lag: int) -> Floats:

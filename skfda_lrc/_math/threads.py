@@ -1,4 +1,8 @@
-"""Holding BLAS to one thread for a while."""
+"""Holding BLAS to one thread for a while.
+
+NumPy and SciPy each bring a BLAS with its own pool of spinning threads. Small SciPy
+calls between NumPy ones run several times faster if that second pool stays asleep.
+"""
 
 from __future__ import annotations
 

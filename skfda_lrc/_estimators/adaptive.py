@@ -1,0 +1,45 @@
+"""The estimator with nothing to tune."""
+
+from __future__ import annotations
+
+from .._functional.covariance import CovarianceFunction
+from .._functional.curves import Curves
+from .._math.adaptive import adaptive_estimate
+from .base import LongRunEstimator, Missing, Quadrature
+
+
+class AdaptiveLongRunCovariance(LongRunEstimator):
+    """The most accurate estimator here, with nothing to tune.
+
+    It removes the autoregression that the principal components share, and averages
+    two estimates of what is left: a regularised vector autoregression, and the
+    paper's plug-in estimate. The result is always positive semidefinite. The method
+    is this project's own and rests on simulation; see :doc:`/adaptive`.
+
+    Args:
+        quadrature: As for :func:`long_run_covariance`.
+        missing: As for :func:`long_run_covariance`.
+
+    Attributes:
+        covariance_: The estimate, a :class:`CovarianceFunction`. It has no single
+            kernel or bandwidth, so those are None.
+        location_: The mean curve.
+
+    Examples:
+        >>> from skfda_lrc.simulation import FunctionalARMA
+        >>> far = FunctionalARMA(ar=[0.8])
+        >>> C = AdaptiveLongRunCovariance().fit(far.sample(5000, 0)).covariance_
+        >>> truth = far.long_run_covariance()
+        >>> (C - truth).norm() < 0.15 * truth.norm()
+        True
+    """
+
+    def __init__(
+        self, *, quadrature: Quadrature = "trapezoid", missing: Missing = "raise"
+    ) -> None:
+        self.quadrature = quadrature
+        self.missing = missing
+
+    def _estimate(self, curves: Curves) -> CovarianceFunction:
+        estimate = curves.covariance(adaptive_estimate(curves.series))
+        return estimate if curves.series.observed is None else estimate.nearest_psd()

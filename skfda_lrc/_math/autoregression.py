@@ -1,0 +1,173 @@
+"""Two regularised autoregressions: one scalar, shared by all columns, and one vector.
+
+Absent rows are zero, and ``observed`` says which they are.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.linalg import lapack
+
+from .._common import Flags, Floats
+from .blocks import block_length, sum_over_blocks
+from .threads import single_threaded
+
+#: The share of a series that is tapered, half at each end.
+_TAPER = 0.2
+#: What one more lag must add to twice the log-likelihood.
+_LAG_PRICE = 6.0
+#: The prior variances of a lag-1 coefficient that the vector fit averages over.
+#: At lag l they are divided by l^2.
+_PRIOR_VARIANCES = np.array([0.01, 0.1, 1.0])
+
+
+def with_history(observed: Flags, order: int) -> Flags:
+    """Flag the rows from ``order`` on that are present, like the ``order`` before."""
+    absent = np.append(0, np.cumsum(~observed))
+    return np.asarray(absent[order + 1 :] == absent[: len(observed) - order])
+
+
+def affordable_order(observed: Flags | None, order: int) -> int:
+    """Lower an order until gaps leave three rows in five with a whole history."""
+    if observed is not None:
+        while order and with_history(observed, order).sum() < 0.6 * observed.sum():
+            order -= 1
+    return order
+
+
+def shared_filter(levelled: Floats, max_order: int, pair_counts: Floats) -> Floats:
+    """Fit one scalar autoregression to all columns, by tapered Yule-Walker.
+
+    Args:
+        levelled: The rows, scaled so that no direction has a sum of squares above 1.
+            Their total then counts the series that are pooled. It is overwritten.
+        max_order: The highest order.
+        pair_counts: The number of observed pairs at each lag.
+
+    Returns:
+        The weights of x_{t-p}, ..., x_t in the residual; the last is 1.
+    """
+    n = len(levelled)
+    edge = int(_TAPER * n / 2)
+    ramp = np.sin(np.pi / 2 * (np.arange(edge) + 0.5) / max(edge, 1))[:, np.newaxis] ** 2
+    # One series alone is no evidence of anything shared.
+    pooled = np.vdot(levelled, levelled) - 1
+    levelled[:edge] *= ramp
+    levelled[n - edge :] *= ramp[::-1]
+    lags = np.arange(max_order + 1)
+    correlations = sum_over_blocks(
+        levelled, partial(_lag_traces, order=max_order), max_order
+    )
+    seen = pair_counts[lags] / (n - lags)
+    correlations *= seen[0] / (seen * correlations[0])
+    count, missed = pair_counts[0], 0.0
+    # Centring takes C / T from every autocovariance. The second round puts it back.
+    for _ in range(2):
+        matrix = correlations[np.abs(lags - lags[:, np.newaxis])] + missed
+        factor, failed_at = lapack.dpotrf(matrix, lower=True)
+        errors = np.diag(factor)[: failed_at - 1 if failed_at else None]
+        criterion = 2 * pooled * count * np.log(errors) + _LAG_PRICE * lags[: len(errors)]
+        size = int(criterion.argmin()) + 1
+        weights: Floats = lapack.dtrtri(factor[:size, :size], lower=True)[0][-1]
+        missed = min(1 / (weights.sum() ** 2 * count), 0.25)
+    weights /= weights[-1]
+    # Keep the gain at frequency zero from a unit root's.
+    if size > 1 and (deficit := _stability_margin(count) - weights.sum()) > 0:
+        weights[:-1] *= 1 - deficit / -weights[:-1].sum()
+    return weights
+
+
+def _lag_traces(rows: Floats, n_own: int, *, order: int) -> Floats:
+    """Return the sum of x_t . x_{t+l} over one block, for each lag up to the order."""
+    flat, k = rows.ravel(), rows.shape[1]
+    laters = (flat[lag * k : (lag + n_own) * k] for lag in range(order + 1))
+    return np.array([np.dot(flat[: len(later)], later) for later in laters])
+
+
+def _stability_margin(n_rows: float) -> float:
+    """Return how far from 1 the sum of an autoregression's coefficients must stay."""
+    return 0.5 / math.sqrt(n_rows)
+
+
+def averaged_vector_fit(scores: Floats, max_order: int, usable: Flags | None) -> Floats:
+    """Average ridge autoregressions of each order and strength by their evidence.
+
+    Each equation has its own average. History before the first row counts as zero.
+
+    Args:
+        scores: The rows, in units that make the largest variance about 1.
+        max_order: The highest order.
+        usable: The rows to fit on, or None for all.
+
+    Returns:
+        A, of shape (max_order, k, k), with x_t close to the sum of x_{t-l} A[l-1].
+    """
+    n, k = scores.shape
+    n_rows = n if usable is None else int(usable.sum())
+    histories = _histories(scores, max_order)
+    if usable is not None:
+        histories = histories[usable]
+    moments = sum_over_blocks(histories, _moments)
+    with single_threaded():
+        matrices = _average_by_evidence(moments, k, n_rows)
+    return _stabilised(matrices, n_rows)
+
+
+def predict(scores: Floats, matrices: Floats) -> Floats:
+    """Return what a vector autoregression expects of each row."""
+    order, k = len(matrices), scores.shape[1]
+    pasts, stacked = _histories(scores, order)[:, k:], matrices.reshape(-1, k)
+    length = block_length(order * k)
+    blocks = (
+        pasts[start : start + length].copy() for start in range(0, len(pasts), length)
+    )
+    return np.concatenate([block @ stacked for block in blocks])
+
+
+def _histories(scores: Floats, order: int) -> Floats:
+    """View the rows (x_t, x_{t-1}, ..., x_{t-order}), with zeros before the start."""
+    k = scores.shape[1]
+    backwards = np.concatenate([scores[::-1], np.zeros((order, k))]).ravel()
+    return sliding_window_view(backwards, (order + 1) * k)[::k][::-1]
+
+
+def _moments(rows: Floats, n_own: int) -> Floats:
+    packed = np.ascontiguousarray(rows)
+    moments: Floats = np.dot(packed.T, packed)
+    return moments
+
+
+def _average_by_evidence(moments: Floats, k: int, n_rows: float) -> Floats:
+    max_order = len(moments) // k - 1
+    totals, cross, gram = np.diag(moments)[:k], moments[k:, :k], moments[k:, k:]
+
+    orders = np.arange(1.0, max_order + 1)
+    penalties = np.repeat(orders**2, k) / _PRIOR_VARIANCES[:, np.newaxis]
+    # The leading blocks of one Cholesky factor belong to the lower orders.
+    factors = np.linalg.cholesky(gram + penalties[:, :, np.newaxis] * np.eye(len(gram)))
+    parts = np.array([lapack.dtrtrs(factor, cross, lower=True)[0] for factor in factors])
+    explained = np.cumsum(parts**2, axis=1)[:, k - 1 :: k] / np.maximum(totals, 1e-300)
+    volumes = np.log(np.diagonal(factors, axis1=1, axis2=2) ** 2 / penalties).cumsum(axis=1)
+    evidence = -(n_rows * np.log1p(-explained) + volumes[:, k - 1 :: k, np.newaxis]) / 2
+    # Order 0 has evidence 0 and half of the prior; the others share the rest.
+    prior = orders**-2 / (np.sum(orders**-2) * len(factors))
+    top = np.maximum(evidence.max(axis=(0, 1)), 0)
+    weights = prior[:, np.newaxis] * np.exp(evidence - top)
+    weights /= weights.sum(axis=(0, 1)) + np.exp(-top)
+    included = np.repeat(weights[:, ::-1].cumsum(axis=1)[:, ::-1], k, axis=1)
+    fits = [
+        lapack.dtrtrs(factor, part, lower=True, trans=1)[0]
+        for factor, part in zip(factors, parts * included, strict=True)
+    ]
+    return np.reshape(np.sum(fits, axis=0), (max_order, k, k))
+
+
+def _stabilised(matrices: Floats, n_rows: float) -> Floats:
+    """Shrink an autoregression until no eigenvalue of its sum is near 1 or beyond."""
+    limit = 1 - _stability_margin(n_rows)
+    reach = np.linalg.eigvals(matrices.sum(axis=0)).real.max()
+    return matrices * (limit / reach) if reach > limit else matrices
