@@ -50,15 +50,19 @@ def test_vector_fit_matches_model_by_model_average():
     expected = []
     for y in X.T:
         # With the noise variance integrated out, y is multivariate t with df -> 0.
-        fits, weights = [np.zeros(6)], [multivariate_t(shape=np.eye(n), df=1e-9).pdf(y)]
+        fits, weights = (
+            [np.zeros((6, n))],
+            [multivariate_t(shape=np.eye(n), df=1e-9).pdf(y)],
+        )
         for order in (1, 2, 3):
             for variance in (0.01, 0.1, 1):
                 prior = np.repeat([variance / k**2 * (k <= order) for k in (1, 2, 3)], 2)
                 shape = np.eye(n) + lagged * prior @ lagged.T
-                fits.append(prior * (lagged.T @ np.linalg.solve(shape, y)))
+                fits.append(prior[:, None] * lagged.T @ np.linalg.inv(shape))
                 share = order**-2 / (1 + 1 / 4 + 1 / 9) / 3
                 weights.append(share * multivariate_t(shape=shape, df=1e-9).pdf(y))
-        expected.append(np.average(fits, axis=0, weights=weights))
+        solver = np.average(fits, axis=0, weights=weights)
+        expected.append(solver @ y + solver @ (y - lagged @ solver @ y))
     assert_close(
         averaged_vector_fit(X, 3, None).reshape(6, 2), np.transpose(expected), 1e-7
     )

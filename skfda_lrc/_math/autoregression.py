@@ -14,6 +14,7 @@ from scipy.linalg import lapack
 
 from .._common import Flags, Floats
 from .blocks import block_length, sum_over_blocks
+from .series import Series
 from .threads import single_threaded
 
 #: The share of a series that is tapered, half at each end.
@@ -39,23 +40,23 @@ def affordable_order(observed: Flags | None, order: int) -> int:
     return order
 
 
-def shared_filter(levelled: Floats, max_order: int, pair_counts: Floats) -> Floats:
+def shared_filter(
+    levelled: Floats, pooled: float, max_order: int, series: Series
+) -> Floats:
     """Fit one scalar autoregression to all columns, by tapered Yule-Walker.
 
     Args:
-        levelled: The rows, scaled so that no direction has a sum of squares above 1.
-            Their total then counts the series that are pooled. It is overwritten.
+        levelled: The rows, with the leading directions on one scale. It is overwritten.
+        pooled: How many independent series they are worth.
         max_order: The highest order.
-        pair_counts: The number of observed pairs at each lag.
+        series: The series that the rows come from.
 
     Returns:
         The weights of x_{t-p}, ..., x_t in the residual; the last is 1.
     """
-    n = len(levelled)
+    n, pair_counts = len(levelled), series.pair_counts
     edge = int(_TAPER * n / 2)
     ramp = np.sin(np.pi / 2 * (np.arange(edge) + 0.5) / max(edge, 1))[:, np.newaxis] ** 2
-    # One series alone is no evidence of anything shared.
-    pooled = np.vdot(levelled, levelled) - 1
     levelled[:edge] *= ramp
     levelled[n - edge :] *= ramp[::-1]
     lags = np.arange(max_order + 1)
@@ -65,7 +66,8 @@ def shared_filter(levelled: Floats, max_order: int, pair_counts: Floats) -> Floa
     seen = pair_counts[lags] / (n - lags)
     correlations *= seen[0] / (seen * correlations[0])
     count, missed = pair_counts[0], 0.0
-    # Centring takes C / T from every autocovariance. The second round puts it back.
+    # Each term fitted to the mean takes C / T from every autocovariance. The second
+    # round puts that back.
     for _ in range(2):
         matrix = correlations[np.abs(lags - lags[:, np.newaxis])] + missed
         factor, failed_at = lapack.dpotrf(matrix, lower=True)
@@ -73,7 +75,7 @@ def shared_filter(levelled: Floats, max_order: int, pair_counts: Floats) -> Floa
         criterion = 2 * pooled * count * np.log(errors) + _LAG_PRICE * lags[: len(errors)]
         size = int(criterion.argmin()) + 1
         weights: Floats = lapack.dtrtri(factor[:size, :size], lower=True)[0][-1]
-        missed = min(1 / (weights.sum() ** 2 * count), 0.25)
+        missed = min(series.n_removed / (weights.sum() ** 2 * count), 0.25)
     weights /= weights[-1]
     # Keep the gain at frequency zero from a unit root's.
     if size > 1 and (deficit := _stability_margin(count) - weights.sum()) > 0:
@@ -149,7 +151,11 @@ def _average_by_evidence(moments: Floats, k: int, n_rows: float) -> Floats:
     penalties = np.repeat(orders**2, k) / _PRIOR_VARIANCES[:, np.newaxis]
     # The leading blocks of one Cholesky factor belong to the lower orders.
     factors = np.linalg.cholesky(gram + penalties[:, :, np.newaxis] * np.eye(len(gram)))
-    parts = np.array([lapack.dtrtrs(factor, cross, lower=True)[0] for factor in factors])
+
+    def forward(right: Floats) -> Floats:
+        return np.array([lapack.dtrtrs(f, right, lower=True)[0] for f in factors])
+
+    parts = forward(cross)
     explained = np.cumsum(parts**2, axis=1)[:, k - 1 :: k] / np.maximum(totals, 1e-300)
     volumes = np.log(np.diagonal(factors, axis1=1, axis2=2) ** 2 / penalties).cumsum(axis=1)
     evidence = -(n_rows * np.log1p(-explained) + volumes[:, k - 1 :: k, np.newaxis]) / 2
@@ -159,11 +165,17 @@ def _average_by_evidence(moments: Floats, k: int, n_rows: float) -> Floats:
     weights = prior[:, np.newaxis] * np.exp(evidence - top)
     weights /= weights.sum(axis=(0, 1)) + np.exp(-top)
     included = np.repeat(weights[:, ::-1].cumsum(axis=1)[:, ::-1], k, axis=1)
-    fits = [
-        lapack.dtrtrs(factor, part, lower=True, trans=1)[0]
-        for factor, part in zip(factors, parts * included, strict=True)
-    ]
-    return np.reshape(np.sum(fits, axis=0), (max_order, k, k))
+
+    def average(parts: Floats) -> Floats:
+        pairs = zip(factors, parts * included, strict=True)
+        fits = [lapack.dtrtrs(f, part, lower=True, trans=1)[0] for f, part in pairs]
+        return np.asarray(sum(fits))
+
+    # Shrinkage understates strong dependence. Fitting what it left, with the same
+    # weights, restores most of that and little of the noise.
+    fit = average(parts)
+    fit += average(forward(cross - gram @ fit))
+    return fit.reshape(max_order, k, k)
 
 
 def _stabilised(matrices: Floats, n_rows: float) -> Floats:

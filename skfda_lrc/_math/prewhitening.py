@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import scipy.linalg
@@ -22,6 +23,7 @@ from .autoregression import (
     shared_filter,
     with_history,
 )
+from .blocks import sum_over_blocks
 from .chunks import refuse_chunked
 from .lag_sums import filter_rows
 from .series import Series
@@ -69,7 +71,8 @@ def remove_shared(series: Series) -> Whitened:
     """Filter the curves by the autoregression that their components share."""
     refuse_chunked(series.rows, "Prewhitening", "Use the plain kernel estimator. ")
     values, n = series.values(), series.n_observed
-    moments = values.T @ values
+    total = float(np.vdot(values, values))
+    moments = _innovation_moments(values, total)
     size = len(moments)
     with single_threaded():
         variances, vectors = scipy.linalg.eigh(
@@ -88,14 +91,16 @@ def remove_shared(series: Series) -> Whitened:
     # equal say. Levelling all would make a short series look less dependent than it is.
     level = variances[0] ** -0.5
     levelling = level * np.eye(size) + (axes * (variances**-0.5 - level)) @ axes.T
-    weights = shared_filter(values @ levelling, order, series.pair_counts)
+    # One component alone is no evidence of anything shared.
+    pooled = len(variances) - 1 + max(np.trace(moments) - variances.sum(), 0) / variances[0]
+    weights = shared_filter(values @ levelling, pooled, order, series)
     if len(weights) > 1:
         residuals = _residual_series(
             filter_rows(values, weights), series.observed, len(weights) - 1
         )
         variance = np.vdot(residuals.rows, residuals.rows) / residuals.n_observed
         # What the components share on average may not suit the large ones.
-        if variance < np.trace(moments) / n:
+        if variance < total / n:
             return Whitened(residuals, axes, 1 / weights.sum())
     return Whitened(unchanged, axes)
 
@@ -117,6 +122,22 @@ def remove_rest(shared: Whitened) -> Whitened:
     identity = np.eye(axes.shape[1])
     boost = np.linalg.inv(identity - matrices.sum(axis=0)) - identity
     return Whitened(_residual_series(residuals, usable, 0), axes, shared.gain, boost)
+
+
+def _innovation_moments(values: Floats, total: float) -> Floats:
+    """Return the sums of products of what a scalar AR(1) leaves.
+
+    Levelling by the curves' own covariance would turn down the directions that happen
+    to be persistent in this sample, and so understate the dependence.
+    """
+    phi = np.vdot(values[:-1], values[1:]) / (total or 1)
+    return sum_over_blocks(values, partial(_filtered_moments, phi=phi), 1, len(values) - 1)
+
+
+def _filtered_moments(rows: Floats, n_own: int, *, phi: float) -> Floats:
+    filtered = rows[1:] - phi * rows[:-1]
+    moments: Floats = np.dot(filtered.T, filtered)
+    return moments
 
 
 def _residual_series(values: Floats, observed: Flags | None, order: int) -> Series:

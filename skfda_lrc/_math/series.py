@@ -42,6 +42,7 @@ class Series:
         root: R with G = R R', or None if the rows are orthonormal coordinates.
         observed: Which rows are present, or None if all are.
         typical_size: The largest deviation from the mean in the first few rows.
+        n_removed: How many terms were fitted to the mean: 2 after a trend.
     """
 
     rows: Rows
@@ -49,6 +50,7 @@ class Series:
     root: Floats | None = None
     observed: Flags | None = None
     typical_size: float = 0.0
+    n_removed: int = 1
 
     @classmethod
     def from_rows(
