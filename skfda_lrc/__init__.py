@@ -2,7 +2,7 @@
 
 from importlib.metadata import version as _version
 
-from . import datasets, plotting, simulation
+from . import datasets, inference, plotting, simulation
 from ._estimators.adaptive import AdaptiveLongRunCovariance
 from ._estimators.kernel import LongRunCovariance, autocovariance, long_run_covariance
 from ._fpca import LongRunFPCA
@@ -29,6 +29,7 @@ __all__ = [
     "curves_from_frame",
     "curves_from_series",
     "datasets",
+    "inference",
     "long_run_covariance",
     "plotting",
     "simulation",

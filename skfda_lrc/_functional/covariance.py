@@ -244,6 +244,13 @@ class CovarianceFunction:
             leanings[index] = rows[index, np.argmax(sizes > sizes.max() / 3)]
         return self._space.from_orthonormal(rows * np.sign(leanings)[:, np.newaxis])
 
+    def _factor(self) -> Floats:
+        """Return the coefficients of f_j, for the positive part sum f_j(s) f_j(t)."""
+        values, rows = self._eigenpairs
+        return self._functions(
+            rows[values > 0] * np.sqrt(values[values > 0])[:, np.newaxis]
+        )
+
     def _shares(self) -> Floats:
         """Return each eigenvalue over the sum of the positive ones."""
         values = self.eigenvalues

@@ -1,0 +1,24 @@
+"""Tests and confidence bands that allow for dependence between curves.
+
+Every function takes the same curves as :func:`~skfda_lrc.long_run_covariance`, at
+least 10 of them and in memory.
+"""
+
+from ._autocorrelation import Autocorrelation, autocorrelation, white_noise_test
+from ._change import ChangePointResult, change_point_test, stationarity_test
+from ._mean import ConfidenceBand, mean_confidence_band, mean_test, two_sample_mean_test
+from ._sample import TestResult
+
+__all__ = [
+    "Autocorrelation",
+    "ChangePointResult",
+    "ConfidenceBand",
+    "TestResult",
+    "autocorrelation",
+    "change_point_test",
+    "mean_confidence_band",
+    "mean_test",
+    "stationarity_test",
+    "two_sample_mean_test",
+    "white_noise_test",
+]

@@ -1,0 +1,144 @@
+"""Autocorrelation, and the test of its absence."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._common import Floats, Integers, check_count, list_items
+from .._estimators.base import Missing, Quadrature
+from .._functional.curves import CurvesLike
+from .._math import chi_square
+from .._math.series import Series, norm
+from ..plotting._canvas import AxesLike, FigureLike
+from ..plotting._inference import draw_autocorrelation
+from ._sample import TestResult, check_curves, check_level
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Autocorrelation:
+    """The outcome of :func:`autocorrelation`.
+
+    Attributes:
+        lags: The lags, from 1.
+        values: The autocorrelation at each, which is never negative.
+        bounds: For independent curves, each value stays under its bound with
+            probability ``level``.
+        level: That probability.
+    """
+
+    lags: Integers
+    values: Floats
+    bounds: Floats
+    level: float
+
+    def plot(self, *, ax: AxesLike = None, fig: FigureLike = None) -> Figure:
+        """Draw the values and their bounds by lag."""
+        return draw_autocorrelation(self, ax, fig)
+
+    def __repr__(self) -> str:
+        values = np.array2string(self.values, precision=3, threshold=8, separator=", ")
+        above = self.lags[self.values > self.bounds].tolist()
+        return f"Autocorrelation(values={values}, lags_above_bound={above})"
+
+
+def autocorrelation(
+    X: CurvesLike,
+    max_lag: int | None = None,
+    level: float = 0.95,
+    *,
+    quadrature: Quadrature = "trapezoid",
+    missing: Missing = "raise",
+) -> Autocorrelation:
+    r"""Return :math:`\|\gamma_l\| / \operatorname{tr} \gamma_0` by lag, with bounds.
+
+    Args:
+        X: The curves, oldest first.
+        max_lag: The last lag; by default 10, or a fifth of a shorter series.
+        level: The level of the bounds, each for its own lag.
+        quadrature: As for :func:`~skfda_lrc.long_run_covariance`.
+        missing: As for :func:`~skfda_lrc.long_run_covariance`.
+
+    Examples:
+        >>> from skfda_lrc.datasets import load_el_nino
+        >>> autocorrelation(load_el_nino(), 2).values.round(2)
+        array([0.19, 0.16])
+    """
+    check_level(level)
+    series = check_curves(X, quadrature, missing).series
+    values, spreads, weights, _ = _correlations(series, max_lag)
+    bounds = np.sqrt(spreads * chi_square.quantile(level, weights))
+    return Autocorrelation(np.arange(1, len(values) + 1), values, bounds, level)
+
+
+def white_noise_test(
+    X: CurvesLike,
+    max_lag: int | None = None,
+    *,
+    quadrature: Quadrature = "trapezoid",
+    missing: Missing = "raise",
+) -> TestResult:
+    r"""Test whether the curves are independent, against autocorrelation.
+
+    The statistic is :math:`T \sum_l \|\gamma_l\|^2`. Under independence each lag's term
+    has the law of :math:`(1 - l/T) \sum_{j,k} \mu_j \mu_k N_{jk}^2`, for the
+    eigenvalues :math:`\mu_j` of :math:`\gamma_0`. Uncorrelated curves whose volatility
+    clusters are not independent, and are rejected too often.
+
+    Args:
+        X: The curves, oldest first.
+        max_lag: As for :func:`autocorrelation`.
+        quadrature: As for :func:`~skfda_lrc.long_run_covariance`.
+        missing: As for :func:`~skfda_lrc.long_run_covariance`.
+
+    Examples:
+        >>> from skfda_lrc.simulation import FunctionalARMA
+        >>> white_noise_test(FunctionalARMA(ar=[0.5]).sample(200, 0)).pvalue < 0.001
+        True
+    """
+    series = check_curves(X, quadrature, missing).series
+    values, spreads, weights, variance = _correlations(series, max_lag)
+    # The lags' spreads are nearly equal; one chi-square has their mean and variance.
+    spread = spreads @ spreads / spreads.sum()
+    total = float(values @ values)
+    pvalue = chi_square.tail(total, spread * weights, spreads.sum() / spread)
+    statistic = series.n_observed * total * variance * variance
+    return TestResult(statistic, pvalue, "the curves are independent")
+
+
+def _correlations(
+    series: Series, max_lag: int | None
+) -> tuple[Floats, Floats, Floats, float]:
+    """Return the autocorrelations, the law of their squares, and the variance.
+
+    Under independence a square is its lag's spread times a chi-square sum with the
+    returned weights.
+    """
+    if max_lag is None:
+        max_lag = min(10, series.n_observed // 5)
+    if check_count("max_lag", max_lag) >= series.n_periods:
+        raise ValueError(f"max_lag must be below the number of curves, {series.n_periods}.")
+    lags = np.arange(1, max_lag + 1)
+    pairs = series.pair_counts[lags]
+    if not pairs.all():
+        raise ValueError(
+            f"No two observed curves are {list_items(lags[pairs == 0].tolist())} periods "
+            "apart. Lower max_lag, or drop gaps that are regular."
+        )
+    ordinary = series.autocovariance(0)
+    variance = float(np.trace(ordinary))
+    shares = np.maximum(np.linalg.eigvalsh(ordinary / variance), 0)
+    values = (
+        np.array([norm(series.autocovariance(lag)) for lag in lags.tolist()]) / variance
+    )
+    return (
+        values,
+        (1 - lags / series.n_periods) ** 2 / pairs,
+        np.outer(shares, shares),
+        variance,
+    )

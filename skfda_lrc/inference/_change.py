@@ -1,0 +1,201 @@
+"""Tests of a constant mean, built on the cumulative sums of the curves."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from skfda.representation import FData
+
+from .._common import Floats, RandomStateLike, check_choice, check_count
+from .._estimators.base import LongRunEstimator, Missing
+from .._functional.covariance import CovarianceFunction
+from .._functional.curves import CurvesLike
+from .._math import chi_square
+from .._math.break_date import argmax_quantile
+from .._math.series import norm
+from .._math.suprema import bridge_suprema
+from ..plotting._canvas import AxesLike, FigureLike
+from ..plotting._inference import draw_cusum
+from ._sample import Sample, TestResult, check_level
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+#: A break up to this quantile of the null law may be chance.
+_CHANCE = 0.99
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ChangePointResult:
+    """The outcome of :func:`change_point_test`.
+
+    Attributes:
+        statistic: The largest value of ``cusum``.
+        pvalue: The probability of one as large, if the mean never changes.
+        index: The position of the first curve after the break, so that
+            ``X[:index]`` came before it.
+        label: That curve's name, or its position if it has none.
+        interval: The first and last position in the confidence interval for ``index``.
+            It has meaning only if there is a break.
+        interval_labels: The names of those two curves.
+        mean_before: The mean curve before the break.
+        mean_after: The mean curve from it on.
+        cusum: The squared norm of the cumulative sum before each position.
+        critical_value: The statistic is significant at ``1 - level`` above this.
+        level: The confidence level of the interval.
+    """
+
+    statistic: float
+    pvalue: float
+    index: int
+    label: Any
+    interval: tuple[int, int]
+    interval_labels: tuple[Any, Any]
+    mean_before: FData
+    mean_after: FData
+    cusum: Floats
+    critical_value: float
+    level: float
+
+    def plot(self, *, ax: AxesLike = None, fig: FigureLike = None) -> Figure:
+        """Draw the cumulative sum, the critical value, the break and its interval."""
+        return draw_cusum(self, ax, fig)
+
+    def __repr__(self) -> str:
+        return (
+            f"ChangePointResult(statistic={self.statistic:.4g}, pvalue={self.pvalue:.3g}, "
+            f"index={self.index}, label={self.label!r}, interval={self.interval})"
+        )
+
+
+def stationarity_test(
+    X: CurvesLike,
+    trend: bool = False,
+    *,
+    estimator: LongRunEstimator | None = None,
+    missing: Missing = "raise",
+) -> TestResult:
+    r"""Test stationarity against a drifting, breaking or wandering mean.
+
+    The statistic is :math:`T^{-2} \sum_k \|\sum_{t \le k} e_t\|^2`, where :math:`e_t`
+    are the curves less their mean (Horváth, Kokoszka and Rice, 2014) or less a
+    pointwise linear trend (the KPSS test of Kokoszka and Young, 2016).
+
+    Args:
+        X: The curves, oldest first.
+        trend: Whether the null hypothesis allows a linear trend.
+        estimator: The long-run estimator. The default is
+            ``LongRunCovariance(prewhiten=True)``, with its trace held to
+            :math:`\sqrt T` times the ordinary variance.
+            Without that limit it would explain a random walk away as dependence.
+        missing: As for :func:`mean_test`.
+
+    Examples:
+        >>> import numpy as np
+        >>> steps = np.random.default_rng(0).normal(size=(300, 10))
+        >>> stationarity_test(steps).pvalue > 0.05
+        True
+        >>> stationarity_test(steps.cumsum(axis=0)).pvalue < 0.05
+        True
+    """
+    check_choice("trend", trend, (False, True))
+    sample = Sample.read(X, estimator, missing)
+    residuals, n = sample.values, len(sample)
+    if trend:
+        time = sample.times - sample.times.mean()
+        residuals = residuals - np.outer(time, time @ residuals / (time @ time))
+    statistic = (norm(residuals.cumsum(axis=0)) / n) ** 2
+    values = sample.covariance(residuals, 1 + trend).eigenvalues
+    if sample.by_default:
+        values *= min(1, norm(residuals) ** 2 / math.sqrt(n) / values.sum())
+    weights, degrees = chi_square.bridge_terms(trend)
+    pvalue = chi_square.tail(statistic, np.outer(values, weights), degrees)
+    null = "the series is stationary" + (" about a linear trend" if trend else "")
+    return TestResult(statistic, pvalue, null)
+
+
+def change_point_test(
+    X: CurvesLike,
+    level: float = 0.95,
+    *,
+    estimator: LongRunEstimator | None = None,
+    missing: Missing = "raise",
+    n_simulations: int = 4999,
+    random_state: RandomStateLike = 0,
+) -> ChangePointResult:
+    r"""Test for one break in the mean curve, and date it.
+
+    The statistic is :math:`\max_k T^{-1} \|\sum_{t \le k} (X_t - \bar X)\|^2`, with
+    the null law of :math:`\sup \sum_j \lambda_j B_j^2` for Brownian bridges
+    :math:`B_j` (Aue, Rice and Sönmez, 2018). The long-run covariance is estimated
+    after taking out all of the break that chance could not explain, so a larger break
+    is never harder to find.
+
+    Args:
+        X: The curves, oldest first.
+        level: The confidence level of the interval for the break.
+        estimator: The long-run estimator; by default ``LongRunCovariance(prewhiten=True)``.
+        missing: As for :func:`mean_test`.
+        n_simulations: The number of suprema to draw. The p-value is at least
+            ``1 / (n_simulations + 1)``.
+        random_state: A seed or a generator. The default makes results repeatable.
+
+    Examples:
+        >>> import numpy as np
+        >>> X = np.random.default_rng(0).normal(size=(100, 10))
+        >>> X[60:] += 2
+        >>> result = change_point_test(X)
+        >>> result.index, result.pvalue
+        (60, 0.0002)
+    """
+    check_level(level)
+    check_count("n_simulations", n_simulations)
+    sample = Sample.read(X, estimator, missing)
+    values, n, curves = sample.values, len(sample), sample.curves
+    cusum = np.append(0, np.sum(values.cumsum(axis=0) ** 2, axis=1) / n)
+    k = int(cusum[1:-1].argmax()) + 1
+    before, after = values[:k].mean(axis=0), values[k:].mean(axis=0)
+    step = np.repeat([before, after], [k, n - k], axis=0)
+
+    def null_law(residuals: Floats) -> tuple[CovarianceFunction, Floats]:
+        C = sample.covariance(residuals)
+        return C, bridge_suprema(C.eigenvalues, n, n_simulations, random_state)
+
+    # Taking out a break that is only chance would shrink the covariance, and the test
+    # would reject too often. So leave in as much of it as chance could explain.
+    _, suprema = null_law(values - step)
+    kept = min(1, math.sqrt(np.quantile(suprema, _CHANCE) / cusum[k]))
+    covariance, suprema = null_law(values - (1 - kept) * step)
+    index = int(sample.times[k])
+    # The largest of many splits overstates the shift, by what chance alone gives.
+    genuine = math.sqrt(max(1 - suprema.mean() / cusum[k], 1e-12))
+    ends = _interval(k, n, genuine * (after - before), covariance, level)
+    low, high = (int(sample.times[end]) for end in ends)
+    means = curves.mean + covariance._functions(np.array([before, after]))
+    return ChangePointResult(
+        statistic=float(cusum[k]),
+        pvalue=(1 + int(np.sum(suprema >= cusum[k]))) / (1 + n_simulations),
+        index=index,
+        label=sample.label(index),
+        interval=(low, high),
+        interval_labels=(sample.label(low), sample.label(high)),
+        mean_before=curves.space.to_fdata(means[:1]),
+        mean_after=curves.space.to_fdata(means[1:]),
+        cusum=cusum[np.searchsorted(sample.times, np.arange(curves.series.n_periods + 1))],
+        critical_value=float(np.quantile(suprema, level)),
+        level=level,
+    )
+
+
+def _interval(
+    k: int, n: int, shift: Floats, covariance: CovarianceFunction, level: float
+) -> tuple[int, int]:
+    """Invert the law of (estimated - true break) / s, for s = <C d, d> / |d|^4."""
+    direction = shift / norm(shift)
+    scale = direction @ covariance._core @ direction / norm(shift) ** 2
+    late, early = (argmax_quantile(p, k / n) for p in ((1 + level) / 2, (1 - level) / 2))
+    low, high = math.floor(k - scale * late), math.ceil(k - scale * early)
+    return max(min(low, k), 1), min(max(high, k), n - 1)

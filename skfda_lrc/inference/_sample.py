@@ -1,0 +1,137 @@
+"""What the procedures share: checked curves, their covariance, and a result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._common import Floats, Integers, is_number
+from .._estimators.base import LongRunEstimator, Missing, clone_estimator
+from .._estimators.kernel import LongRunCovariance
+from .._functional.covariance import CovarianceFunction
+from .._functional.curves import Curves, CurvesLike, as_curves
+from .._math.chunks import refuse_chunked
+from .._math.series import Series, norm
+
+_FEWEST_CURVES = 10
+
+
+@dataclass(frozen=True, repr=False)
+class TestResult:
+    """The outcome of a test.
+
+    Attributes:
+        statistic: The test statistic.
+        pvalue: The probability of one as large, if the null hypothesis holds.
+        null_hypothesis: That hypothesis, in words.
+    """
+
+    __test__ = False  # Keeps pytest from collecting it.
+
+    statistic: float
+    pvalue: float
+    null_hypothesis: str
+
+    def __repr__(self) -> str:
+        return (
+            f"TestResult(statistic={self.statistic:.4g}, pvalue={self.pvalue:.3g}, "
+            f"null_hypothesis={self.null_hypothesis!r})"
+        )
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The observed curves of a series, and the estimator to use on them.
+
+    Missing curves are closed up here. What varies in a sum over the observed curves
+    is the long-run covariance of those curves, not that of the complete series.
+
+    Attributes:
+        curves: The checked input.
+        estimator: An unfitted estimator.
+        times: The position of each observed curve in the input.
+        values: The observed curves, centred, in orthonormal coordinates.
+        by_default: Whether the estimator is ours, and so may be adjusted to the test.
+    """
+
+    curves: Curves
+    estimator: LongRunEstimator
+    times: Integers
+    values: Floats
+    by_default: bool
+
+    @classmethod
+    def read(
+        cls, X: CurvesLike, estimator: LongRunEstimator | None, missing: Missing
+    ) -> Sample:
+        """Check the arguments of a procedure."""
+        by_default = estimator is None
+        estimator = clone_estimator(estimator, LongRunCovariance(prewhiten=True))
+        missing = estimator.missing if missing == "raise" else missing
+        curves = check_curves(X, estimator.quadrature, missing)
+        series = curves.series
+        times, values = np.arange(series.n_periods), series.values()
+        if series.observed is not None:
+            times, values = times[series.observed], values[series.observed]
+        return cls(curves, estimator, times, values, by_default)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def covariance(
+        self, residuals: Floats | None = None, n_removed: int = 1
+    ) -> CovarianceFunction:
+        """Estimate from the curves, or from what a fitted mean leaves of them."""
+        if residuals is None:
+            residuals = self.values
+        elif norm(residuals) <= 1e-12 * (norm(self.values) + _level(self.curves)):
+            raise ValueError(
+                "The curves follow the fitted trend or break exactly, so there is no "
+                "noise to test it against. Check that X holds the data, not fitted values."
+            )
+        series = replace(Series.from_centered(residuals), n_removed=n_removed)
+        estimate = self.estimator.fit(replace(self.curves, series=series)).covariance_
+        estimate = estimate.nearest_psd()
+        if estimate.trace() <= 1e-12 * norm(residuals) ** 2 / len(self):
+            raise ValueError(
+                "The estimated long-run covariance is zero. Use a smaller bandwidth or "
+                "the default estimator, and check that the series is not over-differenced."
+            )
+        return estimate
+
+    def label(self, index: int) -> Any:
+        """Return the name of the curve at a position, or else the position."""
+        labels = self.curves.labels
+        return index if labels is None or labels[index] is None else labels[index]
+
+
+def check_curves(X: CurvesLike, quadrature: str, missing: str) -> Curves:
+    """Read curves, and refuse those on which no test means anything."""
+    refuse_chunked(X, "Inference")
+    curves = as_curves(X, quadrature, missing)
+    count = curves.series.n_observed
+    if count < _FEWEST_CURVES:
+        raise ValueError(
+            f"Inference needs at least {_FEWEST_CURVES} curves, and got {count}. Pass a "
+            "longer series, with one curve in each row."
+        )
+    if norm(curves.series.values()) <= 2e-15 * _level(curves):
+        raise ValueError(
+            "The curves are constant in time, so there is no variation to test against. "
+            "Check that each row is a different period."
+        )
+    return curves
+
+
+def check_level(level: float) -> None:
+    """Raise unless this is a confidence level."""
+    if not (is_number(level) and 0 < level < 1):
+        raise ValueError(f"level must lie between 0 and 1, like 0.95; got {level!r}.")
+
+
+def _level(curves: Curves) -> float:
+    """Return the size of the data's constant part, which sets the size of rounding."""
+    mean = norm(curves.space.to_orthonormal(curves.mean))
+    return mean * float(np.sqrt(curves.series.n_observed))
