@@ -126,6 +126,8 @@ def as_curves(
     data = as_coefficients(X, quadrature)
     space, rows = data.space, data.rows
     _check_length(len(rows))
+    wide = space.size > max(len(rows), _WIDE) and not is_chunked(rows)
+    check_matrix_size(*[len(rows) if wide else space.size] * 2)
     series = Series.from_rows(rows, space.root)
     if not np.isfinite(series.mean).all():
         observed = data.observed(missing)
@@ -134,8 +136,6 @@ def as_curves(
             series = Series.from_rows(rows, space.root, observed)
     _check_scale(series)
     mean, frame = series.mean, None
-    wide = space.size > max(len(rows), _WIDE) and not is_chunked(rows)
-    check_matrix_size(*[len(rows) if wide else space.size] * 2)
     if wide:
         span, triangle = scipy.linalg.qr(
             series.values().T, mode="economic", overwrite_a=True, check_finite=False
