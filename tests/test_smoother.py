@@ -134,6 +134,13 @@ def test_repeated_knots_reproduce_a_kink():
     assert_close(CurveSmoother(basis, 0).fit_transform(X)(GRID)[..., 0], X)
 
 
+def test_few_distinct_points_are_joined_without_overshoot():
+    X = np.random.default_rng(0).normal(size=(40, 5))
+    smooth = CurveSmoother(smoothing_parameter=0).fit_transform(FDataGrid(X, [0, 1.5, 3, 6, 12]))
+    assert_close(smooth([0, 1.5, 3, 6, 12])[..., 0], X)
+    assert smooth(12 * GRID).var() < 2 * X.var()
+
+
 def test_constant_readings_stay_constant():
     smooth = CurveSmoother().fit_transform(np.full((6, 9), 7.0))
     assert_close(smooth(GRID), np.full((6, 101, 1), 7.0))

@@ -136,6 +136,8 @@ def test_empty_rows_and_columns_of_a_file_are_skipped():
         (pd.DataFrame(X, index=DAYS.strftime("%b %d, %Y")), "to_datetime"),
         (pd.DataFrame(X, index=DAYS[:20].repeat(2)), "More than one label"),
         (pd.DataFrame(X, index=[*DAYS[1:], pd.NaT]), "Row 39 has values but no label"),
+        (pd.DataFrame(X, index=[*DAYS[1:].astype(str), "Total"]), "'Total'"),
+        (pd.DataFrame(index=DAYS), "sep="),
         (pd.DataFrame(X + 1j), "Column 0"),
         (pd.DataFrame(X)[:0], "at least 2 curves"),
     ],

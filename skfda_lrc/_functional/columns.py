@@ -35,6 +35,19 @@ def as_numbers(column: pd.Series, name: Hashable) -> Floats:
     return values
 
 
+def value_columns(frame: pd.DataFrame) -> pd.DataFrame:
+    """Drop the nameless, empty columns that a separator at each line's end makes."""
+    filler = frame.columns.map(lambda name: str(name).startswith("Unnamed: ")).to_numpy(bool)
+    if filler.any():
+        frame = frame.loc[:, ~(filler & frame.isna().all().to_numpy())]
+    if not frame.shape[1]:
+        raise ValueError(
+            "The table has no columns of values. If it came from a file, check the sep= "
+            "and index_col= that it was read with."
+        )
+    return frame
+
+
 def as_argument(value: object) -> tuple[float, bool] | None:
     """Return a number, and whether it is hours read from a time; or None."""
     if isinstance(value, datetime.timedelta | np.timedelta64):

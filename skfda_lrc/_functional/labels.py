@@ -117,6 +117,11 @@ def local_times(labels: pd.Index) -> pd.DatetimeIndex | None:
     return pd.DatetimeIndex(times)
 
 
+def odd_label(labels: pd.Index) -> object:
+    """Return the first label that is neither a time nor ISO text, for a message."""
+    return next((x for x in labels if local_times(pd.Index([x])) is None), labels[0])
+
+
 def looks_like_date(label: object) -> bool:
     """Tell whether a label is text in any of the usual date formats."""
     return isinstance(label, str) and bool(_ANY_DATE.search(label.strip()))

@@ -11,8 +11,8 @@ import pandas as pd
 from skfda.representation import FDataIrregular
 
 from .._common import Flags, Floats, Integers, check_choice, list_items
-from .columns import as_argument, as_name, as_numbers
-from .labels import local_times, timeline
+from .columns import as_argument, as_name, as_numbers, value_columns
+from .labels import local_times, odd_label, timeline
 
 #: For each period: its other names, the end of its domain, and its argument.
 _PERIODS = {
@@ -127,7 +127,7 @@ def curves_from_series(
             "with pd.Series(values, index=times)."
         )
     frequency = _frequency(period)
-    columns = [(series.name, series)] if series.ndim == 1 else list(series.items())
+    columns = [(series.name, series)] if series.ndim == 1 else list(value_columns(series).items())
     values = np.column_stack([as_numbers(column, name) for name, column in columns])
     read, stamped = _has_reading(values), np.asarray(series.index.notna())
     if (read & ~stamped).any():
@@ -137,7 +137,7 @@ def curves_from_series(
         )
     clock = local_times(series.index[stamped])
     if clock is None:
-        odd = next(t for t in series.index[stamped] if local_times(pd.Index([t])) is None)
+        odd = odd_label(series.index[stamped])
         raise TypeError(
             f"The index holds {odd!r}, which is not a time stamp or ISO date. Set the "
             "index to pd.to_datetime(times, format=...)."
@@ -231,8 +231,8 @@ def _place_labels(
     line = timeline(distinct)
     if line is None:
         raise ValueError(
-            f"The labels in column {name!r}, such as {distinct[0]!r} and "
-            f"{distinct[-1]!r}, cannot be ordered safely. Convert them with "
+            f"The labels in column {name!r}, such as {odd_label(distinct)!r}, "
+            "cannot be ordered safely. Convert them with "
             "pd.to_datetime(..., format=...), or list them oldest first in order=[...]."
         )
     remedy = 'List every period in order=[...], or confirm this with empty="drop".'

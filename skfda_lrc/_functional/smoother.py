@@ -207,7 +207,6 @@ def _choose_bases(basis: Basis | None, readings: Readings) -> list[Basis]:
     if basis is None:
         counts = np.bincount(readings.curves)
         size = np.clip(round(0.75 * np.median(counts[counts > 0])), 12, 40)
-        size = max(min(size, len(np.unique(readings.points))), 4)
         basis = BSplineBasis(readings.domain, n_basis=int(size))
     if isinstance(basis, VectorValuedBasis):
         bases = list(basis.basis_list)

@@ -10,8 +10,8 @@ import pandas as pd
 from skfda.representation import FDataGrid
 
 from .._common import Floats, Integers, list_items, warn
-from .columns import as_argument, as_name, as_numbers
-from .labels import Timeline, local_times, looks_like_date, timeline
+from .columns import as_argument, as_name, as_numbers, value_columns
+from .labels import Timeline, local_times, looks_like_date, odd_label, timeline
 
 _DECIMAL_COMMA = re.compile(r"\s*[-+]?\d+,\d+\s*")
 _GAPS = "If periods are missing, add them with reindex; if not, use reset_index(drop=True)."
@@ -25,16 +25,13 @@ def read_wide_table(frame: pd.DataFrame, *, arrange: bool = True) -> FDataGrid:
         arrange: Whether to put the rows in time order, with empty curves for
             skipped periods. Otherwise there is one curve for each row, in place.
     """
-    if frame.columns.nlevels > 1 or not frame.shape[1]:
+    if frame.columns.nlevels > 1:
         raise ValueError(
             "A wide table needs one level of columns, one for each point of the "
             "curves. Select one variable, such as frame['temp']."
         )
+    frame = value_columns(frame)
     values = _read_cells(frame)
-    unnamed = frame.columns.astype(str).str.startswith("Unnamed: ")
-    kept = ~(unnamed & np.isnan(values).all(axis=0))
-    if not kept.all():  # A separator at the end of each line of a file.
-        frame, values = frame.loc[:, kept], values[:, kept]
     points, in_hours = _read_points(frame.columns)
     labels = list(frame.index)
     if arrange and len(frame):
@@ -117,10 +114,9 @@ def _arrange_rows(index: pd.Index, values: Floats) -> tuple[Integers, Integers, 
     labels = index[rows]
     line = timeline(labels, weekends=False) if len(labels) else None
     if line is None:
-        dates = [label for label in labels if looks_like_date(label)]
-        if dates:
+        if any(map(looks_like_date, labels)):
             raise ValueError(
-                f"The rows cannot be ordered safely by labels such as {dates[0]!r}. "
+                f"The rows cannot be ordered safely by labels such as {odd_label(labels)!r}. "
                 "Convert them with pd.to_datetime(frame.index, format=...) and drop "
                 "rows that are not curves, or use reset_index(drop=True) if the rows "
                 "are already oldest first."
