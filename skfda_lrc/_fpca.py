@@ -6,7 +6,6 @@ from numbers import Integral
 from typing import Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from skfda.representation import FData
 from sklearn.base import BaseEstimator, TransformerMixin
@@ -16,7 +15,6 @@ from ._common import Floats, is_number
 from ._estimators.base import LongRunEstimator, clone_estimator
 from ._estimators.kernel import LongRunCovariance
 from ._functional.curves import CurvesLike, as_coefficients, as_curves, as_real
-from ._functional.wide_table import read_wide_table
 from ._math.chunks import refuse_chunked
 
 
@@ -78,14 +76,8 @@ class LongRunFPCA(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         """
         check_is_fitted(self)
         refuse_chunked(X, "Computing scores")
-        if isinstance(X, pd.DataFrame):
-            X = read_wide_table(X, arrange=False)
-        data, space = as_coefficients(X), self.covariance_._space
-        if not space.matches(data.space):
-            raise ValueError(
-                f"The components are on {space}, and X is on {data.space}, which "
-                "differs. Convert X with to_grid or to_basis, or fit again."
-            )
+        data, space = as_coefficients(X, arrange=False), self.covariance_._space
+        space.check_same(data.space, "Convert X with to_grid or to_basis, or fit again.")
         data.observed(self.estimator_.missing)
         centered = space.to_orthonormal(data.rows - space.coefficients_of(self.mean_))
         return centered @ space.to_orthonormal(space.coefficients_of(self.components_)).T

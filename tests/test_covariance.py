@@ -10,6 +10,7 @@ from skfda.representation.basis import (
     BSplineBasis,
     ConstantBasis,
     CustomBasis,
+    FiniteElementBasis,
     FourierBasis,
     MonomialBasis,
     TensorBasis,
@@ -33,7 +34,12 @@ def stale():
     return basis.copy(domain_range=(0, 10))
 
 
+def elements(middle):
+    return FiniteElementBasis([[0], [middle], [1]], [[0, 1], [1, 2]], domain_range=(0, 1))
+
+
 BASES = {
+    "finite elements": elements(0.3),
     "bspline": BSplineBasis((0, 1440), n_basis=9),
     "steps": BSplineBasis(n_basis=5, order=1),
     "repeated knots": BSplineBasis(knots=[0, 0.25, 0.5, 0.5, 0.75, 1]),
@@ -168,6 +174,15 @@ def test_algebra_matches_matrices(n_points):
     assert_close(B.apply(FDataGrid(X[:2])).data_matrix[..., 0], X[:2] @ G @ b.T)
     uniform = long_run_covariance(Y, quadrature="uniform")
     assert_close((A - uniform).coefficients, a - uniform.coefficients)
+
+
+def test_different_meshes_are_different_spaces():
+    a, b = (
+        long_run_covariance(FDataBasis(elements(middle), ar1(30, 3)))
+        for middle in (0.1, 0.9)
+    )
+    with pytest.raises(ValueError, match="spaces differ"):
+        a - b
 
 
 def test_indefinite_estimate_is_shown_and_repaired():

@@ -1,6 +1,7 @@
 """The procedures against definitions and peers. Their levels are in the benchmarks too."""
 
 import dataclasses
+import math
 
 import numpy as np
 import pandas as pd
@@ -65,6 +66,13 @@ def test_mean_statistic_matches_definition_for_any_kind_of_mean():
     line = FDataBasis(MonomialBasis(n_basis=2), [0, 1])
     for mean in (lambda t: t, line, FDataGrid([[0, 1]])):
         assert inference.mean_test(X, mean).statistic == pytest.approx(120 * gap @ G @ gap)
+
+
+def test_mean_outside_the_basis_causes_a_warning():
+    with pytest.warns(UserWarning, match="only its projection"):
+        inference.mean_test(
+            FDataBasis(MonomialBasis(n_basis=5), X), lambda t: np.sin(40 * t)
+        )
 
 
 def test_band_for_independent_points_matches_sidak():
@@ -199,6 +207,13 @@ def test_degenerate_curves_are_refused(name, curves, message):
     ("use", "message"),
     [
         (lambda: inference.two_sample_mean_test(X, FDataGrid(X, range(5))), "one domain"),
+        (lambda: inference.mean_test(X, math.sin), "np.vectorize"),
+        (
+            lambda: inference.mean_test(
+                X, FDataGrid([[0, 1]], [0, 0.5], domain_range=(0, 1))
+            ),
+            "0 to 0.5",
+        ),
         (lambda: inference.mean_test(X, np.nan), "finite values"),
         (lambda: inference.mean_test(X, FDataGrid(X)), "two_sample_mean_test"),
         (lambda: inference.mean_test(X, estimator="bartlett"), "LongRunCovariance"),

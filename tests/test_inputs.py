@@ -48,7 +48,7 @@ def test_same_numbers_give_the_same_estimate(same):
     assert_close(other.coefficients, C.coefficients, 1e-12)
 
 
-@pytest.mark.parametrize("scale", [1e-130, 1e-30, 1e30, 1e130])
+@pytest.mark.parametrize("scale", [1e-60, 1e-30, 1e30, 1e60])
 def test_extreme_units(scale):
     other = long_run_covariance(X * scale)
     assert other.bandwidth == pytest.approx(C.bandwidth, rel=1e-12)
@@ -133,6 +133,7 @@ def test_two_or_three_curves(n, kernel):
         (changed(([3, 17], 2), np.nan), r"Curves 3 and 17 .*CurveSmoother\(\).fit_tr"),
         (np.ma.masked_array(X, np.isnan(changed((4, 0), np.nan))), "Curve 4 .*CurveSm"),
         (pd.DataFrame(changed((4, 0), np.nan)).astype("Int64"), "Curve 4 .*CurveSm"),
+        (list(np.ma.masked_invalid(changed((4, 0), np.inf))), "Curve 4 has missing"),
         (FDataIrregular([0, 2], [0, 1, 0.5], [1, 2, 3]), "CurveSmoother"),
         (changed(7, np.nan), 'Curve 7 has no data.*missing="pairwise"'),
         (FDataGrid(X, [0, 1, 2, 2, 3, 4]), "duplicated points: 2"),

@@ -27,7 +27,8 @@ def lopsided(t, s):
 
 @pytest.mark.parametrize("estimator", ESTIMATORS)
 @pytest.mark.parametrize(
-    ("ar", "missing"), [([0.9], 0), ([0.7], 0.3), ([lopsided], 0.3), ([lopsided, 0.3], 0)]
+    ("ar", "missing"),
+    [([0.9], 0), ([0.7], 0.3), ([0.8], 0.5), ([lopsided], 0.3), ([lopsided, 0.3], 0)],
 )
 def test_long_series_matches_exact_covariance(estimator, ar, missing):
     process = FunctionalARMA(ar, n_points=7)
@@ -35,6 +36,16 @@ def test_long_series_matches_exact_covariance(estimator, ar, missing):
     X[np.random.default_rng(1).random(len(X)) < missing] = np.nan
     truth = process.long_run_covariance()
     assert (estimator.fit(X).covariance_ - truth).norm() < 0.1 * truth.norm()
+
+
+def test_isolated_curves_fall_back_on_the_kernel_with_a_warning():
+    X = ar1(60, 3)
+    X[np.arange(60) % 5 > 1] = np.nan
+    with pytest.warns(UserWarning, match="consecutive|apart") as caught:
+        adaptive = AdaptiveLongRunCovariance(missing="pairwise").fit(X).covariance_
+        plain = long_run_covariance(X, missing="pairwise")
+    assert "Too few consecutive" in str(caught[0].message)
+    assert_close(adaptive.coefficients, plain.nearest_psd().coefficients)
 
 
 @pytest.mark.parametrize("n", [5, 20, 37])
@@ -75,12 +86,13 @@ def test_vector_fit_matches_model_by_model_average():
     st.sampled_from([0, 0, 0.4]),
     st.integers(0, 1000),
 )
-@pytest.mark.filterwarnings("ignore:No two observed")
+@pytest.mark.filterwarnings("ignore:No two observed", "ignore:Too few consecutive")
 def test_adaptive_estimate_is_finite_and_positive(n, k, phi, missing, seed):
     X = ar1(n, k, phi, seed)
     X[2:][np.random.default_rng(seed).random(n - 2) < missing] = np.nan
     values = AdaptiveLongRunCovariance(missing="pairwise").fit(X).covariance_.eigenvalues
-    assert 0 < values[0] < np.inf
+    assert 0 <= values[0] < np.inf
+    assert values[0] > 0 or missing
     assert values[-1] >= -1e-12 * values[0]
 
 

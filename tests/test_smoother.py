@@ -13,7 +13,12 @@ from skfda.representation.basis import (
 )
 from smoothing_cases import GRID, deleted_cells_error, far_error, far_readings
 
-from skfda_lrc import CurveSmoother, curves_from_series, long_run_covariance
+from skfda_lrc import (
+    CurveSmoother,
+    curves_from_frame,
+    curves_from_series,
+    long_run_covariance,
+)
 from skfda_lrc.datasets import load_jfk_weather
 
 RAW, WHOLE = far_readings(25, (4, 30))
@@ -136,9 +141,41 @@ def test_repeated_knots_reproduce_a_kink():
 
 def test_few_distinct_points_are_joined_without_overshoot():
     X = np.random.default_rng(0).normal(size=(40, 5))
-    smooth = CurveSmoother(smoothing_parameter=0).fit_transform(FDataGrid(X, [0, 1.5, 3, 6, 12]))
+    smooth = CurveSmoother(smoothing_parameter=0).fit_transform(
+        FDataGrid(X, [0, 1.5, 3, 6, 12])
+    )
     assert_close(smooth([0, 1.5, 3, 6, 12])[..., 0], X)
     assert smooth(12 * GRID).var() < 2 * X.var()
+
+
+@pytest.mark.parametrize("repeated", [1, 80, 800])
+def test_repeated_rows_do_not_lead_to_interpolation(repeated):
+    raw, _ = far_readings(200, (4, 4))
+    table = pd.DataFrame(
+        {
+            "day": np.repeat(range(200), 4),
+            "hour": raw.points[:, 0],
+            "temp": raw.values[:, 0],
+        }
+    )
+    once, twice = (
+        long_run_covariance(CurveSmoother().fit_transform(curves_from_frame(rows)))
+        for rows in (table, pd.concat([table, table[:repeated]]))
+    )
+    assert (twice - once).norm() < 0.05 * once.norm()
+
+
+def test_both_readings_at_one_point_count():
+    twice = FDataIrregular([0], [0, 0.5, 0.5, 1], [0, 1, 3, 0])
+    smoother = CurveSmoother(smoothing_parameter=0)
+    assert smoother.fit_transform(twice)(0.5).item() == pytest.approx(2)
+
+
+def test_readings_on_a_corner_of_the_basis_cause_a_warning():
+    with pytest.warns(UserWarning, match="plain array lies on 0 to 1"):
+        CurveSmoother(BSplineBasis((0, 24), 12)).fit(WHOLE)
+    with pytest.warns(UserWarning, match="plain array lies on 0 to 1"):
+        CurveSmoother().fit(FDataGrid(WHOLE, 24 * GRID)).transform(WHOLE)
 
 
 def test_constant_readings_stay_constant():

@@ -1,6 +1,7 @@
 """Wide tables, long tables and time-stamped series."""
 
 import datetime as dt
+from decimal import Decimal
 from io import StringIO
 
 import numpy as np
@@ -9,7 +10,13 @@ import pytest
 from oracles import ar1, assert_close
 from skfda import FDataGrid
 
-from skfda_lrc import curves_from_frame, curves_from_series, long_run_covariance
+from skfda_lrc import (
+    CurveSmoother,
+    LongRunFPCA,
+    curves_from_frame,
+    curves_from_series,
+    long_run_covariance,
+)
 
 X = ar1(40, 3)
 DAYS = pd.date_range("2020-02-10", periods=40)
@@ -62,6 +69,11 @@ def test_columns_are_the_grid(columns, grid):
         pd.date_range("1980-01-01", periods=40, freq="YS"),
         pd.date_range("2020-03-07 12:00", periods=40, freq="h", tz="America/New_York"),
         range(1950, 1990),
+        DAYS.strftime("%Y%m%d").astype(int),
+        pd.date_range("2019-12-20", periods=40).strftime("%Y%j"),
+        pd.period_range("2001-05", periods=40, freq="M").strftime("%Y%m").astype(int),
+        pd.date_range("2019-10-05", periods=40, freq="W").strftime("%G%V").astype(int),
+        pd.CategoricalIndex(DAYS.strftime("%d %b"), DAYS.strftime("%d %b"), ordered=True),
         pd.Index(range(40), name="day"),
         [f"d{i}" for i in range(40)],
         pd.period_range("2001Q2", periods=40, freq="Q").astype(str),
@@ -87,6 +99,8 @@ def test_rows_are_put_in_time_order(index):
         pd.date_range("2020-01-01", periods=40, freq="ME"),
         pd.date_range("2020-01-01", periods=40, freq="6h"),
         pd.Index(range(1950, 1990)),
+        DAYS.strftime("%Y%m%d").astype(int),
+        pd.period_range("2001Q1", periods=40, freq="Q").astype(str),
     ],
     ids=lambda index: str(index[1]),
 )
@@ -107,6 +121,8 @@ def test_doubtful_rows_and_columns_cause_warnings():
         long_run_covariance(frame.drop(7))
     with pytest.warns(UserWarning, match="out of order"):
         long_run_covariance(frame.sample(frac=1, random_state=0))
+    with pytest.warns(UserWarning, match="do not give the time order"):
+        long_run_covariance(frame.set_axis([f"Q{k % 4} {k // 4}" for k in range(40)]))
     with pytest.warns(UserWarning, match="pass midnight"):
         long_run_covariance(frame.set_axis(["22:00", "23:00", "00:00"], axis=1))
 
@@ -138,6 +154,13 @@ def test_empty_rows_and_columns_of_a_file_are_skipped():
         (pd.DataFrame(X, index=[*DAYS[1:], pd.NaT]), "Row 39 has values but no label"),
         (pd.DataFrame(X, index=[*DAYS[1:].astype(str), "Total"]), "'Total'"),
         (pd.DataFrame(index=DAYS), "sep="),
+        (pd.DataFrame(X, columns=[*"abc"]).assign(Jahr=range(40)), "'Jahr'.*set_index"),
+        (pd.DataFrame(X, columns=[*"abc"]).assign(ok=True), "'ok'"),
+        (pd.DataFrame(X, columns=["a", "b", "YEAR"]), "'YEAR'"),
+        (
+            pd.DataFrame(X, pd.MultiIndex.from_product([range(8), [*"abcde"]])),
+            "several levels",
+        ),
         (pd.DataFrame(X + 1j), "Column 0"),
         (pd.DataFrame(X)[:0], "at least 2 curves"),
     ],
@@ -179,7 +202,9 @@ def test_uneven_text_labels_are_ordered_with_a_warning():
     assert counts(curves_from_frame(table, empty="drop")) == [2, 2, 2]
 
 
-@pytest.mark.parametrize("labels", [["01/02/2020", "02/01/2020"], ["Mon", "Fri"]])
+@pytest.mark.parametrize(
+    "labels", [["01/02/2020", "02/01/2020"], ["31012020", "01022020"], ["Mon", "Fri"]]
+)
 def test_unsafe_labels_need_an_order(labels):
     table = long_table(labels)
     with pytest.raises(ValueError, match=r"ordered safely.*order=\["):
@@ -188,6 +213,29 @@ def test_unsafe_labels_need_an_order(labels):
     assert counts(curves_from_frame(table, order=order)) == [2, 0, 2]
     table["day"] = pd.Categorical(table["day"], order, ordered=True)
     assert list(curves_from_frame(table).sample_names) == order
+
+
+def test_minus_signs_in_labels_are_not_taken_for_hyphens():
+    with pytest.raises(ValueError, match="ordered safely"):
+        curves_from_frame(long_table(["t-3", "t-2", "t-1"]).sort_index())
+
+
+def test_categorical_dates_keep_a_skipped_day():
+    table = long_table(DAYS[:4].delete(2))
+    table["day"] = pd.Categorical(table["day"], ordered=True)
+    assert counts(curves_from_frame(table)) == [2, 2, 0, 2]
+
+
+def test_decimals_are_numbers():
+    C = long_run_covariance(pd.DataFrame(X).map(Decimal))
+    assert_close(C.coefficients, long_run_covariance(X).coefficients)
+
+
+def test_named_columns_in_another_order_are_refused():
+    frame = pd.DataFrame(X, columns=["Jan", "Feb", "Mar"])
+    for transformer in (LongRunFPCA(), CurveSmoother()):
+        with pytest.raises(ValueError, match="columns are in different orders"):
+            transformer.fit(frame).transform(frame[["Feb", "Jan", "Mar"]])
 
 
 def test_long_table_keeps_repeats_and_empty_periods():
@@ -217,6 +265,7 @@ def test_long_table_keeps_repeats_and_empty_periods():
         ({"temp": [1, np.inf, 2, 3]}, {}, "'temp' is infinite"),
         ({"temp": np.nan}, {}, "no readings"),
         ({}, {"value": "Temp"}, "no columns called 'Temp'.*'temp'"),
+        ({}, {"value": []}, "at least one column"),
         ({}, {"order": [1]}, "order lacks"),
         ({}, {"empty": "fill"}, "'keep', 'drop'"),
         ({}, {"domain_range": (0, 0.5)}, "beyond domain_range"),

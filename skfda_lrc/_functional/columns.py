@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import re
 from collections.abc import Hashable
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -17,10 +18,15 @@ _CLOCK = re.compile(
 )
 
 
+def is_real_cell(cell: object) -> bool:
+    """Tell whether a cell is a real number, as Python or a database gives them."""
+    return is_number(cell) or isinstance(cell, Decimal)
+
+
 def as_numbers(column: pd.Series, name: Hashable) -> Floats:
     """Return a column's values with NaN for nulls, or raise an error that names it."""
     if column.dtype.kind not in "biuf":
-        cells = [cell for cell in column.dropna() if not is_number(cell)]
+        cells = [cell for cell in column.dropna() if not is_real_cell(cell)]
         if cells:
             # One bad cell makes pandas read its whole column as text.
             worst = next((c for c in cells if not _NUMBER.fullmatch(str(c))), cells[0])
@@ -37,7 +43,9 @@ def as_numbers(column: pd.Series, name: Hashable) -> Floats:
 
 def value_columns(frame: pd.DataFrame) -> pd.DataFrame:
     """Drop the nameless, empty columns that a separator at each line's end makes."""
-    filler = frame.columns.map(lambda name: str(name).startswith("Unnamed: ")).to_numpy(bool)
+    filler = frame.columns.map(lambda name: str(name).startswith("Unnamed: ")).to_numpy(
+        bool
+    )
     if filler.any():
         frame = frame.loc[:, ~(filler & frame.isna().all().to_numpy())]
     if not frame.shape[1]:
@@ -55,7 +63,7 @@ def as_argument(value: object) -> tuple[float, bool] | None:
     if isinstance(value, datetime.time):
         seconds = value.second + value.microsecond / 1e6
         return value.hour + value.minute / 60 + seconds / 3600, True
-    if is_number(value) or (isinstance(value, str) and _NUMBER.fullmatch(value.strip())):
+    if is_real_cell(value) or (isinstance(value, str) and _NUMBER.fullmatch(value.strip())):
         return float(value), False  # type: ignore[arg-type]
     clock = _CLOCK.fullmatch(value.strip()) if isinstance(value, str) else None
     if clock is None:

@@ -175,12 +175,9 @@ class CovarianceFunction:
         if not isinstance(other, CovarianceFunction):
             return NotImplemented
         space = self._space
-        if not space.matches(other._space):
-            raise ValueError(
-                f"One covariance is on {space} and the other on {other._space}, "
-                "which differ. Estimate both on one grid or basis, or compare their "
-                "values C(s, t)."
-            )
+        space.check_same(
+            other._space, "Estimate both on one grid or basis, or compare values C(s, t)."
+        )
         whole = self._frame is None and other._frame is None
         if whole and np.array_equal(space.root, other._space.root):
             return CovarianceFunction(space, self._core + other._core)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,13 +12,14 @@ import scipy.linalg
 from numpy.typing import ArrayLike
 from skfda.representation import FData, FDataBasis, FDataGrid, FDataIrregular
 
-from .._common import Flags, Floats, check_choice, is_number, list_items
+from .._common import Flags, Floats, check_choice, list_items
 from .._math.blocks import Rows, block_length
 from .._math.chunks import is_chunked, refuse_chunked
 from .._math.series import Series
+from .columns import is_real_cell
 from .covariance import CovarianceFunction, check_matrix_size
 from .space import BasisSpace, FunctionSpace, GridSpace, Names, flatten_grid
-from .wide_table import read_wide_table
+from .wide_table import named_columns, read_wide_table
 
 CurvesLike: TypeAlias = FData | pd.DataFrame | ArrayLike
 
@@ -148,13 +149,18 @@ def as_curves(
     return Curves(space, series, mean, frame, data.labels)
 
 
-def as_coefficients(X: CurvesLike, quadrature: str = "trapezoid") -> Coefficients:
-    """Read any accepted input, without copying it where that can be avoided."""
+def as_coefficients(
+    X: CurvesLike, quadrature: str = "trapezoid", *, arrange: bool = True
+) -> Coefficients:
+    """Read any accepted input, without copying it where that can be avoided.
+
+    Without ``arrange``, a table's rows stay as they are.
+    """
     check_choice("quadrature", quadrature, ("trapezoid", "uniform"))
     if isinstance(X, FDataIrregular):
         raise TypeError(f"X holds irregular curves. {_SMOOTH_FIRST}")
     if isinstance(X, pd.DataFrame):
-        X = read_wide_table(X)
+        return _read_grid(read_wide_table(X, arrange=arrange), quadrature, named_columns(X))
     if isinstance(X, FData):
         check_univariate(X)
     if isinstance(X, FDataBasis):
@@ -195,6 +201,8 @@ def as_real(X: Any) -> Rows:
             f"A lazy {type(X).__name__} would be gathered whole. Pass a dask.array, "
             "such as X.to_dask_array(lengths=True) or X.data, or pass X.compute()."
         )
+    if isinstance(X, list | tuple) and any(map(np.ma.is_masked, X)):
+        X = np.ma.array(X)
     try:
         values: Rows = X if is_chunked(X) else np.asarray(X)
     except ValueError as error:
@@ -205,7 +213,7 @@ def as_real(X: Any) -> Rows:
     if values.dtype == object:
         refuse_chunked(values, "An array of Python objects")
         gaps = pd.isna(values)
-        if all(map(is_number, values[~gaps])):
+        if all(map(is_real_cell, values[~gaps])):
             values = np.where(gaps, np.nan, values).astype(float)
     if values.dtype.kind not in "biuf":
         kind = "complex numbers" if values.dtype.kind == "c" else "text or other objects"
@@ -216,7 +224,9 @@ def as_real(X: Any) -> Rows:
     return np.where(X.mask, np.nan, values) if np.ma.is_masked(X) else values
 
 
-def _read_grid(X: FDataGrid, quadrature: str) -> Coefficients:
+def _read_grid(
+    X: FDataGrid, quadrature: str, columns: tuple[object, ...] = ()
+) -> Coefficients:
     points, values = np.array(X.grid_points[0], dtype=float), as_real(X.data_matrix)
     if not np.isfinite(points).all():
         raise ValueError("The grid has missing or infinite points. Remove them.")
@@ -235,7 +245,7 @@ def _read_grid(X: FDataGrid, quadrature: str) -> Coefficients:
         "interpolation": X.interpolation,
         "extrapolation": X.extrapolation,
     }
-    space = GridSpace(points, quadrature, Names.of(X), settings)
+    space = GridSpace(points, quadrature, replace(Names.of(X), columns=columns), settings)
     return Coefficients(space, flatten_grid(values), X.sample_names)
 
 
@@ -249,8 +259,8 @@ def _check_length(n_curves: int) -> None:
 
 def _check_scale(series: Series) -> None:
     size = series.typical_size
-    if size and not 1e-140 < size < 1e140:
+    if size and not 1e-65 < size < 1e65:
         raise ValueError(
             f"The curves vary by about {size:.0e}, too extreme a scale for their "
-            "squares to be stored. Change their units."
+            "fourth powers to be stored. Change their units."
         )

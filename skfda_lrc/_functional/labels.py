@@ -80,6 +80,13 @@ def timeline(labels: pd.Index, *, weekends: bool = True) -> Timeline | None:
 
     Without ``weekends``, days that are all weekdays follow a five-day calendar.
     """
+    if isinstance(labels, pd.CategoricalIndex):
+        line = timeline(pd.Index(list(labels)), weekends=weekends)
+        codes = labels.codes.astype(np.intp)
+        agrees = line and np.array_equal(np.argsort(line.ticks), np.argsort(codes))
+        if labels.ordered and not agrees:
+            return Timeline(labels, codes, labels.categories.__getitem__, True)
+        return line
     if isinstance(labels, pd.PeriodIndex):
         return Timeline(
             labels, labels.asi8, lambda k: pd.Period(ordinal=k, freq=labels.freq), True
@@ -93,7 +100,7 @@ def timeline(labels: pd.Index, *, weekends: bool = True) -> Timeline | None:
     if pd.api.types.is_numeric_dtype(labels) or all(map(is_number, labels)):
         values = labels.to_numpy(dtype=float)
         if (values % 1 == 0).all():
-            return Timeline(labels, labels.to_numpy().astype(np.intp), int)
+            return _whole_numbers(labels, labels.to_numpy().astype(np.intp), int)
         unit = np.diff(np.unique(values)).min(initial=np.inf)
         return Timeline(labels, np.rint((values - values.min()) / unit).astype(np.intp))
     return _numbered_text(labels)
@@ -170,17 +177,71 @@ def _numbered_text(labels: pd.Index) -> Timeline | None:
         return None
     text = [label.strip() for label in labels]
     if all(map(_NUMERAL.fullmatch, text)):
-        return Timeline(labels, np.array([int(t.split(".")[0]) for t in text]), str)
+        return _whole_numbers(labels, np.array([int(t.split(".")[0]) for t in text]), str)
     parts = [m.groups() for m in map(_NUMBERED.fullmatch, text) if m]
     if len(parts) == len(text) and len({(p[0], p[2]) for p in parts}) == 1:
-        return Timeline(labels, np.array([int(p[1]) for p in parts]))
+        numbers = np.array([int(p[1]) for p in parts])
+        # In t-3, t-2, t-1 the hyphen is a minus sign; in day-1, day-2 it is not.
+        doubtful = parts[0][0].endswith("-") and (np.diff(numbers) < 0).all()
+        return None if doubtful else Timeline(labels, numbers)
     parts = [m.groups() for m in map(_PART_OF_YEAR.fullmatch, text) if m]
     if len(parts) == len(text) and len({p[1] for p in parts}) == 1:
         years, counts = np.array([(int(p[0]), int(p[2])) for p in parts]).T
-        # Years may hold 52 or 53 weeks, so each is as long as its last label.
-        lengths = np.full(np.ptp(years) + 1, counts.max())
-        late = counts >= 52
-        lengths[years[late] - years.min()] = 0
-        np.maximum.at(lengths, years[late] - years.min(), counts[late])
-        return Timeline(labels, (lengths.cumsum() - lengths)[years - years.min()] + counts)
+        joint = text[0][4:].rstrip("0123456789")
+        return _parts_of_years(
+            labels, years, counts, parts[0][1].upper(), lambda y, n: f"{y}{joint}{n}"
+        )
     return None
+
+
+def _whole_numbers(labels: pd.Index, numbers: Integers, kind: type) -> Timeline | None:
+    """Read whole numbers as counts, unless their digits spell dates."""
+
+    def within(values: Integers, low: int, high: int) -> bool:
+        return bool(((low <= values) & (values <= high)).all())
+
+    for digits, pattern in ((4, "%Y%m%d"), (3, "%Y%j")):
+        if within(numbers // 10**digits, 1700, 2200):
+            days = pd.to_datetime(numbers.astype(str), format=pattern, errors="coerce")
+            if not days.hasnans:
+                line = _dates(days, days, weekends=True)
+                return _renamed(line, labels, kind, pattern)
+    years, counts = np.divmod(numbers, 100)
+    if within(years, 1700, 2200) and within(counts, 1, 53):
+        unit = "M" if counts.max() <= 12 else "W"
+        return _parts_of_years(labels, years, counts, unit, lambda y, n: kind(100 * y + n))
+    pairs = np.array(np.divmod(numbers // 10**4, 100))
+    if within(numbers % 10**4, 1700, 2200) and within(pairs, 1, 31):
+        return None  # Day and month before the year, in either order.
+    return Timeline(labels, numbers, kind)
+
+
+def _renamed(line: Timeline, labels: pd.Index, kind: type, pattern: str) -> Timeline:
+    name_of = line.name_of
+    assert name_of is not None
+    return Timeline(labels, line.ticks, lambda k: kind(name_of(k).strftime(pattern)), True)
+
+
+def _parts_of_years(
+    labels: pd.Index,
+    years: Integers,
+    counts: Integers,
+    unit: str,
+    name: Callable[[int, int], Any],
+) -> Timeline | None:
+    """Order numbered halves, quarters, months or weeks of years."""
+    if counts.min() < 1:
+        return None  # A week 0 is part of the last week of the year before.
+    usual = {"H": 2, "Q": 4, "M": 12, "W": 52}.get(unit)
+    # A year has a 53rd week only if a label says so, since calendars differ on it.
+    lengths = np.full(np.ptp(years) + 1, usual or counts.max())
+    np.maximum.at(lengths, years - years.min(), counts)
+    starts = lengths.cumsum() - lengths
+
+    def name_of(tick: int) -> Any:
+        year = int(np.searchsorted(starts, tick)) - 1
+        return name(int(years.min()) + year, tick - int(starts[year]))
+
+    return Timeline(
+        labels, starts[years - years.min()] + counts, name_of if usual else None, True
+    )

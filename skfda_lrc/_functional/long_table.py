@@ -69,6 +69,8 @@ def curves_from_frame(
             "first, and use curves_from_series for a time-stamped Series."
         )
     names = value if isinstance(value, list) else [value]
+    if not names:
+        raise ValueError("value is an empty list. Name at least one column of readings.")
     labels, arguments = _column(frame, curve), _column(frame, argument)
     values = np.column_stack([as_numbers(_column(frame, n), n) for n in names])
     read = _has_reading(values)
@@ -127,7 +129,9 @@ def curves_from_series(
             "with pd.Series(values, index=times)."
         )
     frequency = _frequency(period)
-    columns = [(series.name, series)] if series.ndim == 1 else list(value_columns(series).items())
+    columns = (
+        [(series.name, series)] if series.ndim == 1 else list(value_columns(series).items())
+    )
     values = np.column_stack([as_numbers(column, name) for name, column in columns])
     read, stamped = _has_reading(values), np.asarray(series.index.notna())
     if (read & ~stamped).any():
@@ -211,10 +215,12 @@ def _place_labels(
     labels: pd.Series, name: Hashable, order: Sequence[Any] | None, empty: str
 ) -> tuple[Integers, list[Any]]:
     """Return each row's place in time order, and the label of every place."""
-    if order is None and getattr(labels.dtype, "ordered", False):
-        order = labels.cat.categories
     codes, found = pd.factorize(labels)
     distinct = pd.Index(list(found))
+    if order is None and getattr(labels.dtype, "ordered", False):
+        # Every category is a period, whether or not a row has it.
+        codes = labels.cat.codes.to_numpy(dtype=np.intp)
+        distinct = pd.CategoricalIndex(labels.cat.categories, dtype=labels.dtype)
     if order is not None:
         periods = pd.Index(list(order))
         if not periods.is_unique:

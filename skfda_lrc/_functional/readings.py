@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from .._common import Floats, Integers
 from .._math.chunks import refuse_chunked
 from .curves import CurvesLike, as_coefficients, as_real, check_univariate
 from .space import Names
-from .wide_table import read_wide_table
+from .wide_table import named_columns, read_wide_table
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,9 @@ def as_readings(X: CurvesLike) -> Readings:
         raise TypeError(
             "X is already in a basis. Pass the raw readings, or X.to_grid(points)."
         )
+    columns: tuple[object, ...] = ()
     if isinstance(X, pd.DataFrame):
-        X = read_wide_table(X)
+        X, columns = read_wide_table(X), named_columns(X)
     if not isinstance(X, FDataGrid | FDataIrregular):
         data = as_coefficients(X)
         X = data.space.to_fdata(data.rows.astype(float))
@@ -76,4 +77,5 @@ def as_readings(X: CurvesLike) -> Readings:
         )
     low, high = X.domain_range[0]
     domain = float(points.min(initial=low)), float(points.max(initial=high))
-    return Readings(curves, points, values, X.sample_names, domain, Names.of(X))
+    names = replace(Names.of(X), columns=columns)
+    return Readings(curves, points, values, X.sample_names, domain, names)

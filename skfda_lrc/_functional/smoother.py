@@ -73,15 +73,18 @@ class CurveSmoother(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None)
         """
         parameter = _check_parameter(self.smoothing_parameter)
         readings = _read(X, keep_rows=y is not None)
-        _check_coverage(readings)
+        _check_readable(readings)
         bases = _choose_bases(self.basis, readings)
         _check_fits(readings, bases)
+        for values in readings.values.T:
+            points = readings.points[~np.isnan(values)]
+            _check_coverage((points.min(), points.max()), bases[0], 0.7)
         fits = [_Fit.learn(b, readings, i, parameter) for i, b in enumerate(bases)]
 
         def each(values: list[float]) -> Any:
             return values[0] if len(values) == 1 else np.array(values)
 
-        self._fits, self._keep_rows = fits, y is not None
+        self._fits, self._names, self._keep_rows = fits, readings.names, y is not None
         self.basis_ = bases[0] if len(bases) == 1 else VectorValuedBasis(bases)
         mean = np.concatenate([fit.mean for fit in fits])
         self.mean_ = FDataBasis(self.basis_, mean, **readings.names.univariate())
@@ -94,6 +97,8 @@ class CurveSmoother(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None)
         check_is_fitted(self)
         readings = _read(X, self._keep_rows)
         _check_fits(readings, [fit.basis for fit in self._fits])
+        _check_coverage(readings.domain, self.basis_, 0.25)
+        self._names.check_order(readings.names)
         rows = np.hstack([fit.smooth(readings, i) for i, fit in enumerate(self._fits)])
         gaps = np.isnan(rows)
         partial = np.flatnonzero(gaps.any(axis=1) & ~gaps.all(axis=1))
@@ -148,8 +153,8 @@ class _Fit:
         for start in range(0, len(points), 2**14):
             part = slice(start, start + 2**14)
             values[part] -= self.mean @ self.basis(points[part])[..., 0]
-        counts = np.bincount(readings.curves[read], minlength=readings.n_curves)
-        return Sample(self._design, len(self.axes), counts, points, values)
+        curves = readings.curves[read]
+        return Sample.merging_ties(self._design, len(self.axes), curves, points, values)
 
     def smooth(self, readings: Readings, coordinate: int) -> Floats:
         """Return every curve's coefficients."""
@@ -184,8 +189,7 @@ def _read(X: CurvesLike, keep_rows: bool) -> Readings:
     return readings
 
 
-def _check_coverage(readings: Readings) -> None:
-    low, high = readings.domain
+def _check_readable(readings: Readings) -> None:
     for coordinate, values in enumerate(readings.values.T):
         points = readings.points[~np.isnan(values)]
         if not len(points) or np.ptp(points) == 0:
@@ -194,12 +198,16 @@ def _check_coverage(readings: Readings) -> None:
                 "distinct points, so there is no curve to fit. Check the input, or use "
                 "a longer period."
             )
-        if np.ptp(points) < 0.7 * (high - low):
-            warn(
-                f"The readings cover only {points.min():g} to {points.max():g} of the "
-                f"domain, {low:g} to {high:g}, so the rest is extrapolated. Pass a "
-                "narrower domain_range when building the curves."
-            )
+
+
+def _check_coverage(span: tuple[float, float], basis: Basis, share: float) -> None:
+    low, high = basis.domain_range[0]
+    if span[1] - span[0] < share * (high - low):
+        warn(
+            f"The readings cover only {span[0]:g} to {span[1]:g} of the domain, {low:g} to "
+            f"{high:g}, so the rest is extrapolated. Give the curves and the basis a "
+            "domain_range that fits; a plain array lies on 0 to 1."
+        )
 
 
 def _choose_bases(basis: Basis | None, readings: Readings) -> list[Basis]:

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from skfda.representation import FData, FDataBasis, FDataGrid
 from skfda.representation.basis import Basis, TensorBasis, VectorValuedBasis
 
-from .._common import EPSILON, Floats, is_number
-from .._math.series import apply_root
+from .._common import EPSILON, Floats, is_number, list_items
+from .._math.series import apply_root, norm
 from .quadrature import basis_rule, break_points, gauss_rule, grid_weights, weighted
 
 FunctionLike: TypeAlias = float | FData | Callable[[Floats], ArrayLike]
@@ -23,16 +23,27 @@ _PLOT_POINTS = 201
 
 @dataclass(frozen=True)
 class Names:
-    """What the data set, its argument and its values are called."""
+    """What the data set, its argument, its values and its table's columns are called."""
 
     dataset: str | None = None
     argument: str | None = None
     coordinates: tuple[str | None, ...] = (None,)
+    columns: tuple[object, ...] = ()
 
     @classmethod
     def of(cls, X: FData) -> Names:
         """Read the names of some curves."""
         return cls(X.dataset_name, X.argument_names[0], tuple(X.coordinate_names))
+
+    def check_order(self, other: Names) -> None:
+        """Raise if the same coordinates or columns come in another order."""
+        for kind in ("coordinates", "columns"):
+            ours, theirs = getattr(self, kind), getattr(other, kind)
+            if ours != theirs and len(ours) == len(theirs) and set(ours) == set(theirs):
+                raise ValueError(
+                    f"The {kind} are in different orders: {list_items(ours)}, against "
+                    f"{list_items(theirs)}. Select them in one order for both."
+                )
 
     def univariate(self) -> dict[str, Any]:
         """Return the keywords that name an FData of curves."""
@@ -101,9 +112,20 @@ class FunctionSpace(ABC):
     def coefficients_of(self, f: FunctionLike) -> Floats:
         """Return the rows of coefficients that represent functions best."""
 
+    def check_same(self, other: FunctionSpace, remedy: str) -> None:
+        """Raise unless coefficients mean the same in both spaces."""
+        if not self._matches(other):
+            raise ValueError(f"The spaces differ: {self}, against {other}. {remedy}")
+        self.names.check_order(other.names)
+
     @abstractmethod
-    def matches(self, other: FunctionSpace) -> bool:
-        """Tell whether coefficients mean the same in both spaces."""
+    def _matches(self, other: FunctionSpace) -> bool: ...
+
+    def misfit(self, f: FunctionLike) -> float:
+        """Return about the L2 distance from functions to their representation here."""
+        points = self.display_points()
+        errors = self._sample(f, points) - self.evaluate(self.coefficients_of(f), points)
+        return norm(weighted(errors, grid_weights(points, "trapezoid")))
 
     @abstractmethod
     def display_points(self) -> Floats:
@@ -134,22 +156,39 @@ class FunctionSpace(ABC):
         """Evaluate a user's number or functions as curves x points x coordinates."""
         shape = (len(points), self.n_coordinates)
         if isinstance(f, FData):
+            self.names.check_order(Names.of(f))
             (low, high), (start, stop) = f.domain_range[0], self.domain
+            if isinstance(f, FDataGrid):
+                low, high = f.grid_points[0].min(), f.grid_points[0].max()
             slack = 1e-9 * (stop - start)
             covers = low <= start + slack and high >= stop - slack
             if f.dim_domain != 1 or f.dim_codomain != shape[1] or not covers:
                 raise ValueError(
-                    f"The function has domain {f.domain_range} and {f.dim_codomain} "
+                    f"The function runs from {low:g} to {high:g} and has {f.dim_codomain} "
                     f"coordinate(s). Give one on the curves' domain, {self.domain}, "
                     f"with {shape[1]}."
                 )
+            if isinstance(f, FDataGrid):
+                order = np.argsort(f.grid_points[0])
+                f = f.copy(
+                    data_matrix=f.data_matrix[:, order],
+                    grid_points=[f.grid_points[0][order]],
+                )
+                if np.array_equal(f.grid_points[0], points):
+                    return np.asarray(f.data_matrix, dtype=float)
             return np.asarray(f(np.clip(points, low, high)), dtype=float)
         if not (callable(f) or is_number(f)):
             raise TypeError(
                 f"Expected a number, a function or an FData; got {type(f).__name__}. "
                 "Wrap values on a grid as FDataGrid(values, grid_points)."
             )
-        values = np.asarray(f(points) if callable(f) else f, dtype=float)
+        try:
+            values = np.asarray(f(points) if callable(f) else f, dtype=float)
+        except (TypeError, ValueError) as error:
+            raise TypeError(
+                f"The function failed on an array of points: {error}. Write it with NumPy, "
+                "or wrap it in np.vectorize."
+            ) from error
         if values.shape not in ((), shape[:1], shape):
             raise ValueError(
                 f"The function gave shape {values.shape} for {shape[0]} points. "
@@ -201,28 +240,18 @@ class GridSpace(FunctionSpace):
         return FDataGrid(values, grid, **self.names.bivariate())
 
     def coefficients_of(self, f: FunctionLike) -> Floats:
-        if isinstance(f, FDataGrid) and f.dim_domain == 1:
-            order = np.argsort(f.grid_points[0])
-            points, values = f.grid_points[0][order], f.data_matrix[:, order]
-            if self._has_points(points) and f.dim_codomain == self.n_coordinates:
-                return flatten_grid(values).astype(float)
-            f = f.copy(data_matrix=values, grid_points=[points])
         return flatten_grid(self._sample(f, self.points))
 
-    def matches(self, other: FunctionSpace) -> bool:
-        return (
-            isinstance(other, GridSpace)
-            and other.size == self.size
-            and self._has_points(other.points)
+    def _matches(self, other: FunctionSpace) -> bool:
+        if not (isinstance(other, GridSpace) and other.points.shape == self.points.shape):
+            return False
+        slack = 1e-12 * (self.domain[1] - self.domain[0])
+        return other.size == self.size and bool(
+            np.abs(other.points - self.points).max() <= slack
         )
 
     def display_points(self) -> Floats:
         return self.points.copy()
-
-    def _has_points(self, points: Floats) -> bool:
-        slack = 1e-12 * (self.domain[1] - self.domain[0])
-        same_length = len(points) == len(self.points)
-        return same_length and bool(np.abs(points - self.points).max() <= slack)
 
     def _evaluate(self, coefficients: Floats, points: Floats) -> Floats:
         nearest = np.searchsorted(self.points, points)
@@ -287,7 +316,7 @@ class BasisSpace(FunctionSpace):
         )
 
     def coefficients_of(self, f: FunctionLike) -> Floats:
-        if isinstance(f, FDataBasis) and f.basis == self.basis:
+        if isinstance(f, FDataBasis) and self._has_basis(f.basis):
             return np.array(f.coefficients, dtype=float)
         breaks = np.append(break_points(self.basis), break_points(f))
         nodes, weights = gauss_rule(self.domain, breaks, max(self.size, 32), 12)
@@ -298,8 +327,13 @@ class BasisSpace(FunctionSpace):
         scores = np.linalg.solve(functions @ functions.T, functions @ targets.T)
         return np.asarray(scores.T @ usable, dtype=float)
 
-    def matches(self, other: FunctionSpace) -> bool:
-        return isinstance(other, BasisSpace) and other.basis == self.basis
+    def _matches(self, other: FunctionSpace) -> bool:
+        return isinstance(other, BasisSpace) and self._has_basis(other.basis)
+
+    def _has_basis(self, basis: Basis) -> bool:
+        # scikit-fda calls finite element bases equal whatever their vertices.
+        same_breaks = np.array_equal(break_points(basis), break_points(self.basis))
+        return same_breaks and bool(basis == self.basis)
 
     def display_points(self) -> Floats:
         return np.linspace(*self.domain, max(_PLOT_POINTS, 4 * self.size + 1))

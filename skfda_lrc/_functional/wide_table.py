@@ -14,6 +14,18 @@ from .columns import as_argument, as_name, as_numbers, value_columns
 from .labels import Timeline, local_times, looks_like_date, odd_label, timeline
 
 _DECIMAL_COMMA = re.compile(r"\s*[-+]?\d+,\d+\s*")
+_LABEL_NAMES = {
+    "year",
+    "month",
+    "week",
+    "day",
+    "date",
+    "time",
+    "period",
+    "id",
+    "index",
+    "label",
+}
 _GAPS = "If periods are missing, add them with reindex; if not, use reset_index(drop=True)."
 
 
@@ -33,6 +45,8 @@ def read_wide_table(frame: pd.DataFrame, *, arrange: bool = True) -> FDataGrid:
     frame = value_columns(frame)
     values = _read_cells(frame)
     points, in_hours = _read_points(frame.columns)
+    if named_columns(frame):
+        _check_no_labels(frame, values)
     labels = list(frame.index)
     if arrange and len(frame):
         rows, places, labels = _arrange_rows(frame.index, values)
@@ -46,6 +60,29 @@ def read_wide_table(frame: pd.DataFrame, *, arrange: bool = True) -> FDataGrid:
         argument_names=[as_name(frame.columns.name) or ("hour" if in_hours else None)],
         sample_names=labels,
     )
+
+
+def named_columns(frame: pd.DataFrame) -> tuple[object, ...]:
+    """Return the column names if they are not points, so that their order is the grid."""
+    positioned = (
+        any(map(as_argument, frame.columns)) or local_times(frame.columns) is not None
+    )
+    return () if positioned else tuple(frame.columns)
+
+
+def _check_no_labels(frame: pd.DataFrame, values: Floats) -> None:
+    """Raise for a numeric column that labels the rows, where its name cannot tell."""
+    steps = np.diff(np.sort(values, axis=0), axis=0)
+    counts = (steps == 1).all(axis=0) & (len(steps) >= 5)
+    flags = np.array([dtype.kind == "b" for dtype in frame.dtypes])
+    named = np.array([str(name).strip().lower() in _LABEL_NAMES for name in frame.columns])
+    suspects = counts | flags | named
+    if suspects.any() and not suspects.all():
+        raise ValueError(
+            f"Column {frame.columns[suspects][0]!r} seems to label the curves. Move it "
+            "out of the values with set_index, or drop it. If it holds values, pass "
+            "frame.to_numpy()."
+        )
 
 
 def _read_cells(frame: pd.DataFrame) -> Floats:
@@ -98,12 +135,10 @@ def _read_points(columns: pd.Index) -> tuple[Floats, bool]:
 def _arrange_rows(index: pd.Index, values: Floats) -> tuple[Integers, Integers, list[Any]]:
     """Return the rows to use, their places in time order, and every place's label."""
     if index.nlevels > 1:
-        if not (index.is_monotonic_increasing and index.is_unique):
-            raise ValueError(
-                "The index has several levels and is not sorted and unique. Make one "
-                "date index of it, or order the rows and use reset_index(drop=True)."
-            )
-        return np.arange(len(index)), np.arange(len(index)), list(index)
+        raise ValueError(
+            "The index has several levels, so its time order is not certain. Make one "
+            "date index, or put the rows oldest first and use reset_index(drop=True)."
+        )
     null = np.asarray(index.isna())
     unlabelled = np.flatnonzero(null & ~np.isnan(values).all(axis=1))
     if len(unlabelled):
@@ -121,6 +156,11 @@ def _arrange_rows(index: pd.Index, values: Floats) -> tuple[Integers, Integers, 
                 "rows that are not curves, or use reset_index(drop=True) if the rows "
                 "are already oldest first."
             )
+        if len(labels) > 1:
+            warn(
+                f"Labels such as {labels[0]!r} do not give the time order, so the rows are "
+                "taken as they stand. If they are oldest first, use reset_index(drop=True)."
+            )
     elif not _counts_rows(line):
         return rows, *line.arrange(True, _GAPS)
     elif labels.is_monotonic_increasing and labels.is_unique:
@@ -134,8 +174,8 @@ def _arrange_rows(index: pd.Index, values: Floats) -> tuple[Integers, Integers, 
 
 
 def _counts_rows(line: Timeline) -> bool:
-    """Tell pandas' own row numbers from labels, which have a name or are years."""
+    """Tell pandas' own row numbers from labels, which have a name or are dates."""
     labels = line.labels
-    if labels.name is not None or labels.dtype.kind not in "iu":
+    if line.dated or labels.name is not None or labels.dtype.kind not in "iu":
         return False
     return not 1500 < labels.min() <= labels.max() < 2200

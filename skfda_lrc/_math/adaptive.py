@@ -21,5 +21,7 @@ def adaptive_estimate(series: Series) -> Floats:
     bandwidth, _ = PlugIn()._choose(shared.residuals, kernel)
     bandwidth = min(bandwidth, shared.residuals.n_periods - 1.0)
     by_kernel = shared.recolour(shared.residuals.kernel_estimate(kernel, bandwidth))
+    if full is shared:  # Too short or too gappy for the vector autoregression.
+        return by_kernel
     by_model = full.recolour(full.residuals.autocovariance(0))
     return (by_kernel + by_model) / 2

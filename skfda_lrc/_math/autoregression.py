@@ -33,10 +33,15 @@ def with_history(observed: Flags, order: int) -> Flags:
 
 
 def affordable_order(observed: Flags | None, order: int) -> int:
-    """Lower an order until gaps leave three rows in five with a whole history."""
-    if observed is not None:
-        while order and with_history(observed, order).sum() < 0.6 * observed.sum():
-            order -= 1
+    """Lower an order until gaps leave three rows in five with a whole history.
+
+    For order 1, a few dozen such rows are enough.
+    """
+    while observed is not None and order:
+        kept = with_history(observed, order).sum()
+        if kept >= 0.6 * observed.sum() or (order == 1 and kept >= 30):
+            break
+        order -= 1
     return order
 
 

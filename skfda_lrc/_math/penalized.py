@@ -16,6 +16,8 @@ from scipy.optimize import minimize_scalar
 from .._common import EPSILON, Floats, Integers
 
 _BATCH_CELLS = 2**19
+#: The share of the degrees of freedom that GCV must leave to the residuals.
+_LEAST_FREEDOM = 0.05
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Sample:
         counts: The number of readings of each curve.
         points: The readings' arguments, curve after curve.
         values: Their values.
+        repeats: How many readings each stands for.
     """
 
     design: Callable[[Floats], Floats]
@@ -35,6 +38,30 @@ class Sample:
     counts: Integers
     points: Floats
     values: Floats
+    repeats: Floats
+
+    @classmethod
+    def merging_ties(
+        cls,
+        design: Callable[[Floats], Floats],
+        size: int,
+        curves: Integers,
+        points: Floats,
+        values: Floats,
+    ) -> Self:
+        """Replace a curve's readings at one point by their mean, with their weight.
+
+        No fit changes. But GCV would take a repeated row as proof that there is no
+        noise, and interpolate.
+        """
+        order = np.lexsort((points, curves))
+        curves, points, values = curves[order], points[order], values[order]
+        slack = 1e-7 * np.ptp(points) if len(points) else 0
+        first = (np.diff(curves, prepend=-1) > 0) | (np.diff(points, prepend=0) > slack)
+        groups = first.cumsum() - 1
+        repeats = np.bincount(groups).astype(float)
+        means = np.bincount(groups, values) / repeats
+        return cls(design, size, np.bincount(curves[first]), points[first], means, repeats)
 
     def batches(self) -> Iterator[tuple[Integers, Floats, Floats]]:
         """Yield curves with equally many readings: numbers, designs and values."""
@@ -45,12 +72,9 @@ class Sample:
             for first in range(0, len(members), length):
                 curves = members[first : first + length]
                 cells = starts[curves, np.newaxis] + np.arange(count)
-                designs = self.design(self.points[cells].ravel())
-                yield (
-                    curves,
-                    designs.reshape(len(curves), count, size),
-                    self.values[cells],
-                )
+                designs = self.design(self.points[cells].ravel()).reshape(-1, count, size)
+                roots = np.sqrt(self.repeats[cells])
+                yield curves, designs * roots[..., np.newaxis], self.values[cells] * roots
 
 
 @dataclass(frozen=True)
@@ -99,6 +123,9 @@ class Spectrum:
 
         scale = self.squares.max() or 1.0
         scan = np.log10(scale) + np.arange(3, -14.1, -0.5)
+        # Next to interpolation GCV rests on a handful of residuals, and can collapse.
+        least = _LEAST_FREEDOM * self.n_readings
+        scan = scan[[self.residuals(10.0**exponent)[1] >= least for exponent in scan]]
         best = int(np.argmin([gcv(exponent) for exponent in scan]))
         bounds = scan[min(best + 1, len(scan) - 1)], scan[max(best - 1, 0)]
         return float(10.0 ** minimize_scalar(gcv, bounds=bounds, method="bounded").x)

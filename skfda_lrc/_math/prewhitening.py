@@ -15,7 +15,7 @@ from functools import partial
 import numpy as np
 import scipy.linalg
 
-from .._common import Flags, Floats
+from .._common import Flags, Floats, warn
 from .autoregression import (
     affordable_order,
     averaged_vector_fit,
@@ -87,6 +87,11 @@ def remove_shared(series: Series) -> Whitened:
         return Whitened(unchanged, axes[:, :0])
     order = min(int(2 * math.sqrt(n)), n // 4, _SHARED_ORDER)
     order = affordable_order(series.observed, order)
+    if not order:
+        warn(
+            "Too few consecutive curves were observed to fit an autoregression, so the "
+            "plain kernel estimate is used. It may understate strong dependence."
+        )
     # Scale the leading components down to the last of them, so that each has an
     # equal say. Levelling all would make a short series look less dependent than it is.
     level = variances[0] ** -0.5

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import ndtri
 from skfda.representation import FDataGrid
 
-from .._common import RandomStateLike, check_count
+from .._common import RandomStateLike, check_count, warn
 from .._estimators.base import LongRunEstimator, Missing
 from .._functional.covariance import CovarianceFunction
 from .._functional.curves import CurvesLike
@@ -95,7 +95,13 @@ def mean_test(
             "other curves, use two_sample_mean_test."
         )
     statistic = len(sample) * norm(space.to_orthonormal(sample.curves.mean - claimed)) ** 2
-    pvalue = chi_square.tail(statistic, _covariance(sample).eigenvalues)
+    covariance = _covariance(sample)
+    if len(sample) * space.misfit(mean) ** 2 > 0.25 * covariance.trace():
+        warn(
+            f"The given mean does not lie in {space}, so only its projection is tested. "
+            "To test all of it, put the curves in a larger basis or on a grid."
+        )
+    pvalue = chi_square.tail(statistic, covariance.eigenvalues)
     return TestResult(statistic, pvalue, "the mean is the given function")
 
 
@@ -127,11 +133,10 @@ def two_sample_mean_test(
     """
     first, second = (Sample.read(Z, estimator, missing) for Z in (X, Y))
     space, n, m = first.curves.space, len(first), len(second)
-    if not space.matches(second.curves.space):
-        raise ValueError(
-            f"X is on {space} and Y on {second.curves.space}, which differ. Put both on "
-            "one domain and one grid or basis, for instance with one fitted CurveSmoother."
-        )
+    space.check_same(
+        second.curves.space,
+        "Put X and Y on one domain and grid or basis, as one fitted CurveSmoother does.",
+    )
     gap = space.to_orthonormal(first.curves.mean - second.curves.mean)
     statistic = n * m / (n + m) * norm(gap) ** 2
     pooled = (m * _covariance(first) + n * _covariance(second)) / (n + m)

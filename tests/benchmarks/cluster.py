@@ -44,11 +44,21 @@ if __name__ == "__main__":
     ):
         start = time.perf_counter()
         C = long_run_covariance(X)
-        print(f"{len(X):,} x {POINTS}, {X.nbytes / 1e9:.1f} GB: {time.perf_counter() - start:.0f} s")
-        report("series / the workers' combined limit", X.nbytes / (N_WORKERS * LIMIT), least=1)
-        report("largest worker's peak memory, GB", max(client.run(peak_memory).values()) / 1e9)
+        elapsed = time.perf_counter() - start
+        print(f"{len(X):,} x {POINTS}, {X.nbytes / 1e9:.1f} GB: {elapsed:.0f} s")
+        report(
+            "series / the workers' combined limit", X.nbytes / (N_WORKERS * LIMIT), least=1
+        )
+        report(
+            "largest worker's peak memory, GB", max(client.run(peak_memory).values()) / 1e9
+        )
         spilled = client.run(lambda dask_worker: dask_worker.data.cumulative_metrics)
-        written = sum(v for m in spilled.values() for k, v in m.items() if k == ("disk-write", "bytes"))
+        written = sum(
+            v
+            for m in spilled.values()
+            for k, v in m.items()
+            if k == ("disk-write", "bytes")
+        )
         report("spilled to disk, GB", written / 1e9)
     truth = FunctionalARMA([0.5], n_points=POINTS).long_run_covariance()
     report("error against the exact covariance, %", 100 * (C - truth).norm() / truth.norm())
