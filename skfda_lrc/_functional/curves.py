@@ -16,9 +16,11 @@ from .._common import Flags, Floats, check_choice, list_items
 from .._math.blocks import Rows, block_length
 from .._math.chunks import is_chunked, refuse_chunked
 from .._math.series import Series
+from .basis_space import BasisSpace
 from .columns import is_real_cell
 from .covariance import CovarianceFunction, check_matrix_size
-from .space import BasisSpace, FunctionSpace, GridSpace, Names, flatten_grid
+from .grid_space import GridSpace, flatten_grid
+from .space import FunctionSpace, Names
 from .wide_table import named_columns, read_wide_table
 
 CurvesLike: TypeAlias = FData | pd.DataFrame | ArrayLike

@@ -1,4 +1,4 @@
-"""Function spaces: the one place where a grid and a basis differ."""
+"""The function space. Its two kinds are the one place where grid and basis differ."""
 
 from __future__ import annotations
 
@@ -9,16 +9,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
-from skfda.representation import FData, FDataBasis, FDataGrid
-from skfda.representation.basis import Basis, TensorBasis, VectorValuedBasis
+from skfda.representation import FData, FDataGrid
 
-from .._common import EPSILON, Floats, is_number, list_items
+from .._common import Floats, is_number, list_items
 from .._math.series import apply_root, norm
-from .quadrature import basis_rule, break_points, gauss_rule, grid_weights, weighted
+from .quadrature import grid_weights, weighted
 
 FunctionLike: TypeAlias = float | FData | Callable[[Floats], ArrayLike]
-
-_PLOT_POINTS = 201
 
 
 @dataclass(frozen=True)
@@ -195,151 +192,3 @@ class FunctionSpace(ABC):
                 f"It must give one value per point, or shape {shape}."
             )
         return np.broadcast_to(values.T, shape[::-1]).T[np.newaxis]
-
-
-class GridSpace(FunctionSpace):
-    """Curves known by their values at increasing points."""
-
-    def __init__(
-        self,
-        points: Floats,
-        quadrature: str = "trapezoid",
-        names: Names | None = None,
-        settings: dict[str, Any] | None = None,
-    ) -> None:
-        self.points = points
-        self.names = names or Names()
-        self.domain = float(points[0]), float(points[-1])
-        weights = grid_weights(points, quadrature)
-        self.root = np.tile(np.sqrt(weights), self.n_coordinates)
-        self.fragility = np.ones(self.size)
-        # Keywords of the user's FDataGrid that curves in this space keep.
-        self._settings = settings or {}
-
-    def __str__(self) -> str:
-        low, high = self.domain
-        return f"a grid of {len(self.points)} points on [{low:g}, {high:g}]"
-
-    def from_orthonormal(self, coordinates: Floats) -> Floats:
-        return coordinates / self.root
-
-    def to_fdata(self, coefficients: Floats, labels: Sequence[Any] | None = None) -> FData:
-        values = coefficients.reshape(-1, self.n_coordinates, len(self.points))
-        return FDataGrid(
-            values.transpose(0, 2, 1),
-            [self.points.copy()],
-            sample_names=labels,
-            **self._settings,
-            **self.names.univariate(),
-        )
-
-    def to_bivariate(self, matrix: Floats) -> FData:
-        d, p = self.n_coordinates, len(self.points)
-        values = matrix.reshape(d, p, d, p).transpose(1, 3, 0, 2).reshape(1, p, p, -1)
-        grid = [self.points.copy(), self.points.copy()]
-        return FDataGrid(values, grid, **self.names.bivariate())
-
-    def coefficients_of(self, f: FunctionLike) -> Floats:
-        return flatten_grid(self._sample(f, self.points))
-
-    def _matches(self, other: FunctionSpace) -> bool:
-        if not (isinstance(other, GridSpace) and other.points.shape == self.points.shape):
-            return False
-        slack = 1e-12 * (self.domain[1] - self.domain[0])
-        return other.size == self.size and bool(
-            np.abs(other.points - self.points).max() <= slack
-        )
-
-    def display_points(self) -> Floats:
-        return self.points.copy()
-
-    def _evaluate(self, coefficients: Floats, points: Floats) -> Floats:
-        nearest = np.searchsorted(self.points, points)
-        if not np.array_equal(self.points[nearest], points):
-            return super()._evaluate(coefficients, points)
-        values = coefficients.reshape(-1, self.n_coordinates, len(self.points))
-        return values[:, :, nearest].transpose(0, 2, 1)
-
-
-class BasisSpace(FunctionSpace):
-    """Curves known by their coefficients in a basis."""
-
-    def __init__(self, basis: Basis, names: Names | None = None) -> None:
-        self.basis = basis.copy()
-        self.names = names or Names(coordinates=(None,) * basis.dim_codomain)
-        low, high = basis.domain_range[0]
-        self.domain = float(low), float(high)
-        # Factoring the weighted values, and not the Gram matrix that is their
-        # square, keeps twice the digits when the basis is nearly dependent.
-        nodes, weights = basis_rule(basis)
-        design = weighted(basis(nodes), weights)
-        lengths = np.linalg.norm(design, axis=1, keepdims=True)
-        lengths[lengths == 0] = lengths.max()
-        triangle = np.asarray(np.linalg.qr((design / lengths).T, mode="r"))
-        rotation, found, _ = np.linalg.svd(triangle.T)
-        scales = np.maximum(np.pad(found, (0, len(design) - len(found))), EPSILON)
-        self.root = lengths * rotation * scales
-        self.fragility = scales[0] / scales
-        self._inverse_root: Floats = (rotation / lengths / scales).T
-
-    def __str__(self) -> str:
-        low, high = self.domain
-        kind = type(self.basis).__name__
-        return f"a {kind} of {self.size} functions on [{low:g}, {high:g}]"
-
-    def from_orthonormal(self, coordinates: Floats) -> Floats:
-        return coordinates @ self._inverse_root
-
-    def to_fdata(self, coefficients: Floats, labels: Sequence[Any] | None = None) -> FData:
-        return FDataBasis(
-            self.basis, coefficients, sample_names=labels, **self.names.univariate()
-        )
-
-    def to_bivariate(self, matrix: Floats) -> FData:
-        if isinstance(self.basis, VectorValuedBasis):
-            parts = list(self.basis.basis_list)
-            ends = np.cumsum([part.n_basis for part in parts])[:-1]
-            blocks = [b for row in np.vsplit(matrix, ends) for b in np.hsplit(row, ends)]
-        elif self.n_coordinates == 1:
-            parts, blocks = [self.basis], [matrix]
-        else:
-            raise ValueError(
-                f"scikit-fda has no tensor basis for a vector-valued "
-                f"{type(self.basis).__name__}. Evaluate C(s, t), or put the curves "
-                "in a VectorValuedBasis."
-            )
-        tensors = [TensorBasis([a, b]) for a in parts for b in parts]
-        return FDataBasis(
-            tensors[0] if len(tensors) == 1 else VectorValuedBasis(tensors),
-            np.concatenate([block.ravel() for block in blocks]),
-            **self.names.bivariate(),
-        )
-
-    def coefficients_of(self, f: FunctionLike) -> Floats:
-        if isinstance(f, FDataBasis) and self._has_basis(f.basis):
-            return np.array(f.coefficients, dtype=float)
-        breaks = np.append(break_points(self.basis), break_points(f))
-        nodes, weights = gauss_rule(self.domain, breaks, max(self.size, 32), 12)
-        usable = self._inverse_root[self.fragility < 1e12]
-        functions = usable @ weighted(self.basis(nodes), weights)
-        targets = weighted(self._sample(f, nodes), weights)
-        # The functions are orthonormal up to rounding, which the solve removes.
-        scores = np.linalg.solve(functions @ functions.T, functions @ targets.T)
-        return np.asarray(scores.T @ usable, dtype=float)
-
-    def _matches(self, other: FunctionSpace) -> bool:
-        return isinstance(other, BasisSpace) and self._has_basis(other.basis)
-
-    def _has_basis(self, basis: Basis) -> bool:
-        # scikit-fda calls finite element bases equal whatever their vertices.
-        same_breaks = np.array_equal(break_points(basis), break_points(self.basis))
-        return same_breaks and bool(basis == self.basis)
-
-    def display_points(self) -> Floats:
-        return np.linspace(*self.domain, max(_PLOT_POINTS, 4 * self.size + 1))
-
-
-def flatten_grid(values: Floats) -> Floats:
-    """Turn curves x points x coordinates into rows of coefficients."""
-    n_curves, n_points, n_coordinates = values.shape
-    return values.transpose(0, 2, 1).reshape(n_curves, n_points * n_coordinates)

@@ -151,15 +151,15 @@ def _arrange_rows(index: pd.Index, values: Floats) -> tuple[Integers, Integers, 
     if line is None:
         if any(map(looks_like_date, labels)):
             raise ValueError(
-                f"The rows cannot be ordered safely by labels such as {odd_label(labels)!r}. "
+                f"Labels such as {odd_label(labels)!r} cannot be ordered safely. "
                 "Convert them with pd.to_datetime(frame.index, format=...) and drop "
                 "rows that are not curves, or use reset_index(drop=True) if the rows "
                 "are already oldest first."
             )
         if len(labels) > 1:
             warn(
-                f"Labels such as {labels[0]!r} do not give the time order, so the rows are "
-                "taken as they stand. If they are oldest first, use reset_index(drop=True)."
+                f"Labels such as {labels[0]!r} do not give the time order, so the rows "
+                "are taken as they stand. If that is right, use reset_index(drop=True)."
             )
     elif not _counts_rows(line):
         return rows, *line.arrange(True, _GAPS)

@@ -23,7 +23,7 @@ from .._common import (
     check_number,
 )
 from .._functional.covariance import CovarianceFunction
-from .._functional.space import GridSpace
+from .._functional.grid_space import GridSpace
 from .._math.bandwidth import amsne_bandwidth, plug_in_constants
 from .._math.kernels import KernelLike, as_kernel
 

@@ -1,0 +1,94 @@
+"""The function space of curves in a basis."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from skfda.representation import FData, FDataBasis
+from skfda.representation.basis import Basis, TensorBasis, VectorValuedBasis
+
+from .._common import EPSILON, Floats
+from .quadrature import basis_rule, break_points, gauss_rule, weighted
+from .space import FunctionLike, FunctionSpace, Names
+
+_PLOT_POINTS = 201
+
+
+class BasisSpace(FunctionSpace):
+    """Curves known by their coefficients in a basis."""
+
+    def __init__(self, basis: Basis, names: Names | None = None) -> None:
+        self.basis = basis.copy()
+        self.names = names or Names(coordinates=(None,) * basis.dim_codomain)
+        low, high = basis.domain_range[0]
+        self.domain = float(low), float(high)
+        # Factoring the weighted values, and not the Gram matrix that is their
+        # square, keeps twice the digits when the basis is nearly dependent.
+        nodes, weights = basis_rule(basis)
+        design = weighted(basis(nodes), weights)
+        lengths = np.linalg.norm(design, axis=1, keepdims=True)
+        lengths[lengths == 0] = lengths.max()
+        triangle = np.asarray(np.linalg.qr((design / lengths).T, mode="r"))
+        rotation, found, _ = np.linalg.svd(triangle.T)
+        scales = np.maximum(np.pad(found, (0, len(design) - len(found))), EPSILON)
+        self.root = lengths * rotation * scales
+        self.fragility = scales[0] / scales
+        self._inverse_root: Floats = (rotation / lengths / scales).T
+
+    def __str__(self) -> str:
+        low, high = self.domain
+        kind = type(self.basis).__name__
+        return f"a {kind} of {self.size} functions on [{low:g}, {high:g}]"
+
+    def from_orthonormal(self, coordinates: Floats) -> Floats:
+        return coordinates @ self._inverse_root
+
+    def to_fdata(self, coefficients: Floats, labels: Sequence[Any] | None = None) -> FData:
+        return FDataBasis(
+            self.basis, coefficients, sample_names=labels, **self.names.univariate()
+        )
+
+    def to_bivariate(self, matrix: Floats) -> FData:
+        if isinstance(self.basis, VectorValuedBasis):
+            parts = list(self.basis.basis_list)
+            ends = np.cumsum([part.n_basis for part in parts])[:-1]
+            blocks = [b for row in np.vsplit(matrix, ends) for b in np.hsplit(row, ends)]
+        elif self.n_coordinates == 1:
+            parts, blocks = [self.basis], [matrix]
+        else:
+            raise ValueError(
+                f"scikit-fda has no tensor basis for a vector-valued "
+                f"{type(self.basis).__name__}. Evaluate C(s, t), or put the curves "
+                "in a VectorValuedBasis."
+            )
+        tensors = [TensorBasis([a, b]) for a in parts for b in parts]
+        return FDataBasis(
+            tensors[0] if len(tensors) == 1 else VectorValuedBasis(tensors),
+            np.concatenate([block.ravel() for block in blocks]),
+            **self.names.bivariate(),
+        )
+
+    def coefficients_of(self, f: FunctionLike) -> Floats:
+        if isinstance(f, FDataBasis) and self._has_basis(f.basis):
+            return np.array(f.coefficients, dtype=float)
+        breaks = np.append(break_points(self.basis), break_points(f))
+        nodes, weights = gauss_rule(self.domain, breaks, max(self.size, 32), 12)
+        usable = self._inverse_root[self.fragility < 1e12]
+        functions = usable @ weighted(self.basis(nodes), weights)
+        targets = weighted(self._sample(f, nodes), weights)
+        # The functions are orthonormal up to rounding, which the solve removes.
+        scores = np.linalg.solve(functions @ functions.T, functions @ targets.T)
+        return np.asarray(scores.T @ usable, dtype=float)
+
+    def _matches(self, other: FunctionSpace) -> bool:
+        return isinstance(other, BasisSpace) and self._has_basis(other.basis)
+
+    def _has_basis(self, basis: Basis) -> bool:
+        # scikit-fda calls finite element bases equal whatever their vertices.
+        same_breaks = np.array_equal(break_points(basis), break_points(self.basis))
+        return same_breaks and bool(basis == self.basis)
+
+    def display_points(self) -> Floats:
+        return np.linspace(*self.domain, max(_PLOT_POINTS, 4 * self.size + 1))

@@ -1,0 +1,83 @@
+"""The function space of curves on a grid."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from skfda.representation import FData, FDataGrid
+
+from .._common import Floats
+from .quadrature import grid_weights
+from .space import FunctionLike, FunctionSpace, Names
+
+
+class GridSpace(FunctionSpace):
+    """Curves known by their values at increasing points."""
+
+    def __init__(
+        self,
+        points: Floats,
+        quadrature: str = "trapezoid",
+        names: Names | None = None,
+        settings: dict[str, Any] | None = None,
+    ) -> None:
+        self.points = points
+        self.names = names or Names()
+        self.domain = float(points[0]), float(points[-1])
+        weights = grid_weights(points, quadrature)
+        self.root = np.tile(np.sqrt(weights), self.n_coordinates)
+        self.fragility = np.ones(self.size)
+        # Keywords of the user's FDataGrid that curves in this space keep.
+        self._settings = settings or {}
+
+    def __str__(self) -> str:
+        low, high = self.domain
+        return f"a grid of {len(self.points)} points on [{low:g}, {high:g}]"
+
+    def from_orthonormal(self, coordinates: Floats) -> Floats:
+        return coordinates / self.root
+
+    def to_fdata(self, coefficients: Floats, labels: Sequence[Any] | None = None) -> FData:
+        values = coefficients.reshape(-1, self.n_coordinates, len(self.points))
+        return FDataGrid(
+            values.transpose(0, 2, 1),
+            [self.points.copy()],
+            sample_names=labels,
+            **self._settings,
+            **self.names.univariate(),
+        )
+
+    def to_bivariate(self, matrix: Floats) -> FData:
+        d, p = self.n_coordinates, len(self.points)
+        values = matrix.reshape(d, p, d, p).transpose(1, 3, 0, 2).reshape(1, p, p, -1)
+        grid = [self.points.copy(), self.points.copy()]
+        return FDataGrid(values, grid, **self.names.bivariate())
+
+    def coefficients_of(self, f: FunctionLike) -> Floats:
+        return flatten_grid(self._sample(f, self.points))
+
+    def _matches(self, other: FunctionSpace) -> bool:
+        if not (isinstance(other, GridSpace) and other.points.shape == self.points.shape):
+            return False
+        slack = 1e-12 * (self.domain[1] - self.domain[0])
+        return other.size == self.size and bool(
+            np.abs(other.points - self.points).max() <= slack
+        )
+
+    def display_points(self) -> Floats:
+        return self.points.copy()
+
+    def _evaluate(self, coefficients: Floats, points: Floats) -> Floats:
+        nearest = np.searchsorted(self.points, points)
+        if not np.array_equal(self.points[nearest], points):
+            return super()._evaluate(coefficients, points)
+        values = coefficients.reshape(-1, self.n_coordinates, len(self.points))
+        return values[:, :, nearest].transpose(0, 2, 1)
+
+
+def flatten_grid(values: Floats) -> Floats:
+    """Turn curves x points x coordinates into rows of coefficients."""
+    n_curves, n_points, n_coordinates = values.shape
+    return values.transpose(0, 2, 1).reshape(n_curves, n_points * n_coordinates)
