@@ -35,7 +35,9 @@ def client():
         yield client
 
 
-@pytest.mark.parametrize("kernel", ["bartlett", "parzen", "tukey-hanning", "flat-top", "truncated"])
+@pytest.mark.parametrize(
+    "kernel", ["bartlett", "parzen", "tukey-hanning", "flat-top", "truncated"]
+)
 @pytest.mark.parametrize("chunks", [230, 64, (9, 4), ((1, 0, 200, 29), (3, 1))], ids=str)
 @pytest.mark.parametrize("h", [11.5, 210])
 def test_any_chunks_match_lag_loop(kernel, chunks, h):
@@ -97,4 +99,6 @@ def test_study_on_the_cluster_gives_identical_numbers(client):
     options = {"random_state": 0, "progress": False}
     with joblib.parallel_config(backend="dask", client=client):
         remote = run_study(*arguments, n_jobs=-1, **options)
-    pd.testing.assert_frame_equal(remote, run_study(*arguments, **options), check_exact=True)
+    pd.testing.assert_frame_equal(
+        remote, run_study(*arguments, **options), check_exact=True
+    )

@@ -14,7 +14,7 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa.stattools import acf, kpss
 
 from skfda_lrc import LongRunCovariance, inference
-from skfda_lrc.simulation import FunctionalARMA
+from skfda_lrc.simulation import FunctionalARMA, paper_processes
 
 X = ar1(120, 5)
 G = trapezoid_gram(np.linspace(0, 1, 5))
@@ -146,6 +146,17 @@ def test_stationarity_test_finds_breaks_and_trends_of_any_size(size):
     detrended = inference.stationarity_test(Y + size * time, trend=True)
     assert detrended.pvalue == pytest.approx(
         inference.stationarity_test(Y, True).pvalue, 1e-6
+    )
+
+
+@pytest.mark.parametrize("name", ["stationarity", "kpss", "change"])
+def test_a_break_where_the_noise_is_small_is_not_taken_for_dependence(name):
+    # Brownian curves hardly vary near 0, where a constant shift looks like a unit root.
+    process, rng = paper_processes(21)["FAR_psi2(1)"], np.random.default_rng(0)
+    size = 2.5 if name == "kpss" else 1.2
+    samples = (process.sample(200, rng).data_matrix[..., 0] for _ in range(20))
+    assert (
+        np.mean([TESTS[name](stepped(Y, size, 100)).pvalue < 0.05 for Y in samples]) > 0.8
     )
 
 

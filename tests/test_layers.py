@@ -45,5 +45,7 @@ def test_a_fit_loads_nothing_slow_or_optional():
         "import sys, skfda_lrc as s; s.long_run_covariance(s.datasets.load_el_nino());"
         "print({'dask', 'dcor', 'fdasrsf', 'matplotlib.pyplot'} & set(sys.modules))"
     )
-    output = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT.parent, text=True)
+    output = subprocess.check_output(
+        [sys.executable, "-c", code], cwd=ROOT.parent, text=True
+    )
     assert output.strip() == "set()"

@@ -19,6 +19,7 @@ from .._math.series import norm
 from .._math.suprema import bridge_suprema
 from ..plotting._canvas import AxesLike, FigureLike
 from ..plotting._inference import draw_cusum
+from ._safeguards import held_near, smoothness, without_drift
 from ._sample import Sample, TestResult, check_level
 
 if TYPE_CHECKING:
@@ -88,9 +89,8 @@ def stationarity_test(
         X: The curves, oldest first.
         trend: Whether the null hypothesis allows a linear trend.
         estimator: The long-run estimator. The default is
-            ``LongRunCovariance(prewhiten=True)``, with its trace held to
-            :math:`\sqrt T` times the ordinary variance.
-            Without that limit it would explain a random walk away as dependence.
+            ``LongRunCovariance(prewhiten=True)``, with limits that keep it from explaining a
+            break, a drift or a random walk away as dependence; see :doc:`/inference`.
         missing: As for :func:`mean_test`.
 
     Examples:
@@ -110,7 +110,11 @@ def stationarity_test(
     statistic = (norm(residuals.cumsum(axis=0)) / n) ** 2
     values = sample.covariance(residuals, 1 + trend).eigenvalues
     if sample.by_default:
+        calm = without_drift(residuals, sample.times, 1 + trend)
+        if norm(calm) > 1e-6 * norm(residuals):
+            values = held_near(values, sample.covariance(calm, 3 + trend).eigenvalues, n)
         values *= min(1, norm(residuals) ** 2 / math.sqrt(n) / values.sum())
+        values /= 1 + smoothness(values, residuals) / n
     weights, degrees = chi_square.bridge_terms(trend)
     pvalue = chi_square.tail(statistic, np.outer(values, weights), degrees)
     null = "the series is stationary" + (" about a linear trend" if trend else "")
@@ -160,15 +164,21 @@ def change_point_test(
     before, after = values[:k].mean(axis=0), values[k:].mean(axis=0)
     step = np.repeat([before, after], [k, n - k], axis=0)
 
-    def null_law(residuals: Floats) -> tuple[CovarianceFunction, Floats]:
-        C = sample.covariance(residuals)
-        return C, bridge_suprema(C.eigenvalues, n, n_simulations, random_state)
+    def simulate(eigenvalues: Floats, n_steps: int = n) -> Floats:
+        return bridge_suprema(eigenvalues, n_steps, n_simulations, random_state)
 
     # Taking out a break that is only chance would shrink the covariance, and the test
     # would reject too often. So leave in as much of it as chance could explain.
-    _, suprema = null_law(values - step)
-    kept = min(1, math.sqrt(np.quantile(suprema, _CHANCE) / cusum[k]))
-    covariance, suprema = null_law(values - (1 - kept) * step)
+    calm = sample.covariance(values - step)
+    kept = min(1, math.sqrt(np.quantile(simulate(calm.eigenvalues), _CHANCE) / cusum[k]))
+    covariance = sample.covariance(values - (1 - kept) * step)
+    eigenvalues, n_steps = covariance.eigenvalues, n
+    if sample.by_default:
+        eigenvalues = held_near(eigenvalues, calm.eigenvalues, n)
+        if eigenvalues.sum() < covariance.trace():
+            covariance = calm * (eigenvalues.sum() / calm.trace())
+        n_steps = round(n / (1 + smoothness(eigenvalues, values - step)))
+    suprema = simulate(eigenvalues, n_steps)
     index = int(sample.times[k])
     # The largest of many splits overstates the shift, by what chance alone gives.
     genuine = math.sqrt(max(1 - suprema.mean() / cusum[k], 1e-12))
