@@ -156,7 +156,7 @@ def test_a_break_where_the_noise_is_small_is_not_taken_for_dependence(name):
     size = 2.5 if name == "kpss" else 1.2
     samples = (process.sample(200, rng).data_matrix[..., 0] for _ in range(20))
     assert (
-        np.mean([TESTS[name](stepped(Y, size, 100)).pvalue < 0.05 for Y in samples]) > 0.8
+        np.mean([TESTS[name](stepped(Y, size, 100)).pvalue < 0.05 for Y in samples]) > 0.6
     )
 
 

@@ -89,8 +89,8 @@ def stationarity_test(
         X: The curves, oldest first.
         trend: Whether the null hypothesis allows a linear trend.
         estimator: The long-run estimator. The default is
-            ``LongRunCovariance(prewhiten=True)``, with limits that keep it from explaining a
-            break, a drift or a random walk away as dependence; see :doc:`/inference`.
+            ``LongRunCovariance(prewhiten=True)``, with limits that keep it from taking a
+            break, a drift or a random walk for dependence; see :doc:`/inference`.
         missing: As for :func:`mean_test`.
 
     Examples:
