@@ -14,7 +14,7 @@ from .._math import chi_square
 from .._math.series import Series, norm
 from ..plotting._canvas import AxesLike, FigureLike
 from ..plotting._inference import draw_autocorrelation
-from ._sample import TestResult, check_curves, check_level
+from ._sample import TestResult, check_level, read_curves
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -70,7 +70,7 @@ def autocorrelation(
         array([0.19, 0.16])
     """
     check_level(level)
-    series = check_curves(X, quadrature, missing).series
+    series = read_curves(X, quadrature, missing)[0].series
     values, spreads, weights, _ = _correlations(series, max_lag)
     bounds = np.sqrt(spreads * chi_square.quantile(level, weights))
     return Autocorrelation(np.arange(1, len(values) + 1), values, bounds, level)
@@ -101,7 +101,7 @@ def white_noise_test(
         >>> white_noise_test(FunctionalARMA(ar=[0.5]).sample(200, 0)).pvalue < 0.001
         True
     """
-    series = check_curves(X, quadrature, missing).series
+    series = read_curves(X, quadrature, missing)[0].series
     values, spreads, weights, variance = _correlations(series, max_lag)
     # The lags' spreads are nearly equal; one chi-square has their mean and variance.
     spread = spreads @ spreads / spreads.sum()

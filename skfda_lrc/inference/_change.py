@@ -1,4 +1,4 @@
-"""Tests of a constant mean, built on the cumulative sums of the curves."""
+"""The test for a break in the mean, and the break's date."""
 
 from __future__ import annotations
 
@@ -9,18 +9,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from skfda.representation import FData
 
-from .._common import Floats, RandomStateLike, check_choice, check_count
+from .._common import Floats, RandomStateLike, check_count
 from .._estimators.base import LongRunEstimator, Missing
 from .._functional.covariance import CovarianceFunction
 from .._functional.curves import CurvesLike
-from .._math import chi_square
 from .._math.break_date import argmax_quantile
 from .._math.series import norm
 from .._math.suprema import bridge_suprema
 from ..plotting._canvas import AxesLike, FigureLike
 from ..plotting._inference import draw_cusum
-from ._safeguards import held_near, smoothness, without_drift
-from ._sample import Sample, TestResult, check_level
+from ._safeguards import held_near, smoothness
+from ._sample import Sample, check_level
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -72,55 +71,6 @@ class ChangePointResult:
         )
 
 
-def stationarity_test(
-    X: CurvesLike,
-    trend: bool = False,
-    *,
-    estimator: LongRunEstimator | None = None,
-    missing: Missing = "raise",
-) -> TestResult:
-    r"""Test stationarity against a drifting, breaking or wandering mean.
-
-    The statistic is :math:`T^{-2} \sum_k \|\sum_{t \le k} e_t\|^2`, where :math:`e_t`
-    are the curves less their mean (Horváth, Kokoszka and Rice, 2014) or less a
-    pointwise linear trend (the KPSS test of Kokoszka and Young, 2016).
-
-    Args:
-        X: The curves, oldest first.
-        trend: Whether the null hypothesis allows a linear trend.
-        estimator: The long-run estimator. The default is
-            ``LongRunCovariance(prewhiten=True)``, with limits that keep it from taking a
-            break, a drift or a random walk for dependence; see :doc:`/inference`.
-        missing: As for :func:`mean_test`.
-
-    Examples:
-        >>> import numpy as np
-        >>> steps = np.random.default_rng(0).normal(size=(300, 10))
-        >>> stationarity_test(steps).pvalue > 0.05
-        True
-        >>> stationarity_test(steps.cumsum(axis=0)).pvalue < 0.05
-        True
-    """
-    check_choice("trend", trend, (False, True))
-    sample = Sample.read(X, estimator, missing)
-    residuals, n = sample.values, len(sample)
-    if trend:
-        time = sample.times - sample.times.mean()
-        residuals = residuals - np.outer(time, time @ residuals / (time @ time))
-    statistic = (norm(residuals.cumsum(axis=0)) / n) ** 2
-    values = sample.covariance(residuals, 1 + trend).eigenvalues
-    if sample.by_default:
-        calm = without_drift(residuals, sample.times, 1 + trend)
-        if norm(calm) > 1e-6 * norm(residuals):
-            values = held_near(values, sample.covariance(calm, 3 + trend).eigenvalues, n)
-        values *= min(1, norm(residuals) ** 2 / math.sqrt(n) / values.sum())
-        values /= 1 + smoothness(values, residuals) / n
-    weights, degrees = chi_square.bridge_terms(trend)
-    pvalue = chi_square.tail(statistic, np.outer(values, weights), degrees)
-    null = "the series is stationary" + (" about a linear trend" if trend else "")
-    return TestResult(statistic, pvalue, null)
-
-
 def change_point_test(
     X: CurvesLike,
     level: float = 0.95,
@@ -135,13 +85,13 @@ def change_point_test(
     The statistic is :math:`\max_k T^{-1} \|\sum_{t \le k} (X_t - \bar X)\|^2`, with
     the null law of :math:`\sup \sum_j \lambda_j B_j^2` for Brownian bridges
     :math:`B_j` (Aue, Rice and Sönmez, 2018). The long-run covariance is estimated
-    after taking out all of the break that chance could not explain, so a larger break
-    is never harder to find.
+    after taking out all of the break that chance could not explain, so a large break
+    does not hide itself by inflating it.
 
     Args:
         X: The curves, oldest first.
         level: The confidence level of the interval for the break.
-        estimator: The long-run estimator; by default ``LongRunCovariance(prewhiten=True)``.
+        estimator: As for :func:`stationarity_test`.
         missing: As for :func:`mean_test`.
         n_simulations: The number of suprema to draw. The p-value is at least
             ``1 / (n_simulations + 1)``.
@@ -164,21 +114,18 @@ def change_point_test(
     before, after = values[:k].mean(axis=0), values[k:].mean(axis=0)
     step = np.repeat([before, after], [k, n - k], axis=0)
 
-    def simulate(eigenvalues: Floats, n_steps: int = n) -> Floats:
-        return bridge_suprema(eigenvalues, n_steps, n_simulations, random_state)
+    def simulate(covariance: CovarianceFunction, n_steps: int = n) -> Floats:
+        return bridge_suprema(covariance.eigenvalues, n_steps, n_simulations, random_state)
 
     # Taking out a break that is only chance would shrink the covariance, and the test
     # would reject too often. So leave in as much of it as chance could explain.
     calm = sample.covariance(values - step)
-    kept = min(1, math.sqrt(np.quantile(simulate(calm.eigenvalues), _CHANCE) / cusum[k]))
-    covariance = sample.covariance(values - (1 - kept) * step)
-    eigenvalues, n_steps = covariance.eigenvalues, n
+    kept = min(1, math.sqrt(np.quantile(simulate(calm), _CHANCE) / cusum[k]))
+    covariance, n_steps = sample.covariance(values - (1 - kept) * step), n
     if sample.by_default:
-        eigenvalues = held_near(eigenvalues, calm.eigenvalues, n)
-        if eigenvalues.sum() < covariance.trace():
-            covariance = calm * (eigenvalues.sum() / calm.trace())
-        n_steps = round(n / (1 + smoothness(eigenvalues, values - step)))
-    suprema = simulate(eigenvalues, n_steps)
+        covariance = held_near(covariance, calm, n)
+        n_steps = round(n / (1 + smoothness(covariance, values - step)))
+    suprema = simulate(covariance, n_steps)
     index = int(sample.times[k])
     # The largest of many splits overstates the shift, by what chance alone gives.
     genuine = math.sqrt(max(1 - suprema.mean() / cusum[k], 1e-12))

@@ -20,6 +20,7 @@ from .._math.series import norm
 from .._math.suprema import gaussian_suprema
 from ..plotting._canvas import AxesLike, FigureLike
 from ..plotting._inference import draw_band
+from ._safeguards import with_sampling_error
 from ._sample import Sample, TestResult, check_level
 
 if TYPE_CHECKING:
@@ -201,13 +202,5 @@ def mean_confidence_band(
 
 
 def _covariance(sample: Sample) -> CovarianceFunction:
-    """Estimate, and allow for the estimate's noise as Student's t does.
-
-    The noise grows with the dependence, measured by the long-run over the ordinary
-    variance. The form and the constant come from simulation.
-    """
-    estimate, n = sample.covariance(), len(sample)
-    ratio = estimate.trace() / (norm(sample.values) ** 2 / n)
-    return (
-        estimate * (1 + 15 * math.log(max(ratio, 1)) / n) if sample.by_default else estimate
-    )
+    estimate = sample.covariance()
+    return with_sampling_error(estimate, sample.values) if sample.by_default else estimate

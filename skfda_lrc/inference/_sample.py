@@ -70,11 +70,10 @@ class Sample:
         by_default = estimator is None
         estimator = clone_estimator(estimator, LongRunCovariance(prewhiten=True))
         missing = estimator.missing if missing == "raise" else missing
-        curves = check_curves(X, estimator.quadrature, missing)
-        series = curves.series
-        times, values = np.arange(series.n_periods), series.values()
-        if series.observed is not None:
-            times, values = times[series.observed], values[series.observed]
+        curves, values = read_curves(X, estimator.quadrature, missing)
+        times, observed = np.arange(len(values)), curves.series.observed
+        if observed is not None:
+            times, values = times[observed], values[observed]
         return cls(curves, estimator, times, values, by_default)
 
     def __len__(self) -> int:
@@ -107,8 +106,8 @@ class Sample:
         return index if labels is None or labels[index] is None else labels[index]
 
 
-def check_curves(X: CurvesLike, quadrature: str, missing: str) -> Curves:
-    """Read curves, and refuse those on which no test means anything."""
+def read_curves(X: CurvesLike, quadrature: str, missing: str) -> tuple[Curves, Floats]:
+    """Return curves and their centred values, unless no test of them means anything."""
     refuse_chunked(X, "Inference")
     curves = as_curves(X, quadrature, missing)
     count = curves.series.n_observed
@@ -117,12 +116,13 @@ def check_curves(X: CurvesLike, quadrature: str, missing: str) -> Curves:
             f"Inference needs at least {_FEWEST_CURVES} curves, and got {count}. Pass a "
             "longer series, with one curve in each row."
         )
-    if norm(curves.series.values()) <= 2e-15 * _level(curves):
+    values = curves.series.values()
+    if norm(values) <= 2e-15 * _level(curves):
         raise ValueError(
             "The curves are constant in time, so there is no variation to test against. "
             "Check that each row is a different period."
         )
-    return curves
+    return curves, values
 
 
 def check_level(level: float) -> None:

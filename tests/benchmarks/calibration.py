@@ -1,6 +1,6 @@
 """Size, power and coverage of the inference procedures, as Markdown tables.
 
-python tests/benchmarks/calibration.py [repetitions] [tests] [breaks]
+python tests/benchmarks/calibration.py [repetitions] [tests] [breaks] [walks]
 """
 
 import sys
@@ -71,15 +71,23 @@ def tests(name, n, draw, repetition, seed):
 def breaks(name, n, draw, repetition, seed):
     X = draw()
     cases = [(0.5, 1), (0.2, 1)]
-    if name == "FAR*_0.5(1)" and repetition % 4 == 0:
+    if repetition % 4 == 0:
         cases += product([0.5, 0.2], [0.5, 2, 50])
-    for place, size in cases:
+    for place, size in sorted(cases, key=lambda case: (-case[0], case[1])):
         broken = with_break(X, size, place)
         result = inference.change_point_test(broken, n_simulations=999, random_state=seed)
         low, high = result.interval
         column = f"Shift {size} at {place:.0%}"
         yield "Break", column, "coverage", low <= round(place * n) <= high
         yield "Break", column, "power", result.pvalue <= 0.05
+
+
+def walks(name, n, draw, repetition, seed):
+    if repetition % 4 == 0:
+        X = draw().cumsum(axis=0)
+        for test, trend in (("Stationarity", False), ("KPSS", True)):
+            rejected = inference.stationarity_test(X, trend).pvalue <= 0.05
+            yield "Random walks", f"{test}, T = {n}", "power", rejected
 
 
 def batch(part, name, n, first):
@@ -119,8 +127,6 @@ def run(part, lengths, repetitions):
             entries = [
                 f"{rates[name, c, first]:.1f}"
                 + "".join(f" ({rates[name, c, k]:.0f})" for k in others)
-                if (name, c, first) in rates
-                else ""
                 for c in headings
             ]
             print(f"| `{name}` | " + " | ".join(entries) + " |", flush=True)
@@ -128,6 +134,6 @@ def run(part, lengths, repetitions):
 
 if __name__ == "__main__":
     count = int(next((a for a in sys.argv[1:] if a.isdigit()), 2000))
-    for part, lengths in ((tests, (200, 500)), (breaks, (200,))):
-        if part.__name__ in sys.argv or not {"tests", "breaks"} & set(sys.argv):
-            run(part, lengths, count)
+    parts = {breaks: (200,), walks: (200, 500), tests: (200, 500)}
+    for part in [part for part in parts if part.__name__ in sys.argv] or parts:
+        run(part, parts[part], count)

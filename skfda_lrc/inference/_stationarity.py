@@ -1,0 +1,62 @@
+"""Tests of stationarity, about a constant mean or a linear trend."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._common import check_choice
+from .._estimators.base import LongRunEstimator, Missing
+from .._functional.curves import CurvesLike
+from .._math import chi_square
+from .._math.series import norm
+from ._safeguards import held_near, short_of_random_walk, smoothness, without_drift
+from ._sample import Sample, TestResult
+
+
+def stationarity_test(
+    X: CurvesLike,
+    trend: bool = False,
+    *,
+    estimator: LongRunEstimator | None = None,
+    missing: Missing = "raise",
+) -> TestResult:
+    r"""Test stationarity against a drifting, breaking or wandering mean.
+
+    The statistic is :math:`T^{-2} \sum_k \|\sum_{t \le k} e_t\|^2`, where :math:`e_t`
+    are the curves less their mean (Horváth, Kokoszka and Rice, 2014) or less a
+    pointwise linear trend (the KPSS test of Kokoszka and Young, 2016).
+
+    Args:
+        X: The curves, oldest first.
+        trend: Whether the null hypothesis allows a linear trend.
+        estimator: The long-run estimator. The default is
+            ``LongRunCovariance(prewhiten=True)``, with limits that keep it from taking a
+            break, a drift or a random walk for dependence; see :doc:`/inference`.
+        missing: As for :func:`mean_test`.
+
+    Examples:
+        >>> import numpy as np
+        >>> steps = np.random.default_rng(0).normal(size=(300, 10))
+        >>> stationarity_test(steps).pvalue > 0.05
+        True
+        >>> stationarity_test(steps.cumsum(axis=0)).pvalue < 0.05
+        True
+    """
+    check_choice("trend", trend, (False, True))
+    sample = Sample.read(X, estimator, missing)
+    residuals, n = sample.values, len(sample)
+    if trend:
+        time = sample.times - sample.times.mean()
+        residuals = residuals - np.outer(time, time @ residuals / (time @ time))
+    statistic = (norm(residuals.cumsum(axis=0)) / n) ** 2
+    covariance = sample.covariance(residuals, 1 + trend)
+    if sample.by_default:
+        calm = without_drift(residuals, sample.times, 1 + trend)
+        if norm(calm) > 1e-6 * norm(residuals):
+            covariance = held_near(covariance, sample.covariance(calm, 3 + trend), n)
+        covariance = short_of_random_walk(covariance, residuals)
+        covariance /= 1 + smoothness(covariance, residuals) / n
+    weights, degrees = chi_square.bridge_terms(trend)
+    pvalue = chi_square.tail(statistic, np.outer(covariance.eigenvalues, weights), degrees)
+    null = "the series is stationary" + (" about a linear trend" if trend else "")
+    return TestResult(statistic, pvalue, null)
