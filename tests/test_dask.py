@@ -39,7 +39,7 @@ def client():
     "kernel", ["bartlett", "parzen", "tukey-hanning", "flat-top", "truncated"]
 )
 @pytest.mark.parametrize("chunks", [230, 64, (9, 4), ((1, 0, 200, 29), (3, 1))], ids=str)
-@pytest.mark.parametrize("h", [11.5, 210])
+@pytest.mark.parametrize("h", [11.5, 20.3, 210])
 def test_any_chunks_match_lag_loop(kernel, chunks, h):
     C = long_run_covariance(da.from_array(X, chunks), kernel, h)
     assert_close(C.coefficients, lag_loop(X, WEIGHTS[kernel], h))

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from arch.covariance import kernel as arch
-from oracles import WEIGHTS, ar1, assert_close, double_loop, gamma, lag_loop
+from oracles import WEIGHTS, ar1, assert_close, double_loop, gamma, lag_loop, trapezoid_gram
 from skfda import FDataBasis, FDataGrid
 from skfda.representation.basis import BSplineBasis, FourierBasis
 from statsmodels.stats.sandwich_covariance import S_hac_simple
@@ -40,8 +40,11 @@ def test_matches_double_loop(kind, kernel, h):
     ("shape", "kernel", "h"),
     [
         ((30_011, 30), "parzen", 17.5),  # Many blocks, on threads.
-        ((2 * 2048 + 1, 32), "bartlett", 40.2),  # A last block of one row.
-        ((9001, 20), "bartlett", 260.5),  # The FFT, block by block.
+        ((2 * 2048 + 1, 32), "parzen", 40.2),  # A last block of one row.
+        ((2 * 2048 + 1, 32), "bartlett", 40.2),  # The same, by moving sums.
+        ((140_000, 1), "bartlett", 16),  # Long running sums, and a whole bandwidth.
+        ((60, 3), "bartlett", 60),  # A window as long as the series.
+        ((9001, 20), "parzen", 260.5),  # The FFT, block by block.
         ((700, 6), "quadratic-spectral", 4.2),  # The FFT, whole.
         ((40, 700), "daniell", 3.3),  # The span of the curves.
     ],
@@ -52,12 +55,26 @@ def test_every_route_matches_lag_loop(shape, kernel, h):
     assert_close(C.coefficients, lag_loop(X, WEIGHTS[kernel], h))
 
 
-def test_fft_column_groups_match_lag_loop(monkeypatch):
-    monkeypatch.setattr("skfda_lrc._math.lag_sums._FFT_CELLS", 2000)
-    X = ar1(400, 7) + 1e6
+def test_moving_sums_keep_their_digits_on_trending_and_differenced_series():
+    noise = ar1(70_001, 1)
+    for X in (noise.cumsum(axis=0) + 1e7, np.diff(noise, axis=0)):
+        expected = lag_loop(X, WEIGHTS["bartlett"], 16.5)
+        assert_close(long_run_covariance(X, bandwidth=16.5).coefficients, expected, 1e-12)
+
+
+@pytest.mark.parametrize(("kernel", "h"), [("quadratic-spectral", 5), ("parzen", 200.5)])
+def test_spectrum_in_parts_matches_lag_loop(monkeypatch, kernel, h):
+    monkeypatch.setattr("skfda_lrc._math.spectral_sums._WHOLE_CELLS", 0)
+    monkeypatch.setattr("skfda_lrc._math.blocks._BLOCK_CELLS", 300)
+    X = ar1(901, 7) + 1e6
     X[[5, 80]] = np.nan
-    C = long_run_covariance(X, "qs", 5, missing="pairwise")
-    assert_close(C.coefficients, lag_loop(X - 1e6, WEIGHTS["quadratic-spectral"], 5))
+    C = long_run_covariance(X, kernel, h, missing="pairwise")
+    assert_close(C.coefficients, lag_loop(X - 1e6, WEIGHTS[kernel], h))
+    pilot = PlugIn(kernel, h)  # Two filters at once.
+    selection = long_run_covariance(X, bandwidth=pilot, missing="pairwise").selection
+    G = trapezoid_gram(np.linspace(0, 1, 7))
+    bias = lag_loop(X - 1e6, WEIGHTS[kernel], h, power=1) @ G
+    assert selection.bias_norm == pytest.approx(np.trace(bias @ bias) ** 0.5, rel=1e-10)
 
 
 def test_threads_change_nothing_and_are_given_back():

@@ -35,11 +35,6 @@ class Centering:
             centered[np.isnan(centered[:, 0])] = 0
         return padded
 
-    def of_columns(self, columns: slice) -> Centering:
-        """Return the centering of some of the columns."""
-        remainder = None if self.remainder is None else self.remainder[columns]
-        return Centering(self.mean[columns], remainder, self.has_gaps)
-
 
 def column_sums(rows: Rows, n_own: int, centering: Centering | None = None) -> Floats:
     """Add up the rows of one block. The result shows any NaN or infinity."""

@@ -10,31 +10,32 @@ from __future__ import annotations
 from functools import partial
 
 import numpy as np
-import scipy.fft
 from numpy.lib.stride_tricks import as_strided
 
 from .._common import Floats
-from .blocks import Rows, Task, block_length
+from .blocks import Rows, Task
 from .centering import Centering
+from .spectral_sums import spectral_sums
 
 #: Rows filtered by one small Toeplitz product.
 _STEP = 16
 #: Beyond this many lags the FFT is the faster filter.
-_TOEPLITZ_LAGS = 192
-#: The FFT takes as many columns at a time as fit in this many cells.
-_FFT_CELLS = 2**19
+_TOEPLITZ_LAGS = 128
 
 
 def lag_sum_task(weights: Floats, centering: Centering) -> Task:
-    """Return the task that gives X' F for each row of weights (lags 0, 1, ...)."""
+    """Return the task that gives X' F for each row of weights (lags 0, 1, ...).
+
+    Only the symmetric part of each matrix is to be relied on.
+    """
     if weights.shape[1] > _TOEPLITZ_LAGS:
-        return partial(_by_fft, weights=weights, centering=centering)
+        return partial(spectral_sums, weights=weights, centering=centering)
     return partial(_by_toeplitz, bands=_bands(weights), centering=centering)
 
 
 def filter_rows(values: Floats, weights: Floats) -> Floats:
     """Return sum_l w_l x_{t+l} for every t that has all its lags."""
-    (band,), n_columns = _bands(weights[np.newaxis]), values.shape[1]
+    band, n_columns = _bands(weights[np.newaxis]), values.shape[1]
     length = len(values) - len(weights) + 1
     whole = length // _STEP * _STEP
     filtered = np.empty((length, n_columns))
@@ -52,13 +53,14 @@ def lagged_product(rows: Rows, n_own: int, *, lag: int, centering: Centering) ->
 
 
 def _bands(weights: Floats) -> Floats:
-    """Return, for each row of weights, the Toeplitz matrix that filters one step."""
+    """Return the Toeplitz matrices that filter one step, with their rows interleaved."""
     n_filters, n_lags = weights.shape
     width = _STEP + n_lags - 1
     # Rows one cell longer than they are read shift each copy right by one.
     copies = np.zeros((n_filters, _STEP, width + 1))
     copies[:, :, :n_lags] = weights[:, np.newaxis]
-    return copies.reshape(n_filters, -1)[:, :-_STEP].reshape(n_filters, _STEP, width)
+    bands = copies.reshape(n_filters, -1)[:, :-_STEP].reshape(n_filters, _STEP, width)
+    return bands.transpose(1, 0, 2).reshape(-1, width)
 
 
 def _windows(x: Floats, n_steps: int, width: int) -> Floats:
@@ -67,31 +69,8 @@ def _windows(x: Floats, n_steps: int, width: int) -> Floats:
 
 
 def _by_toeplitz(rows: Rows, n_own: int, *, bands: Floats, centering: Centering) -> Floats:
-    n_filters, _, width = bands.shape
-    n_steps, n_columns = -(-n_own // _STEP), rows.shape[1]
+    n_steps, n_columns, width = -(-n_own // _STEP), rows.shape[1], bands.shape[1]
     x = centering(rows, (n_steps - 1) * _STEP + width)
-    windows = _windows(x, n_steps, width)
-    sums = np.empty((n_filters, n_columns, n_columns))
-    filtered = np.empty((n_steps, _STEP, n_columns))
-    for band, out in zip(bands, sums, strict=True):
-        np.matmul(band, windows, out=filtered)
-        np.dot(x[:n_own].T, filtered.reshape(-1, n_columns)[:n_own], out=out)
-    return sums
-
-
-def _by_fft(rows: Rows, n_own: int, *, weights: Floats, centering: Centering) -> Floats:
-    """Filter a few columns at a time, since one block may be the whole series."""
-    n_columns = rows.shape[1]
-    size = scipy.fft.next_fast_len(n_own + weights.shape[1] - 1, real=True)
-    responses = scipy.fft.rfft(weights, size).conj()[:, np.newaxis]
-    group = max(_FFT_CELLS // size, n_columns // 16, 1)
-    length = block_length(n_columns)
-    sums = np.zeros((len(weights), n_columns, n_columns))
-    for first in range(0, n_columns, group):
-        columns = slice(first, first + group)
-        spectra = scipy.fft.rfft(centering.of_columns(columns)(rows[:, columns]).T, size)
-        filtered = scipy.fft.irfft(responses * spectra, size, overwrite_x=True)
-        for start in range(0, n_own, length):
-            part = slice(start, min(start + length, n_own))
-            sums[:, columns] += filtered[:, :, part] @ centering(rows[part])
-    return sums.transpose(0, 2, 1)
+    filtered = (bands @ _windows(x, n_steps, width)).reshape(n_steps * _STEP, -1)
+    sums: Floats = np.dot(filtered[:n_own].T, x[:n_own])
+    return sums.reshape(-1, n_columns, n_columns)

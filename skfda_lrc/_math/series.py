@@ -13,8 +13,9 @@ from .._common import Flags, Floats, list_items, warn
 from .blocks import Rows
 from .centering import Centering, column_sums
 from .chunks import refuse_chunked, sum_over_rows
-from .kernels import Kernel, lag_weights
+from .kernels import KERNELS, Kernel, lag_weights
 from .lag_sums import lag_sum_task, lagged_product
+from .moving_sums import bartlett_sum, suits_moving_sums
 
 
 def apply_root(rows: Floats, root: Floats | None) -> Floats:
@@ -133,6 +134,11 @@ class Series:
 
     def kernel_estimate(self, kernel: Kernel, bandwidth: float) -> Floats:
         """Return the sum of W(l / h) gamma_l over all lags."""
+        plain_bartlett = kernel == KERNELS["bartlett"] and self.observed is None
+        if plain_bartlett and suits_moving_sums(bandwidth, *self.rows.shape):
+            task = partial(bartlett_sum, h=bandwidth, centering=self.centering)
+            total = self._orthonormal(sum_over_rows(self.rows, task, int(bandwidth)))
+            return (total + total.T) / (2 * self.n_periods)
         weights = self.kernel_weights(kernel, bandwidth)
         if self.observed is not None:
             # Near the series' end a lag has few pairs even when none is missing.
