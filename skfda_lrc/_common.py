@@ -33,6 +33,11 @@ def is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
 
 
+def is_whole(value: object) -> bool:
+    """Tell whether the value is of an integer type, and not a truth value."""
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
 def check_number(name: str, value: Any, *, above: float = -math.inf) -> float:
     """Return a finite number that exceeds ``above``, or raise."""
     if not (is_number(value) and above < value < math.inf):
@@ -43,8 +48,7 @@ def check_number(name: str, value: Any, *, above: float = -math.inf) -> float:
 
 def check_count(name: str, value: Any, *, least: int = 1) -> int:
     """Return a whole number that is at least ``least``, or raise."""
-    whole = isinstance(value, Integral) and not isinstance(value, bool)
-    if not whole or value < least:
+    if not is_whole(value) or value < least:
         raise ValueError(f"{name} must be a whole number, {least} or more; got {value!r}.")
     return int(value)
 

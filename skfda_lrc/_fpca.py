@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from numbers import Integral
 from typing import Self
 
 import numpy as np
@@ -11,10 +10,11 @@ from skfda.representation import FData
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ._common import Floats, is_number
+from ._common import Floats, is_number, is_whole
 from ._estimators.base import LongRunEstimator, clone_estimator
 from ._estimators.kernel import LongRunCovariance
-from ._functional.curves import CurvesLike, as_coefficients, as_curves, as_real
+from ._functional.coefficients import CurvesLike, as_coefficients, as_real
+from ._functional.curves import as_curves
 from ._math.chunks import refuse_chunked
 
 
@@ -101,9 +101,9 @@ class LongRunFPCA(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
 
 def _count_components(wanted: float, shares: Floats) -> int:
-    if is_number(wanted) and isinstance(wanted, Integral) and 1 <= wanted <= len(shares):
+    if is_whole(wanted) and 1 <= wanted <= len(shares):
         return int(wanted)
-    if is_number(wanted) and not isinstance(wanted, Integral) and 0 < wanted <= 1:
+    if is_number(wanted) and not is_whole(wanted) and 0 < wanted <= 1:
         return int(np.argmax(shares.cumsum() >= wanted - 1e-12)) + 1
     raise ValueError(
         f"n_components must be a whole number from 1 to {len(shares)}, or a share of "

@@ -10,8 +10,9 @@ from skfda.representation import FData
 from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
+from .._functional.coefficients import CurvesLike
 from .._functional.covariance import CovarianceFunction
-from .._functional.curves import Curves, CurvesLike, as_curves
+from .._functional.curves import Curves, as_curves
 from .._math.bandwidth import FlatTopRule, choose_bandwidth
 from .._math.kernels import as_kernel
 

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from numbers import Integral
-
-from .._common import check_choice
+from .._common import check_choice, is_whole
+from .._functional.coefficients import CurvesLike
 from .._functional.covariance import CovarianceFunction
-from .._functional.curves import Curves, CurvesLike, as_curves
+from .._functional.curves import Curves, as_curves
 from .._math import prewhitening
 from .._math.bandwidth import BandwidthLike, choose_bandwidth
 from .._math.kernels import KernelLike, as_kernel
@@ -134,8 +133,7 @@ def autocovariance(
     """
     curves = as_curves(X, quadrature, missing)
     series = curves.series
-    whole = isinstance(lag, Integral) and not isinstance(lag, bool)
-    if not whole or abs(lag) >= series.n_periods:
+    if not is_whole(lag) or abs(lag) >= series.n_periods:
         longest = series.n_periods - 1
         raise ValueError(
             f"lag must be a whole number from {-longest} to {longest}; got {lag!r}."

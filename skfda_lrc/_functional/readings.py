@@ -12,7 +12,7 @@ from skfda.representation import FDataBasis, FDataGrid, FDataIrregular
 
 from .._common import Floats, Integers
 from .._math.chunks import refuse_chunked
-from .curves import CurvesLike, as_coefficients, as_real, check_univariate
+from .coefficients import CurvesLike, as_coefficients, as_real, check_univariate
 from .space import Names
 from .wide_table import named_columns, read_wide_table
 

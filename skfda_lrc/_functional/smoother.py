@@ -15,7 +15,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._common import Floats, is_number, list_items, warn
 from .._math.penalized import Sample, Spectrum, pooled_fit, ridge
-from .curves import CurvesLike
+from .coefficients import CurvesLike
 from .readings import Readings, as_readings
 from .roughness import penalty_axes
 

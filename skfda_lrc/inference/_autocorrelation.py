@@ -9,7 +9,7 @@ import numpy as np
 
 from .._common import Floats, Integers, check_count, list_items
 from .._estimators.base import Missing, Quadrature
-from .._functional.curves import CurvesLike
+from .._functional.coefficients import CurvesLike
 from .._math import chi_square
 from .._math.series import Series, norm
 from ..plotting._canvas import AxesLike, FigureLike

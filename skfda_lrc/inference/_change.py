@@ -11,8 +11,8 @@ from skfda.representation import FData
 
 from .._common import Floats, RandomStateLike, check_count
 from .._estimators.base import LongRunEstimator, Missing
+from .._functional.coefficients import CurvesLike
 from .._functional.covariance import CovarianceFunction
-from .._functional.curves import CurvesLike
 from .._math.break_date import argmax_quantile
 from .._math.series import norm
 from .._math.suprema import bridge_suprema

@@ -12,8 +12,8 @@ from skfda.representation import FDataGrid
 
 from .._common import RandomStateLike, check_count, warn
 from .._estimators.base import LongRunEstimator, Missing
+from .._functional.coefficients import CurvesLike
 from .._functional.covariance import CovarianceFunction
-from .._functional.curves import CurvesLike
 from .._functional.space import FunctionLike
 from .._math import chi_square
 from .._math.series import norm

@@ -10,8 +10,9 @@ import numpy as np
 from .._common import Floats, Integers, is_number
 from .._estimators.base import LongRunEstimator, Missing, clone_estimator
 from .._estimators.kernel import LongRunCovariance
+from .._functional.coefficients import CurvesLike
 from .._functional.covariance import CovarianceFunction
-from .._functional.curves import Curves, CurvesLike, as_curves
+from .._functional.curves import Curves, as_curves
 from .._math.chunks import refuse_chunked
 from .._math.series import Series, norm
 

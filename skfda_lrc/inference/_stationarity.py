@@ -6,7 +6,7 @@ import numpy as np
 
 from .._common import check_choice
 from .._estimators.base import LongRunEstimator, Missing
-from .._functional.curves import CurvesLike
+from .._functional.coefficients import CurvesLike
 from .._math import chi_square
 from .._math.series import norm
 from ._safeguards import held_near, short_of_random_walk, smoothness, without_drift

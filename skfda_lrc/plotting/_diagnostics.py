@@ -12,18 +12,12 @@ from skfda.representation import FDataBasis
 from .._common import check_count
 from .._estimators.base import clone_estimator
 from .._estimators.kernel import LongRunCovariance
-from .._functional.curves import CurvesLike, as_coefficients, as_curves
+from .._functional.coefficients import CurvesLike, as_coefficients
+from .._functional.curves import as_curves
 from .._functional.readings import as_readings
 from .._math.bandwidth import BandwidthSelection
 from .._math.series import norm
-from ._canvas import (
-    AxesLike,
-    FigureLike,
-    argument_label,
-    panels,
-    value_label,
-    whole_ticks,
-)
+from ._canvas import AxesLike, FigureLike, argument_label, panels, value_label, whole_ticks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,14 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._common import check_count, check_number
 from .._functional.covariance import CovarianceFunction
-from ._canvas import (
-    AxesLike,
-    FigureLike,
-    argument_label,
-    panels,
-    value_label,
-    whole_ticks,
-)
+from ._canvas import AxesLike, FigureLike, argument_label, panels, value_label, whole_ticks
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,8 +9,9 @@ import numpy as np
 from .._common import Floats, check_choice
 from .._estimators.base import LongRunEstimator, clone_estimator
 from .._estimators.kernel import LongRunCovariance
+from .._functional.coefficients import CurvesLike
 from .._functional.covariance import CovarianceFunction
-from .._functional.curves import CurvesLike, as_curves
+from .._functional.curves import as_curves
 from .._functional.space import Names
 from ._canvas import AxesLike, FigureLike, argument_label, panels, value_label
 
@@ -70,16 +71,10 @@ def plot_comparison(
     curves = as_curves(X, estimator.quadrature, estimator.missing)
     points, ordinary = _sample(curves.covariance(curves.series.autocovariance(0)))
     _, long_run = _sample(estimator.fit(curves).covariance_)
-    d, titles = (
-        curves.space.n_coordinates,
-        ("Ordinary covariance", "Long-run covariance"),
-    )
+    d, titles = curves.space.n_coordinates, ("Ordinary covariance", "Long-run covariance")
     figure, axes = panels(ax, fig, (d, 2), size=(4.4, 3.8))
     for i in range(d):
-        row, blocks = (
-            axes[2 * i : 2 * i + 2],
-            [ordinary[..., i, i], long_run[..., i, i]],
-        )
+        row, blocks = axes[2 * i : 2 * i + 2], [ordinary[..., i, i], long_run[..., i, i]]
         for axis, block, title in zip(row, blocks, titles, strict=True):
             mesh = _heatmap(axis, points, block, np.array(blocks))
             _label(axis, curves.space.names, i, i, title)
