@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa.stattools import acf, kpss
 
 from skfda_lrc import LongRunCovariance, inference
+from skfda_lrc._math.breaks import less_breaks
 from skfda_lrc.simulation import FunctionalARMA, paper_processes
 
 X = ar1(120, 5)
@@ -131,7 +133,7 @@ def test_p_values_are_near_uniform_under_the_null(name):
 
 
 @pytest.mark.parametrize("index", [20, 100])
-def test_a_larger_break_is_never_harder_to_find(index):
+def test_breaks_of_any_size_are_found(index):
     Y = ar1(200, 9)
     results = [inference.change_point_test(stepped(Y, d, index)) for d in (2, 5, 50, 1e4)]
     assert all(result.pvalue < 0.05 for result in results)
@@ -158,6 +160,93 @@ def test_a_break_where_the_noise_is_small_is_not_taken_for_dependence(name):
     assert (
         np.mean([TESTS[name](stepped(Y, size, 100)).pvalue < 0.05 for Y in samples]) > 0.6
     )
+
+
+@pytest.mark.parametrize("name", ["stationarity", "kpss", "change"])
+@pytest.mark.parametrize("size", [5, 50, 1e8])
+@pytest.mark.parametrize("edges", [(66, 133), (40, 80, 120, 160)])
+def test_shifts_that_come_and_go_are_not_taken_for_dependence(name, size, edges):
+    Y = ar1(200, 9)
+    for k, edge in enumerate(edges):
+        Y = stepped(Y, (-1) ** k * size * (1 + 3 * (len(edges) > 2)), edge)
+    assert TESTS[name](Y).pvalue < 0.05
+
+
+def test_breaks_are_taken_out_by_least_squares():
+    Y, time = stepped(stepped(X, 9, 30), -7, 85), np.arange(120)
+    drift = np.vander(time, 2)
+    _, left = islice(less_breaks(Y, drift), 2)
+    design = np.column_stack([drift, time < 30, time < 85])
+    assert_close(left, Y - design @ np.linalg.lstsq(design, Y)[0])
+
+
+def test_an_outlier_at_the_end_is_not_overwhelming_evidence():
+    assert inference.stationarity_test(stepped(ar1(200, 9, 0), 50, 199)).pvalue > 0.01
+
+
+@pytest.mark.parametrize(("n", "theta"), [(12, 0), (200, -0.8)])
+def test_kpss_holds_its_level_for_short_or_negatively_dependent_series(n, theta):
+    shocks = np.random.default_rng(0).normal(size=(40, n + 1, 8))
+    samples = shocks[:, 1:] + theta * shocks[:, :-1]
+    assert np.mean([TESTS["kpss"](Y).pvalue < 0.05 for Y in samples]) < 0.15
+
+
+def test_white_noise_p_values_are_uniform_for_rough_curves():
+    samples = np.random.default_rng(0).normal(size=(150, 50, 400))
+    pvalues = [inference.white_noise_test(Y).pvalue for Y in samples]
+    assert stats.kstest(pvalues, "uniform").pvalue > 0.01
+
+
+def test_band_does_not_depend_on_the_units_of_a_point():
+    Y, units = np.hstack([ar1(200, 4, 0), ar1(200, 4, 0.8, 1)]), np.logspace(0, -9, 8)
+    plain, scaled = (inference.mean_confidence_band(Z) for Z in (Y, Y * units))
+    widths = [(b.pointwise_upper - b.mean).data_matrix.ravel() for b in (plain, scaled)]
+    assert_close(widths[1] / units, widths[0], 1e-8)
+    with pytest.warns(UserWarning, match="no width"):
+        inference.mean_confidence_band(Y * units, estimator=FIXED)
+
+
+@pytest.mark.parametrize("n_points", [30, 300])
+def test_band_for_multiples_of_one_curve_is_the_scalar_band(n_points):
+    shape = np.sin(np.linspace(0, 5, n_points))
+    scalar, band = (inference.mean_confidence_band(SCALAR * s) for s in (1, shape))
+    width, widths = (
+        (b.pointwise_upper - b.mean).data_matrix.ravel() for b in (scalar, band)
+    )
+    assert_close(widths, width * np.abs(shape), 1e-8)
+
+
+def test_mean_may_be_a_row_of_the_table():
+    frame = pd.DataFrame(X, columns=list("abcde"))
+    expected = 120 * 0.5**2
+    assert inference.mean_test(frame, frame.mean() + 0.5).statistic == pytest.approx(
+        expected
+    )
+    with pytest.raises(ValueError, match="different orders"):
+        inference.mean_test(frame, frame.mean()[::-1])
+    with pytest.raises(ValueError, match="different orders"):
+        inference.two_sample_mean_test(frame, pd.DataFrame(X, columns=list("bcdef")))
+
+
+def test_noise_far_from_zero_is_still_noise():
+    far = X + 2e12
+    assert inference.stationarity_test(far).pvalue == pytest.approx(
+        inference.stationarity_test(far - 2e12).pvalue
+    )
+
+
+@pytest.mark.parametrize("count", [5, 19, np.int8(127)])
+def test_critical_value_agrees_with_the_p_value(count):
+    for size in np.linspace(0, 2, 9):
+        result = inference.change_point_test(stepped(X, size, 60), n_simulations=count)
+        assert result.pvalue >= 1 / (int(count) + 1)
+        assert (result.statistic > result.critical_value) == (result.pvalue <= 0.05)
+    assert np.isfinite(result.plot().axes[0].get_ylim()).all()
+
+
+def test_small_integer_types_do_not_overflow():
+    assert len(inference.autocorrelation(ar1(200, 2), np.int8(127)).values) == 127
+    assert len(FunctionalARMA([0.5], n_points=np.int8(21)).sample(np.uint8(250), 0)) == 250
 
 
 def test_interval_covers_an_early_break():
@@ -231,6 +320,9 @@ def test_degenerate_curves_are_refused(name, curves, message):
         (lambda: inference.mean_test(X, estimator=LongRunCovariance("tr", 500)), "is zero"),
         (lambda: inference.mean_confidence_band(X, 95), "like 0.95"),
         (lambda: inference.mean_confidence_band(X, n_simulations=5), "19 or more"),
+        (lambda: inference.mean_confidence_band(X, 0.2, n_simulations=0), "1 or more"),
+        (lambda: inference.change_point_test(X, 1 - 1e-16), "like 0.95"),
+        (lambda: inference.two_sample_mean_test(X, X[:5]), "second series"),
         (
             lambda: inference.stationarity_test(np.outer(range(50), [1, 0.3]), True),
             "no noise",

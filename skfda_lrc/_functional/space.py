@@ -33,10 +33,12 @@ class Names:
         return cls(X.dataset_name, X.argument_names[0], tuple(X.coordinate_names))
 
     def check_order(self, other: Names) -> None:
-        """Raise if the same coordinates or columns come in another order."""
+        """Raise if a coordinate or column that both have is in another place."""
         for kind in ("coordinates", "columns"):
             ours, theirs = getattr(self, kind), getattr(other, kind)
-            if ours != theirs and len(ours) == len(theirs) and set(ours) == set(theirs):
+            shared = set(ours) & set(theirs) - {None}
+            moved = (a != b and {a, b} & shared for a, b in zip(ours, theirs, strict=True))
+            if len(ours) == len(theirs) and any(moved):
                 raise ValueError(
                     f"The {kind} are in different orders: {list_items(ours)}, against "
                     f"{list_items(theirs)}. Select them in one order for both."

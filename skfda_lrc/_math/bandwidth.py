@@ -120,7 +120,7 @@ class FlatTopRule(DataRule):
         m = checked = 0
         while m <= longest:
             # From the far end of the run, one loud lag rules out the most.
-            last = min(m + self.run, series.n_periods - 1)
+            last = min(m + int(self.run), series.n_periods - 1)
             lags = range(last, checked, -1)
             loud = next((k for k in lags if norm(series.autocovariance(k)) > noise), 0)
             if not loud:

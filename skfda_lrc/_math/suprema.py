@@ -17,6 +17,15 @@ _BRIDGE_STEPS = 100
 _SHORTFALL = 0.5826
 
 
+def critical_value(draws: Floats, level: float) -> float:
+    """Return the value above which the add-one p-value is at most 1 - level.
+
+    It is infinite if there are too few draws for any p-value to be so small.
+    """
+    rank = max(math.ceil(level * (len(draws) + 1) - 1e-9), 1)
+    return float(np.sort(draws)[rank - 1]) if rank <= len(draws) else math.inf
+
+
 def gaussian_suprema(factor: Floats, count: int, random_state: RandomStateLike) -> Floats:
     """Draw max_i |G_i|, where G is standard normal rows times the factor."""
     normals = as_generator(random_state).standard_normal((count, len(factor)))
@@ -68,4 +77,4 @@ def _paths(steps: int, count: int, random_state: RandomStateLike) -> NDArray[np.
     return paths
 
 
-_seeded_paths = lru_cache(maxsize=1)(_paths)
+_seeded_paths = lru_cache(maxsize=2)(_paths)

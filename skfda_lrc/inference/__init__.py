@@ -5,8 +5,9 @@ least 10 of them and in memory.
 """
 
 from ._autocorrelation import Autocorrelation, autocorrelation, white_noise_test
+from ._band import ConfidenceBand, mean_confidence_band
 from ._change import ChangePointResult, change_point_test
-from ._mean import ConfidenceBand, mean_confidence_band, mean_test, two_sample_mean_test
+from ._mean import mean_test, two_sample_mean_test
 from ._sample import TestResult
 from ._stationarity import stationarity_test
 

@@ -69,11 +69,11 @@ def autocorrelation(
         >>> autocorrelation(load_el_nino(), 2).values.round(2)
         array([0.19, 0.16])
     """
-    check_level(level)
-    series = read_curves(X, quadrature, missing)[0].series
-    values, spreads, weights, _ = _correlations(series, max_lag)
-    bounds = np.sqrt(spreads * chi_square.quantile(level, weights))
-    return Autocorrelation(np.arange(1, len(values) + 1), values, bounds, level)
+    level = check_level(level)
+    lags = _Lags.read(X, max_lag, quadrature, missing)
+    squares = lags.floors + lags.spreads * chi_square.quantile(level, lags.weights)
+    bounds = np.sqrt(np.maximum(squares, 0))
+    return Autocorrelation(np.arange(1, len(bounds) + 1), lags.values, bounds, level)
 
 
 def white_noise_test(
@@ -87,8 +87,9 @@ def white_noise_test(
 
     The statistic is :math:`T \sum_l \|\gamma_l\|^2`. Under independence each lag's term
     has the law of :math:`(1 - l/T) \sum_{j,k} \mu_j \mu_k N_{jk}^2`, for the
-    eigenvalues :math:`\mu_j` of :math:`\gamma_0`. Uncorrelated curves whose volatility
-    clusters are not independent, and are rejected too often.
+    eigenvalues :math:`\mu_j` of the covariance. The law is corrected for estimating
+    those and the mean, which matters for rough curves with many points. Uncorrelated
+    curves whose volatility clusters are not independent, and are rejected too often.
 
     Args:
         X: The curves, oldest first.
@@ -101,44 +102,67 @@ def white_noise_test(
         >>> white_noise_test(FunctionalARMA(ar=[0.5]).sample(200, 0)).pvalue < 0.001
         True
     """
-    series = read_curves(X, quadrature, missing)[0].series
-    values, spreads, weights, variance = _correlations(series, max_lag)
+    lags = _Lags.read(X, max_lag, quadrature, missing)
     # The lags' spreads are nearly equal; one chi-square has their mean and variance.
-    spread = spreads @ spreads / spreads.sum()
-    total = float(values @ values)
-    pvalue = chi_square.tail(total, spread * weights, spreads.sum() / spread)
-    statistic = series.n_observed * total * variance * variance
-    return TestResult(statistic, pvalue, "the curves are independent")
+    spread = lags.spreads @ lags.spreads / lags.spreads.sum()
+    total = float(lags.values @ lags.values)
+    pvalue = chi_square.tail(
+        total - lags.floors.sum(), spread * lags.weights, lags.spreads.sum() / spread
+    )
+    return TestResult(total * lags.unit, pvalue, "the curves are independent")
 
 
-def _correlations(
-    series: Series, max_lag: int | None
-) -> tuple[Floats, Floats, Floats, float]:
-    """Return the autocorrelations, the law of their squares, and the variance.
+@dataclass(frozen=True)
+class _Lags:
+    """Autocorrelations, and the law of their squares under independence.
 
-    Under independence a square is its lag's spread times a chi-square sum with the
-    returned weights.
+    A square is its lag's floor, plus its spread times a chi-square sum with the weights.
+    Times ``unit`` it is T |gamma_l|^2.
     """
-    if max_lag is None:
-        max_lag = min(10, series.n_observed // 5)
-    if check_count("max_lag", max_lag) >= series.n_periods:
+
+    values: Floats
+    floors: Floats
+    spreads: Floats
+    weights: Floats
+    unit: float
+
+    @classmethod
+    def read(
+        cls, X: CurvesLike, max_lag: int | None, quadrature: str, missing: str
+    ) -> _Lags:
+        curves, rows = read_curves(X, quadrature, missing)
+        series, n = curves.series, curves.series.n_observed
+        lags = _choose_lags(series, max_lag)
+        ordinary = series.autocovariance(0)
+        variance = float(np.trace(ordinary))
+        values = np.array([norm(series.autocovariance(lag)) for lag in lags.tolist()])
+        pairs = series.pair_counts[lags]
+        spreads = (1 - lags / series.n_periods) ** 2 / pairs
+
+        # Sample eigenvalues are more unequal than true ones, which would widen the law.
+        shares = np.maximum(np.linalg.eigvalsh(ordinary / variance), 0)
+        seen = shares @ shares
+        concentration = max(((n - 1) * seen - 1) / (n - 2 * seen), seen / n)
+        weights = np.outer(shares, shares) * concentration / seen
+        # With many directions the law is so narrow that two small terms show: the
+        # sizes of the very curves that a lag pairs, and what centring adds.
+        sizes = np.einsum("ij,ij->i", rows, rows) / variance
+        paired = np.array([sizes[:-lag] @ sizes[lag:] for lag in lags]) / pairs
+        small = (1 - concentration) * (paired - 1 + (pairs - 1) / (n - 1) ** 2)
+        floors = spreads * (1 - weights.sum() + small)
+        return cls(values / variance, floors, spreads, weights, n * variance * variance)
+
+
+def _choose_lags(series: Series, max_lag: int | None) -> Integers:
+    default = min(10, series.n_observed // 5)
+    max_lag = default if max_lag is None else check_count("max_lag", max_lag)
+    if max_lag >= series.n_periods:
         raise ValueError(f"max_lag must be below the number of curves, {series.n_periods}.")
     lags = np.arange(1, max_lag + 1)
-    pairs = series.pair_counts[lags]
-    if not pairs.all():
+    unseen = lags[series.pair_counts[lags] == 0].tolist()
+    if unseen:
         raise ValueError(
-            f"No two observed curves are {list_items(lags[pairs == 0].tolist())} periods "
-            "apart. Lower max_lag, or drop gaps that are regular."
+            f"No two observed curves are {list_items(unseen)} periods apart. Lower "
+            "max_lag, or drop gaps that are regular."
         )
-    ordinary = series.autocovariance(0)
-    variance = float(np.trace(ordinary))
-    shares = np.maximum(np.linalg.eigvalsh(ordinary / variance), 0)
-    values = (
-        np.array([norm(series.autocovariance(lag)) for lag in lags.tolist()]) / variance
-    )
-    return (
-        values,
-        (1 - lags / series.n_periods) ** 2 / pairs,
-        np.outer(shares, shares),
-        variance,
-    )
+    return lags

@@ -15,10 +15,10 @@ from .._functional.coefficients import CurvesLike
 from .._functional.covariance import CovarianceFunction
 from .._math.break_date import argmax_quantile
 from .._math.series import norm
-from .._math.suprema import bridge_suprema
+from .._math.suprema import bridge_suprema, critical_value
 from ..plotting._canvas import AxesLike, FigureLike
 from ..plotting._inference import draw_cusum
-from ._safeguards import held_near, smoothness
+from ._safeguards import held_near, held_near_breaks, smoothness, with_roughness
 from ._sample import Sample, check_level
 
 if TYPE_CHECKING:
@@ -36,7 +36,8 @@ class ChangePointResult:
         statistic: The largest value of ``cusum``.
         pvalue: The probability of one as large, if the mean never changes.
         index: The position of the first curve after the break, so that
-            ``X[:index]`` came before it.
+            ``X[:index]`` came before it. A table's positions count its periods in time
+            order, skipped ones included, so for a table use ``label``.
         label: That curve's name, or its position if it has none.
         interval: The first and last position in the confidence interval for ``index``.
             It has meaning only if there is a break.
@@ -44,7 +45,8 @@ class ChangePointResult:
         mean_before: The mean curve before the break.
         mean_after: The mean curve from it on.
         cusum: The squared norm of the cumulative sum before each position.
-        critical_value: The statistic is significant at ``1 - level`` above this.
+        critical_value: The statistic is significant at ``1 - level`` above this. It is
+            infinite if ``n_simulations`` is too small to tell.
         level: The confidence level of the interval.
     """
 
@@ -105,8 +107,8 @@ def change_point_test(
         >>> result.index, result.pvalue
         (60, 0.0002)
     """
-    check_level(level)
-    check_count("n_simulations", n_simulations)
+    level = check_level(level)
+    n_simulations = check_count("n_simulations", n_simulations)
     sample = Sample.read(X, estimator, missing)
     values, n, curves = sample.values, len(sample), sample.curves
     cusum = np.append(0, np.sum(values.cumsum(axis=0) ** 2, axis=1) / n)
@@ -123,7 +125,10 @@ def change_point_test(
     kept = min(1, math.sqrt(np.quantile(simulate(calm), _CHANCE) / cusum[k]))
     covariance, n_steps = sample.covariance(values - (1 - kept) * step), n
     if sample.by_default:
-        covariance = held_near(covariance, calm, n)
+        drift, allowance = np.column_stack([np.ones(n), np.arange(n) < k]), 1 + 100 / n
+        covariance = held_near(covariance, calm, allowance)
+        covariance = held_near_breaks(covariance, sample, drift, allowance, n_breaks=1)
+        covariance = with_roughness(covariance, values - step, 15)
         n_steps = round(n / (1 + smoothness(covariance, values - step)))
     suprema = simulate(covariance, n_steps)
     index = int(sample.times[k])
@@ -142,7 +147,7 @@ def change_point_test(
         mean_before=curves.space.to_fdata(means[:1]),
         mean_after=curves.space.to_fdata(means[1:]),
         cusum=cusum[np.searchsorted(sample.times, np.arange(curves.series.n_periods + 1))],
-        critical_value=float(np.quantile(suprema, level)),
+        critical_value=critical_value(suprema, level),
         level=level,
     )
 

@@ -6,12 +6,13 @@ Their forms and constants come from simulation; docs/inference.md gives the evid
 from __future__ import annotations
 
 import math
+from itertools import islice
 
-import numpy as np
-
-from .._common import Floats, Integers
+from .._common import Floats
 from .._functional.covariance import CovarianceFunction
+from .._math.breaks import less_breaks
 from .._math.series import norm
+from ._sample import Sample
 
 
 def dependence(covariance: CovarianceFunction, residuals: Floats) -> float:
@@ -19,36 +20,52 @@ def dependence(covariance: CovarianceFunction, residuals: Floats) -> float:
     return max(covariance.trace() / (norm(residuals) ** 2 / len(residuals)), 1.0)
 
 
-def with_sampling_error(
-    covariance: CovarianceFunction, residuals: Floats
-) -> CovarianceFunction:
-    """Allow for the estimate's noise, as Student's t does. It grows with the dependence."""
-    growth = 15 * math.log(dependence(covariance, residuals)) / len(residuals)
-    return covariance * (1 + growth)
-
-
-def without_drift(residuals: Floats, times: Integers, degree: int) -> Floats:
-    """Take out a polynomial in time, and the one break that then fits best."""
-    scaled = (times - times.mean()) / times.std()
-    smooth = np.linalg.qr(np.vander(scaled, degree + 1))[0]
-    left = residuals - smooth @ (smooth.T @ residuals)
-    counts = np.arange(1, len(left))
-    lengths = counts - np.sum(smooth.cumsum(axis=0)[:-1] ** 2, axis=1)
-    k = np.argmax(np.sum(left.cumsum(axis=0)[:-1] ** 2, axis=1) / np.maximum(lengths, 1e-9))
-    step = (np.arange(len(left)) <= k) - smooth @ smooth[: k + 1].sum(axis=0)
-    return np.asarray(left - np.outer(step, step @ left / (step @ step)))
+def covariance_of_mean(sample: Sample) -> CovarianceFunction:
+    """Estimate, and by default allow for the estimate's noise, as Student's t does."""
+    estimate = sample.covariance()
+    if not sample.by_default:
+        return estimate
+    return estimate * (1 + 15 * math.log(dependence(estimate, sample.values)) / len(sample))
 
 
 def held_near(
-    covariance: CovarianceFunction, calm: CovarianceFunction, n: int
+    covariance: CovarianceFunction, calm: CovarianceFunction, allowance: float
 ) -> CovarianceFunction:
-    """Keep a covariance from exceeding by much that found with the drift taken out.
+    """Keep a covariance within a multiple of that found with breaks taken out.
 
-    Prewhitening takes even a small drift for strong dependence, and the test would
-    lose its power. The allowance is about what a fitted drift takes away by chance.
+    Prewhitening takes even a small break for strong dependence, and the test would
+    lose its power.
     """
-    limit = calm * (1 + 100 / n)
+    limit = calm * allowance
     return covariance if covariance.trace() <= limit.trace() else limit
+
+
+def held_near_breaks(
+    covariance: CovarianceFunction,
+    sample: Sample,
+    drift: Floats,
+    allowance: float,
+    n_breaks: int = 0,
+) -> CovarianceFunction:
+    """Hold a covariance near those found with one, two and four breaks taken out.
+
+    Args:
+        covariance: The estimate to hold.
+        sample: The curves.
+        drift: The columns that are taken out first, a constant among them.
+        allowance: The factor by which fitting a break may shrink an estimate by chance.
+        n_breaks: How many of the columns are breaks.
+    """
+    fits = islice(less_breaks(sample.values, drift), 4 - n_breaks)
+    for count, calm in enumerate(fits, n_breaks + 1):
+        if not sample.is_noise(calm):
+            break
+        # An estimate that independent noise could give has absorbed no further break.
+        suspect = dependence(covariance, calm) > allowance**count
+        if count == 1 or (count != 3 and suspect):
+            estimate = sample.covariance(calm, drift.shape[1] + count - n_breaks)
+            covariance = held_near(covariance, estimate, allowance**count)
+    return covariance
 
 
 def short_of_random_walk(
@@ -67,3 +84,16 @@ def smoothness(covariance: CovarianceFunction, residuals: Floats) -> float:
     in a short series they stay smaller.
     """
     return (min(dependence(covariance, residuals) ** 2, len(residuals)) - 1) / 6
+
+
+def with_roughness(
+    covariance: CovarianceFunction, residuals: Floats, weight: float
+) -> CovarianceFunction:
+    """Move an estimate below the ordinary variance towards it, by ``weight / T``.
+
+    The sums of negatively dependent curves are a bridge plus noise that does not add
+    up, so in a short series they are larger than their limit.
+    """
+    n = len(residuals)
+    excess = max(norm(residuals) ** 2 / n / covariance.trace() - 1, 0)
+    return covariance * (1 + min(weight / n, 1) * excess)

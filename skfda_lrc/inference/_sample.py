@@ -80,13 +80,17 @@ class Sample:
     def __len__(self) -> int:
         return len(self.values)
 
+    def is_noise(self, residuals: Floats) -> bool:
+        """Tell whether a fitted mean leaves more of the curves than rounding."""
+        return norm(residuals) > 1e-12 * norm(self.values) + _rounding(self.curves)
+
     def covariance(
         self, residuals: Floats | None = None, n_removed: int = 1
     ) -> CovarianceFunction:
         """Estimate from the curves, or from what a fitted mean leaves of them."""
         if residuals is None:
             residuals = self.values
-        elif norm(residuals) <= 1e-12 * (norm(self.values) + _level(self.curves)):
+        elif not self.is_noise(residuals):
             raise ValueError(
                 "The curves follow the fitted trend or break exactly, so there is no "
                 "noise to test it against. Check that X holds the data, not fitted values."
@@ -118,7 +122,7 @@ def read_curves(X: CurvesLike, quadrature: str, missing: str) -> tuple[Curves, F
             "longer series, with one curve in each row."
         )
     values = curves.series.values()
-    if norm(values) <= 2e-15 * _level(curves):
+    if norm(values) <= _rounding(curves):
         raise ValueError(
             "The curves are constant in time, so there is no variation to test against. "
             "Check that each row is a different period."
@@ -126,13 +130,14 @@ def read_curves(X: CurvesLike, quadrature: str, missing: str) -> tuple[Curves, F
     return curves, values
 
 
-def check_level(level: float) -> None:
-    """Raise unless this is a confidence level."""
-    if not (is_number(level) and 0 < level < 1):
+def check_level(level: float) -> float:
+    """Return a confidence level whose tail can be computed, or raise."""
+    if not (is_number(level) and 0 < float(level) < 1 - 1e-12):
         raise ValueError(f"level must lie between 0 and 1, like 0.95; got {level!r}.")
+    return float(level)
 
 
-def _level(curves: Curves) -> float:
-    """Return the size of the data's constant part, which sets the size of rounding."""
+def _rounding(curves: Curves) -> float:
+    """Return how large the rounding of the data's constant part can be."""
     mean = norm(curves.space.to_orthonormal(curves.mean))
-    return mean * float(np.sqrt(curves.series.n_observed))
+    return 2e-15 * mean * float(np.sqrt(curves.series.n_observed))

@@ -9,7 +9,7 @@ from .._estimators.base import LongRunEstimator, Missing
 from .._functional.coefficients import CurvesLike
 from .._math import chi_square
 from .._math.series import norm
-from ._safeguards import held_near, short_of_random_walk, smoothness, without_drift
+from ._safeguards import held_near_breaks, short_of_random_walk, smoothness, with_roughness
 from ._sample import Sample, TestResult
 
 
@@ -45,17 +45,17 @@ def stationarity_test(
     check_choice("trend", trend, (False, True))
     sample = Sample.read(X, estimator, missing)
     residuals, n = sample.values, len(sample)
+    time = sample.times - sample.times.mean()
     if trend:
-        time = sample.times - sample.times.mean()
         residuals = residuals - np.outer(time, time @ residuals / (time @ time))
     statistic = (norm(residuals.cumsum(axis=0)) / n) ** 2
     covariance = sample.covariance(residuals, 1 + trend)
     if sample.by_default:
-        calm = without_drift(residuals, sample.times, 1 + trend)
-        if norm(calm) > 1e-6 * norm(residuals):
-            covariance = held_near(covariance, sample.covariance(calm, 3 + trend), n)
+        drift = np.vander(time / time.std(), 2 + trend)
+        covariance = held_near_breaks(covariance, sample, drift, 1 + 150 / n)
         covariance = short_of_random_walk(covariance, residuals)
         covariance /= 1 + smoothness(covariance, residuals) / n
+        covariance = with_roughness(covariance, residuals, 9.5 if trend else 5)
     weights, degrees = chi_square.bridge_terms(trend)
     pvalue = chi_square.tail(statistic, np.outer(covariance.eigenvalues, weights), degrees)
     null = "the series is stationary" + (" about a linear trend" if trend else "")

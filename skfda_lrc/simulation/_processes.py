@@ -87,7 +87,9 @@ class FunctionalARMA:
                 if not callable(operator):
                     check_number(f"An operator in {name} that is no function", operator)
             object.__setattr__(self, name, operators)
-        check_count("n_points", self.n_points, least=2)
+        object.__setattr__(
+            self, "n_points", check_count("n_points", self.n_points, least=2)
+        )
         if not callable(self.innovations):
             check_choice("innovations", self.innovations, _INNOVATIONS)
         if self.df is not None:
@@ -100,7 +102,8 @@ class FunctionalARMA:
         The process is first run until its start is forgotten to working precision.
         """
         rng, root = as_generator(random_state), self._shock_root
-        length = check_count("n_curves", n_curves) + len(self._responses) - 1
+        n_curves = check_count("n_curves", n_curves)
+        length = n_curves + len(self._responses) - 1
         shocks = rng.standard_normal((length, root.shape[1])) @ root.T
         if self.df is not None:
             shocks *= np.sqrt((self.df - 2) / rng.chisquare(self.df, (length, 1)))

@@ -1,0 +1,152 @@
+"""Confidence bands for the mean curve."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.special import ndtri
+from skfda.representation import FDataGrid
+
+from .._common import Floats, RandomStateLike, check_count, warn
+from .._estimators.base import LongRunEstimator, Missing
+from .._functional.coefficients import CurvesLike
+from .._functional.curves import as_curves
+from .._math.suprema import critical_value, gaussian_suprema
+from ..plotting._canvas import AxesLike, FigureLike
+from ..plotting._inference import draw_band
+from ._safeguards import covariance_of_mean
+from ._sample import Sample, check_level
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ConfidenceBand:
+    """Confidence bands for the mean, on the curves' grid or, for a basis, a fine one.
+
+    Attributes:
+        mean: The sample mean.
+        lower: The lower edge of the simultaneous band, which holds the whole curve.
+        upper: Its upper edge.
+        pointwise_lower: The lower edge of the band that holds each point alone.
+        pointwise_upper: Its upper edge.
+        level: The confidence level of both.
+        critical_value: The simultaneous half-width, in standard errors.
+    """
+
+    mean: FDataGrid
+    lower: FDataGrid
+    upper: FDataGrid
+    pointwise_lower: FDataGrid
+    pointwise_upper: FDataGrid
+    level: float
+    critical_value: float
+
+    def plot(self, *, ax: AxesLike = None, fig: FigureLike = None) -> Figure:
+        """Draw the mean inside both bands, with a panel for each coordinate."""
+        return draw_band(self, ax, fig)
+
+    def __repr__(self) -> str:
+        half = (self.upper.data_matrix - self.mean.data_matrix).max()
+        return (
+            f"ConfidenceBand(level={self.level:g}, "
+            f"critical_value={self.critical_value:.3g}, largest_half_width={half:.4g})"
+        )
+
+
+def mean_confidence_band(
+    X: CurvesLike,
+    level: float = 0.95,
+    *,
+    estimator: LongRunEstimator | None = None,
+    missing: Missing = "raise",
+    n_simulations: int = 4999,
+    random_state: RandomStateLike = 0,
+) -> ConfidenceBand:
+    r"""Put a simultaneous and a pointwise confidence band round the mean curve.
+
+    Both are :math:`\bar X(t) \pm c \sqrt{C(t, t) / T}`. For the simultaneous band,
+    :math:`c` is a quantile of the supremum of a standardised Gaussian process with
+    covariance :math:`C`.
+
+    Args:
+        X: The curves, oldest first.
+        level: The confidence level.
+        estimator: As for :func:`mean_test`. The default is fitted with every point
+            scaled to variance 1, so that a quiet part of the curves counts as much as
+            a loud one, and the units of a coordinate do not matter.
+        missing: As for :func:`mean_test`.
+        n_simulations: The number of suprema to draw.
+        random_state: A seed or a generator. The default makes results repeatable.
+
+    Examples:
+        >>> from skfda_lrc.datasets import load_el_nino
+        >>> band = mean_confidence_band(load_el_nino())
+        >>> bool(band.lower(6) < band.pointwise_lower(6) < band.mean(6))
+        True
+    """
+    level = check_level(level)
+    least = max(round(level / (1 - level)), 1)
+    n_simulations = check_count("n_simulations, at this level,", n_simulations, least=least)
+    sample = Sample.read(X, estimator, missing)
+    space, points = sample.curves.space, sample.curves.space.display_points()
+    factor = (_standardised_factor if sample.by_default else _factor)(sample, points)
+    deviations = np.linalg.norm(factor, axis=0)
+    varying = deviations > 0
+    suprema = gaussian_suprema(
+        factor[:, varying] / deviations[varying], n_simulations, random_state
+    )
+    pointwise = float(ndtri((1 + level) / 2))
+    critical = max(min(critical_value(suprema, level), float(suprema.max())), pointwise)
+    mean = space.evaluate(sample.curves.mean[np.newaxis], points)
+    errors = deviations / math.sqrt(len(sample))
+
+    def edge(multiple: float) -> FDataGrid:
+        return FDataGrid(mean + multiple * errors, [points], **space.names.univariate())
+
+    edges = (edge(c) for c in (0, -critical, critical, -pointwise, pointwise))
+    return ConfidenceBand(*edges, level=level, critical_value=critical)  # type: ignore[misc]
+
+
+def _components(sample: Sample, points: Floats) -> tuple[Floats, Floats]:
+    """Return orthonormal scores, and what they multiply at each point and coordinate.
+
+    Where every curve has the same value, that is zero, and the band has no width.
+    """
+    scores, triangle = np.linalg.qr(sample.values)
+    curves = sample.curves
+    rows = triangle if curves.frame is None else triangle @ curves.frame
+    parts = curves.space.evaluate(curves.space.from_orthonormal(rows), points)
+    sizes = np.linalg.norm(parts, axis=0)
+    return scores, parts * (sizes > 1e-12 * sizes.max(axis=0))
+
+
+def _standardised_factor(sample: Sample, points: Floats) -> Floats:
+    """Return f_j at the points, for the default estimate sum f_j(s) f_j(t)."""
+    scores, parts = _components(sample, points)
+    sizes = np.linalg.norm(parts, axis=0)
+    levelled = (parts / np.where(sizes, sizes, 1)).reshape(len(parts), -1)
+    # Rotating keeps the geometry of the levelled points, in no more columns than before.
+    axes, triangle = np.linalg.qr(levelled.T)
+    uniform = as_curves(scores @ triangle.T, "uniform")
+    rotated = covariance_of_mean(
+        replace(sample, curves=uniform, values=uniform.series.values())
+    )
+    return np.asarray((rotated._factor() @ axes.T).reshape(-1, *sizes.shape) * sizes)
+
+
+def _factor(sample: Sample, points: Floats) -> Floats:
+    """Return f_j at the points, for a given estimator's sum f_j(s) f_j(t)."""
+    factor = sample.curves.space.evaluate(sample.covariance()._factor(), points)
+    deviations = np.linalg.norm(factor, axis=0)
+    resolved = deviations > 1e-7 * deviations.max(axis=0)
+    if _components(sample, points)[1][:, ~resolved].any():
+        warn(
+            "The band has no width at some points where the curves do vary, since the "
+            "estimate there is lost in rounding. Use the default estimator."
+        )
+    return np.where(resolved, factor, 0.0)
