@@ -52,7 +52,7 @@ def test_isolated_curves_fall_back_on_the_kernel_with_a_warning():
 def test_filter_matches_convolution(n):
     X, weights = ar1(n, 3), np.array([0.2, -1, 0, 0.5, 1])
     expected = np.apply_along_axis(np.correlate, 0, X, weights)
-    assert_close(filter_rows(X, weights), expected)
+    assert_close(filter_rows(X, weights, np.empty(X.shape)), expected)
 
 
 def test_vector_fit_matches_model_by_model_average():

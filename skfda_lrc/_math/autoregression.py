@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import lapack
 
 from .._common import Flags, Floats
-from .blocks import block_length, sum_over_blocks
+from .blocks import sum_over_blocks
 from .series import Series
 from .threads import single_threaded
 
@@ -127,12 +127,14 @@ def averaged_vector_fit(scores: Floats, max_order: int, usable: Flags | None) ->
 def predict(scores: Floats, matrices: Floats) -> Floats:
     """Return what a vector autoregression expects of each row."""
     order, k = len(matrices), scores.shape[1]
-    pasts, stacked = _histories(scores, order)[:, k:], matrices.reshape(-1, k)
-    length = block_length(order * k)
-    blocks = (
-        pasts[start : start + length].copy() for start in range(0, len(pasts), length)
-    )
-    return np.concatenate([block @ stacked for block in blocks])
+    padded = np.concatenate([np.zeros((order, k)), scores])
+    expected, stacked = np.empty(scores.shape), matrices[::-1].reshape(-1, k)
+    # The pasts of rows ``order`` apart do not overlap, so they are a matrix as they lie.
+    for first in range(order):
+        own = expected[first::order]
+        pasts = padded[first : first + len(own) * order].reshape(len(own), order * k)
+        np.matmul(pasts, stacked, out=own)
+    return expected
 
 
 def _histories(scores: Floats, order: int) -> Floats:

@@ -33,12 +33,15 @@ def lag_sum_task(weights: Floats, centering: Centering) -> Task:
     return partial(_by_toeplitz, bands=_bands(weights), centering=centering)
 
 
-def filter_rows(values: Floats, weights: Floats) -> Floats:
-    """Return sum_l w_l x_{t+l} for every t that has all its lags."""
+def filter_rows(values: Floats, weights: Floats, spare: Floats) -> Floats:
+    """Return sum_l w_l x_{t+l} for every t that has all its lags.
+
+    The result takes the memory of ``spare``, a C-ordered array shaped like the values.
+    """
     band, n_columns = _bands(weights[np.newaxis]), values.shape[1]
     length = len(values) - len(weights) + 1
     whole = length // _STEP * _STEP
-    filtered = np.empty((length, n_columns))
+    filtered = spare[:length]
     steps = filtered[:whole].reshape(-1, _STEP, n_columns)
     np.matmul(band, _windows(values, len(steps), band.shape[1]), out=steps)
     filtered[whole:] = band[: length - whole, : len(values) - whole] @ values[whole:]

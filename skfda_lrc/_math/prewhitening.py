@@ -98,10 +98,11 @@ def remove_shared(series: Series) -> Whitened:
     levelling = level * np.eye(size) + (axes * (variances**-0.5 - level)) @ axes.T
     # One component alone is no evidence of anything shared.
     pooled = len(variances) - 1 + max(np.trace(moments) - variances.sum(), 0) / variances[0]
-    weights = shared_filter(values @ levelling, pooled, order, series)
+    levelled = values @ levelling
+    weights = shared_filter(levelled, pooled, order, series)
     if len(weights) > 1:
         residuals = _residual_series(
-            filter_rows(values, weights), series.observed, len(weights) - 1
+            filter_rows(values, weights, spare=levelled), series.observed, len(weights) - 1
         )
         variance = np.vdot(residuals.rows, residuals.rows) / residuals.n_observed
         # What the components share on average may not suit the large ones.

@@ -105,7 +105,11 @@ class Series:
 
     def values(self) -> Floats:
         """Return a centred copy of all the rows, with absent rows as zeros."""
-        return apply_root(self.centering(self.rows), self.root)
+        values = self.centering(self.rows)
+        if self.root is None or self.root.ndim == 2:
+            return apply_root(values, self.root)
+        values *= self.root  # In place, since the rows may be many.
+        return values
 
     def autocovariance(self, lag: int) -> Floats:
         """Return gamma_lag, for a lag from 0 to T - 1."""
