@@ -16,7 +16,7 @@ from skfda_lrc.datasets import load_jfk_weather
 # fitted yearly wave does that and leaves the spells of weather in.
 
 temperature = load_jfk_weather()["temp"]
-angle = 2 * np.pi * temperature.index.dayofyear.to_numpy() / 365
+angle = 2 * np.pi * temperature.index.day_of_year.to_numpy() / 365
 wave = np.column_stack([np.cos(angle), np.sin(angle)])
 season = wave @ np.linalg.lstsq(wave, temperature - temperature.mean())[0]
 adjusted = (temperature - season).rename("temperature less season (°F)")

@@ -27,7 +27,7 @@ class CurveSmoother(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None)
     is then :math:`m + d`, where, with the domain taken as [0, 1], :math:`d` minimises
 
     .. math::
-        \sum_i (y_i - m(t_i) - d(t_i))^2 + \lambda \int (d'')^2 + 25 (d')^2 + d^2.
+        \sum_i (y_i - m(t_i) - d(t_i))^2 + \lambda \int [(d'')^2 + 25 (d')^2 + d^2].
 
     So a curve follows the mean's shape where it has no readings. One
     :math:`\lambda` serves the whole series. A curve without readings keeps its
