@@ -115,10 +115,10 @@ def averaged_vector_fit(scores: Floats, max_order: int, usable: Flags | None) ->
     """
     n, k = scores.shape
     n_rows = n if usable is None else int(usable.sum())
-    histories = _histories(scores, max_order)
-    if usable is not None:
-        histories = histories[usable]
-    moments = sum_over_blocks(histories, _moments)
+    if usable is None:
+        moments = _unbroken_moments(scores, max_order)
+    else:
+        moments = sum_over_blocks(_histories(scores, max_order)[usable], _moments)
     with single_threaded():
         matrices = _average_by_evidence(moments, k, n_rows)
     return _stabilised(matrices, n_rows)
@@ -148,6 +148,25 @@ def _moments(rows: Floats, n_own: int) -> Floats:
     packed = np.ascontiguousarray(rows)
     moments: Floats = np.dot(packed.T, packed)
     return moments
+
+
+def _unbroken_moments(scores: Floats, order: int) -> Floats:
+    """Return the moments of all the histories, from one product for each lag.
+
+    They would be block Toeplitz if the histories ran on past the last row.
+    """
+    products = sum_over_blocks(scores, partial(_lag_products, order=order), order)
+    both_ways = np.concatenate([products, products[:0:-1].transpose(0, 2, 1)])
+    lags, last = np.arange(order + 1), scores[-order:]
+    toeplitz = both_ways[lags[:, np.newaxis] - lags].transpose(0, 2, 1, 3)
+    beyond = _histories(np.concatenate([last, np.zeros(last.shape)]), order)[order:]
+    return np.asarray(toeplitz.reshape(beyond.shape[1], -1) - _moments(beyond, order))
+
+
+def _lag_products(rows: Floats, n_own: int, *, order: int) -> Floats:
+    """Return the sum of x_t x_{t+l}' over one block, for each lag up to the order."""
+    laters = (rows[lag : lag + n_own] for lag in range(order + 1))
+    return np.array([np.dot(rows[: len(later)].T, later) for later in laters])
 
 
 def _average_by_evidence(moments: Floats, k: int, n_rows: float) -> Floats:
