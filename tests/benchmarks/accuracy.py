@@ -32,10 +32,12 @@ def compare(title, cells, n_repetitions):
     ratios = losses.div(losses.pop("default"), axis=0)
     print(f"{title}: {len(ratios)} cells of {n_repetitions} repetitions")
     summary = {"geometric mean": np.exp(np.log(ratios).mean()), "worst": ratios.max()}
-    print(pd.DataFrame(summary).assign(at=ratios.idxmax()).round(3), flush=True)
+    print(pd.DataFrame(summary).assign(at=ratios.idxmax()).round(3).to_string(), flush=True)
     if len(cells) > 20:
         families = ratios.index.get_level_values(0).str.rstrip("0123456789")
-        print(np.exp(np.log(ratios).groupby(families).mean()).round(2), flush=True)
+        print(
+            np.exp(np.log(ratios).groupby(families).mean()).round(2).to_string(), flush=True
+        )
 
 
 def cost():
