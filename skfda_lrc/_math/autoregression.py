@@ -6,6 +6,7 @@ Absent rows are zero, and ``observed`` says which they are.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -88,11 +89,16 @@ def shared_filter(
     return weights
 
 
+def _lag_pairs(rows: Floats, n_own: int, order: int) -> Iterator[tuple[Floats, Floats]]:
+    """Yield one block's rows beside those l later, for each lag l up to the order."""
+    for lag in range(order + 1):
+        later = rows[lag : lag + n_own]
+        yield rows[: len(later)], later
+
+
 def _lag_traces(rows: Floats, n_own: int, *, order: int) -> Floats:
     """Return the sum of x_t . x_{t+l} over one block, for each lag up to the order."""
-    flat, k = rows.ravel(), rows.shape[1]
-    laters = (flat[lag * k : (lag + n_own) * k] for lag in range(order + 1))
-    return np.array([np.dot(flat[: len(later)], later) for later in laters])
+    return np.array([np.vdot(x, later) for x, later in _lag_pairs(rows, n_own, order)])
 
 
 def _stability_margin(n_rows: float) -> float:
@@ -165,8 +171,7 @@ def _unbroken_moments(scores: Floats, order: int) -> Floats:
 
 def _lag_products(rows: Floats, n_own: int, *, order: int) -> Floats:
     """Return the sum of x_t x_{t+l}' over one block, for each lag up to the order."""
-    laters = (rows[lag : lag + n_own] for lag in range(order + 1))
-    return np.array([np.dot(rows[: len(later)].T, later) for later in laters])
+    return np.array([np.dot(x.T, later) for x, later in _lag_pairs(rows, n_own, order)])
 
 
 def _average_by_evidence(moments: Floats, k: int, n_rows: float) -> Floats:

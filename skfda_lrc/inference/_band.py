@@ -144,7 +144,7 @@ def _factor(sample: Sample, points: Floats) -> Floats:
     factor = sample.curves.space.evaluate(sample.covariance()._factor(), points)
     deviations = np.linalg.norm(factor, axis=0)
     resolved = deviations > 1e-7 * deviations.max(axis=0)
-    if _components(sample, points)[1][:, ~resolved].any():
+    if not resolved.all() and _components(sample, points)[1][:, ~resolved].any():
         warn(
             "The band has no width at some points where the curves do vary, since the "
             "estimate there is lost in rounding. Use the default estimator."
