@@ -2,7 +2,7 @@
 
 from importlib.metadata import version as _version
 
-from . import _legacy, datasets, inference, plotting, simulation
+from . import _legacy, datasets, exceptions, inference, plotting, simulation
 from ._decomposition.dynamic import DynamicFPCA
 from ._decomposition.fpca import LongRunFPCA
 from ._estimators.adaptive import AdaptiveLongRunCovariance
@@ -17,6 +17,7 @@ from ._input.long_table import curves_from_frame
 from ._input.time_stamps import curves_from_series
 from ._math.bandwidth import BandwidthSelection, FlatTopRule, PlugIn, PowerRule
 from ._math.kernels import Kernel
+from ._outliers.report import Outliers, find_outliers
 from ._preprocessing.smoothing.smoother import CurveSmoother
 from ._preprocessing.trends import (
     SeasonalDecomposition,
@@ -40,6 +41,7 @@ __all__ = [
     "Kernel",
     "LongRunCovariance",
     "LongRunFPCA",
+    "Outliers",
     "PlugIn",
     "PowerRule",
     "SeasonalDecomposition",
@@ -50,6 +52,8 @@ __all__ = [
     "datasets",
     "difference",
     "evaluate_forecasts",
+    "exceptions",
+    "find_outliers",
     "inference",
     "long_run_covariance",
     "plotting",

@@ -5,7 +5,9 @@ from __future__ import annotations
 import inspect
 import math
 import warnings
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -31,12 +33,39 @@ SQRT_TINY, TINY = 1e-150, 1e-300
 ITEMS_LISTED = 5
 
 
-def warn(message: str) -> None:
+#: For each class of warning that ``muted`` watches, whether the next one is withheld.
+_MUTED: ContextVar[dict[type[Warning], bool] | None] = ContextVar("muted", default=None)
+
+
+def warn(message: str, category: type[UserWarning]) -> None:
     """Warn at the line that called into this package."""
+    if is_muted(category):
+        return
+    if category in (watched := _MUTED.get() or {}):
+        watched[category] = True
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith("skfda_lrc"):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, UserWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
+
+
+def is_muted(category: type[UserWarning]) -> bool:
+    """Tell whether a warning of this class would be withheld, so no check is needed."""
+    return (_MUTED.get() or {}).get(category, False)
+
+
+@contextmanager
+def muted(*categories: type[UserWarning], after_first: bool = False) -> Iterator[None]:
+    """Withhold the package's warnings of some classes, or all but the first of each.
+
+    Unlike ``warnings.catch_warnings``, this affects no other thread and no user's filter.
+    """
+    own = {category: is_muted(category) or not after_first for category in categories}
+    token = _MUTED.set((_MUTED.get() or {}) | own)
+    try:
+        yield
+    finally:
+        _MUTED.reset(token)
 
 
 def is_number(value: object) -> bool:

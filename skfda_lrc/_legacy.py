@@ -86,6 +86,12 @@ def _process_1(state: State) -> None:
         state.pop(cache, None)
 
 
+def _smoother_2(state: State) -> None:
+    state["robust"] = False
+    if "_fitted" in state:
+        state["_limits"], state["n_outliers_"] = None, 0
+
+
 #: Item n - 1 takes format n to n + 1. By class, it changes an object's attributes in place.
 UPGRADES: list[dict[str, Callable[[State], None]]] = [
     {
@@ -98,5 +104,8 @@ UPGRADES: list[dict[str, Callable[[State], None]]] = [
         "ConfidenceBand": _result_1,
         "ChangePointResult": _result_1,
         "FunctionalARMA": _process_1,
+    },
+    {
+        "CurveSmoother": _smoother_2,
     },
 ]

@@ -93,6 +93,10 @@ def catalogue():
         objects["forecast"] = lrc.CurveForecaster().fit(splines).forecast(2)
         gaps = TABLE.mask(VALUES > 27)
         estimators["smoothing"] = lrc.LongRunCovariance(missing="smooth"), gaps
+    if lrc.__version__ not in ("0.1.0", "0.2.0"):
+        coded = np.where(VALUES > 28, -999, VALUES)
+        objects["outliers"] = lrc.find_outliers(coded)
+        estimators["robust smoother"] = lrc.CurveSmoother(robust=True), coded
     found = {name: (thing, None) for name, thing in objects.items()}
     for name, (estimator, curves) in estimators.items():
         kept = curves.to_dict("split") if isinstance(curves, pd.DataFrame) else curves
@@ -132,6 +136,8 @@ def _uses(thing, curves):
         return uses
     if hasattr(thing, "eigenvalues") and callable(thing):
         return {"density": thing.coefficients(1), "bandwidth": thing.bandwidth}
+    if hasattr(thing, "cleaned"):
+        return {"table": thing.table.to_dict("list"), "cleaned": thing.cleaned}
     if dataclasses.is_dataclass(thing):
         uses = {f.name: getattr(thing, f.name) for f in dataclasses.fields(thing)}
         if isinstance(thing, lrc.Kernel):

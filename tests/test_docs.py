@@ -12,7 +12,7 @@ from oracles import ar1, assert_close
 from skfda import FDataGrid
 from stored_objects import public
 
-from skfda_lrc import CovarianceFunction, SpectralDensity, long_run_covariance
+from skfda_lrc import CovarianceFunction, SpectralDensity, exceptions, long_run_covariance
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```(python|pycon)\n(.*?)^```", re.M | re.S)
@@ -46,14 +46,17 @@ def documented():
 
 def test_reference_lists_every_public_name():
     listed = re.findall(r"^   (\w+)$", (ROOT / "docs/api.md").read_text("utf-8"), re.M)
-    assert sorted(listed) == sorted(thing.__name__ for thing in public(callable))
+    names = [thing.__name__ for thing in public(callable)] + exceptions.__all__
+    assert sorted(listed) == sorted(names)
 
 
 def test_docstrings_are_complete():
     for thing in documented():
         text = inspect.getdoc(thing)
         described = set(re.findall(r"^    \**(\w+)(?: \(.+?\))?:", text, re.M))
-        arguments = set(inspect.signature(thing).parameters) - {"self"}
+        arguments = {n for n in inspect.signature(thing).parameters if n[0] != "_"} - {
+            "self"
+        }
         assert arguments <= described or thing in (CovarianceFunction, SpectralDensity), (
             thing
         )

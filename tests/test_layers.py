@@ -19,12 +19,13 @@ LAYERS = [
     {"_decomposition"},
     {"_estimators"},
     {"_preprocessing"},
+    {"_outliers"},
     {"_input"},
     {"_functional"},
     {"_drawing"},
     {"_math"},
     {"_storage"},
-    {"_common", "_legacy"},
+    {"_common", "_legacy", "exceptions"},
 ]
 DEPTHS = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 SOURCES = {

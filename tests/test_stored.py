@@ -28,7 +28,7 @@ def assert_same(now, then, where=""):
     elif isinstance(then, str):
         assert now == then, where
     else:
-        slack = 1e-9 * np.abs(then).max(initial=0)
+        slack = 1e-9 * np.abs(np.nan_to_num(then)).max(initial=0)
         np.testing.assert_allclose(now, then, 0, slack, err_msg=where, strict=True)
 
 

@@ -28,7 +28,15 @@ from .._math.spectra import filters
 from .._math.sums.chunks import refuse_chunked
 from .._math.sums.threads import single_threaded
 from .._storage import Stored
-from .scores import centred_rows, count_components, feature_names, read_scores, with_labels
+from ..exceptions import LabelWarning
+from .scores import (
+    centred_rows,
+    count_components,
+    feature_names,
+    fit_and_transform,
+    read_scores,
+    with_labels,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -180,6 +188,18 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         scores[~present] = np.nan
         return with_labels(self, X, scores, labels)
 
+    def fit_transform(self, X: CurvesLike, y: object = None) -> Floats:
+        """Fit to curves, and return their scores.
+
+        Args:
+            X: One curve in each row, oldest first.
+            y: Ignored; a pipeline passes it.
+
+        Returns:
+            What :meth:`transform` gives for ``X``.
+        """
+        return fit_and_transform(self, X)
+
     def inverse_transform(self, X: ArrayLike) -> FData:
         """Rebuild curves from their scores.
 
@@ -263,6 +283,7 @@ def _in_time(X: CurvesLike, present: Flags) -> tuple[Integers, Integers, int]:
     if changes := arrangement.changes():
         warn(
             "The scores follow the table's rows, but inverse_transform needs a row for "
-            f"each period, oldest first. {changes}"
+            f"each period, oldest first. {changes}",
+            LabelWarning,
         )
     return arrangement.rows, arrangement.places, len(arrangement.labels)

@@ -17,7 +17,14 @@ from .._functional.covariance import operator_of
 from .._input.coefficients import CurvesLike
 from .._input.containers import record_features
 from .._storage import Stored
-from .scores import centred_rows, count_components, feature_names, read_scores, with_labels
+from .scores import (
+    centred_rows,
+    count_components,
+    feature_names,
+    fit_and_transform,
+    read_scores,
+    with_labels,
+)
 
 
 class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc]
@@ -106,6 +113,18 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         )
         scores = values @ space.to_orthonormal(space.coefficients_of(self.components_)).T
         return with_labels(self, X, scores, labels)
+
+    def fit_transform(self, X: CurvesLike, y: object = None) -> Floats:
+        """Fit to curves, and return their scores.
+
+        Args:
+            X: One curve in each row, oldest first.
+            y: Ignored; a pipeline passes it.
+
+        Returns:
+            What :meth:`transform` gives for ``X``.
+        """
+        return fit_and_transform(self, X)
 
     def inverse_transform(self, X: ArrayLike) -> FData:
         """Rebuild curves from their scores.

@@ -11,14 +11,24 @@ from numpy.typing import ArrayLike
 from skfda.representation import FData
 from sklearn import get_config
 
-from .._common import ROUNDING, Floats, is_number, is_whole
+from .._common import ROUNDING, Floats, is_number, is_whole, muted
+from .._estimators.missing import Missing, checked_curves
 from .._functional.space import FunctionSpace
 from .._input.coefficients import CurvesLike, as_coefficients, as_real
 from .._input.containers import as_pandas
 from .._input.readings import as_readings
 from .._math.sums.chunks import refuse_chunked
+from .._outliers.screening import WITH_MISSING
 from .._preprocessing.smoothing.layout import layouts_of
-from .._preprocessing.smoothing.smoother import CurveSmoother, smooth_readings
+from .._preprocessing.smoothing.smoother import CurveSmoother, screen_later, smooth_readings
+from ..exceptions import OutlierWarning
+
+
+def fit_and_transform(transformer: Any, X: CurvesLike) -> Floats:
+    """Fit a transformer and apply it, with one warning of any wild readings."""
+    transformer.fit(X)
+    with muted(OutlierWarning):
+        return cast(Floats, transformer.transform(X))
 
 
 def with_labels(
@@ -41,15 +51,16 @@ def centred_rows(
     X: CurvesLike,
     space: FunctionSpace,
     mean: FData,
-    missing: object,
+    missing: Missing,
     smoother: CurveSmoother | None,
 ) -> tuple[Floats, Sequence[Any] | None]:
     """Return new curves less the mean, in orthonormal coordinates; and their labels."""
     refuse_chunked(X, "Computing scores")
     if smoother is not None:
-        readings = as_readings(X, arrange=False)
-        X = smooth_readings(smoother, readings, layouts_of(readings))
-    data = as_coefficients(X, arrange=False)
+        readings = screen_later(smoother, as_readings(X, arrange=False), WITH_MISSING)
+        data = as_coefficients(smooth_readings(smoother, readings, layouts_of(readings)))
+    else:
+        data = checked_curves(X, missing, arrange=False)
     space.check_same(data.space, "Convert X with to_grid or to_basis, or fit again.")
     space.names.check_new_curves(data.space.names)
     data.observed(missing)

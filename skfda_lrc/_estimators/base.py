@@ -81,7 +81,8 @@ class LongRunEstimator(Stored, CovarianceEstimator[FData]):
             target = unbiased_target(read_curves(X_test, self.quadrature, self.missing))
             estimate.space.names.check_new_curves(target.space.names)
             return -(norm((estimate + target * -1).matrix) ** 2)
-        curves = read_curves(X_test if raw is None else raw, self.quadrature, "smooth")
+        judge = CurveSmoother(robust=getattr(self.missing, "robust", False))
+        curves = read_curves(X_test if raw is None else raw, self.quadrature, judge)
         estimate.space.names.check_new_curves(curves.space.names)
         return -(distance_on_grid(estimate, unbiased_target(curves)) ** 2)
 

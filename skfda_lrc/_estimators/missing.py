@@ -9,15 +9,29 @@ import numpy as np
 from skfda.representation import FDataBasis
 from sklearn.base import clone
 
-from .._common import EPSILON, Floats, check_choice
+from .._common import EPSILON, Floats, check_choice, muted
 from .._functional.basis_space import BasisSpace
 from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import Coefficients, CurvesLike, as_coefficients
-from .._input.curves import Curves, as_curves, centre
+from .._input.curves import Curves, centre
 from .._input.readings import Readings, as_readings
+from .._math.sums.chunks import refuse_chunked
+from .._outliers.screening import (
+    WITH_MISSING,
+    scaling_line,
+    screen_curves,
+    without_wild_curves,
+)
+from .._outliers.search import in_curves
 from .._preprocessing.smoothing.layout import Layout, layouts_of
-from .._preprocessing.smoothing.smoother import CurveSmoother, fit_readings, smooth_readings
+from .._preprocessing.smoothing.smoother import (
+    CurveSmoother,
+    fit_readings,
+    screen_to_fit,
+    smooth_readings,
+)
 from .._preprocessing.smoothing.unshrinking import unshrunk_curves
+from ..exceptions import OutlierWarning
 
 Missing: TypeAlias = Literal["raise", "pairwise", "smooth"] | CurveSmoother
 
@@ -70,16 +84,41 @@ def smoother_for(X: object, missing: Missing) -> CurveSmoother | None:
     return CurveSmoother() if isinstance(missing, str) else clone(missing)
 
 
+def checked_curves(
+    X: CurvesLike,
+    missing: Missing,
+    quadrature: str = "trapezoid",
+    *,
+    arrange: bool = True,
+    scaling: str | None = None,
+) -> Coefficients:
+    """Read curves that are not smoothed, and warn of wild values.
+
+    A robust smoother cannot take a value out of a basis or a scalar series, so it drops
+    the curve.
+    """
+    close_fold = missing == "raise" and scaling is not None
+    data = as_coefficients(X, quadrature, arrange=arrange, close_fold=close_fold)
+    if isinstance(missing, CurveSmoother) and missing.robust:
+        refuse_chunked(X, "Finding outliers")
+        data = without_wild_curves(data, in_curves(data))
+        with muted(OutlierWarning):
+            screen_curves(data, WITH_MISSING, scaling)
+    else:
+        screen_curves(data, WITH_MISSING, scaling)
+    return data
+
+
 def read_smoothed(
     X: CurvesLike, missing: Missing
 ) -> tuple[Coefficients, CurveSmoother | None]:
     """Check curves that are wanted one by one, and smooth them if ``missing`` says so."""
     smoother = smoother_for(X, missing)
     if smoother is None:
-        data = as_coefficients(X)
+        data = checked_curves(X, missing)
         data.observed(missing)
         return data, None
-    readings = as_readings(X)
+    readings = screen_to_fit(smoother, as_readings(X), WITH_MISSING)
     layouts = layouts_of(readings)
     fit_readings(smoother, readings, layouts)
     return as_coefficients(smooth_readings(smoother, readings, layouts)), smoother
@@ -95,19 +134,24 @@ def read_curves(
     """Check a series, smooth it if ``missing`` says so, and centre it.
 
     Args:
-        X: The series.
+        X: The series. ``Curves`` and ``Readings`` were already checked for wild values.
         quadrature: How to integrate on a grid.
         missing: What to do about missing curves and values.
         for_mean: Whether smoothed curves must have an unbiased mean, at the price of more
             noise, and not unbiased lag products.
     """
     smoother = smoother_for(X, missing)
+    if isinstance(X, Curves):
+        return X
     if smoother is None:
         assert not isinstance(X, Readings)
-        return as_curves(X, quadrature, "raise" if missing == "raise" else "pairwise")
+        data = checked_curves(X, missing, quadrature, scaling=scaling_line(X))
+        return centre(data, "raise" if missing == "raise" else "pairwise")
     check_choice("quadrature", quadrature, ("trapezoid", "uniform"))
-    assert not isinstance(X, Curves)
-    readings = X if isinstance(X, Readings) else as_readings(X)
+    if isinstance(X, Readings):
+        readings = X
+    else:
+        readings = screen_to_fit(smoother, as_readings(X), WITH_MISSING, scaling_line(X))
     layouts = layouts_of(readings)
     rows, noise = unshrunk_curves(smoother, readings, layouts, for_mean=for_mean)
     space = BasisSpace(smoother.basis_, readings.names)

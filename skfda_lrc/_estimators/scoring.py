@@ -14,6 +14,7 @@ from .._input.curves import Curves
 from .._math.bandwidth import FlatTopRule, choose_bandwidth
 from .._math.kernels import KERNELS
 from .._math.norms import norm
+from ..exceptions import AccuracyWarning
 
 #: The target's bandwidth is at least this times T^(1/3). A rule alone would stop early
 #: whenever a short series happens to look less dependent than it is.
@@ -40,7 +41,8 @@ def unbiased_target(curves: Curves) -> Operator:
     if needed > _WIDEST * n:
         warn(
             f"The dependence outlasts what {n} test curves can show, so the score favours "
-            "estimates that are too small. Use fewer and longer folds."
+            "estimates that are too small. Use fewer and longer folds.",
+            AccuracyWarning,
         )
     bandwidth = min(max(needed, _LEAST_BANDWIDTH * n ** (1 / 3)), _WIDEST * n)
     weights = series.kernel_weights(kernel, bandwidth)
@@ -71,5 +73,6 @@ def warn_if_transformed(score: FrameType | None) -> None:
         warn(
             f"The test curves went through {list_items(names)} too, so this score rewards "
             "any setting of such a step that makes the curves smaller. Do not tune it by "
-            "this score. To tune the estimator alone, transform the curves beforehand."
+            "this score. To tune the estimator alone, transform the curves beforehand.",
+            AccuracyWarning,
         )

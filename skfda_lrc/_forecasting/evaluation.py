@@ -9,14 +9,17 @@ import pandas as pd
 from skfda.representation import FData, FDataBasis, FDataIrregular
 from sklearn.base import clone
 
-from .._common import Floats, check_count, check_level, is_number, is_whole
+from .._common import Floats, check_count, check_level, is_number, is_whole, muted
 from .._drawing.labels import value_label
 from .._drawing.progress import counting
 from .._functional.names import Names
 from .._input.coefficients import CurvesLike, as_coefficients
 from .._input.readings import Readings, as_readings
 from .._math.sums.chunks import refuse_chunked
+from .._outliers.screening import screen_readings, without_wild_readings
+from .._outliers.search import limits_of
 from .._preprocessing.smoothing.smoother import CurveSmoother
+from ..exceptions import OutlierWarning
 from .forecaster import CurveForecaster
 
 
@@ -70,8 +73,29 @@ def evaluate_forecasts(
         model.missing = smoother.set_params(progress=False)
     curves, truth = _read(X)
     first = _first_test_curve(len(curves), test_size, steps)
+    if getattr(model.missing, "robust", False):
+        truth = without_wild_readings(truth, limits_of(truth))
+    else:
+        screen_readings(truth, "pass CurveForecaster(missing=CurveSmoother(robust=True))")
+    with muted(OutlierWarning):
+        records = _roll(
+            model, curves, truth, range(first, len(curves)), steps, level, progress
+        )
+    return _summarise(records, truth.names)
+
+
+def _roll(
+    model: CurveForecaster,
+    curves: FData,
+    truth: Readings,
+    origins: range,
+    steps: int,
+    level: float,
+    progress: bool,
+) -> list[list[float]]:
+    """Return the sums of errors for each origin, step and coordinate."""
     bounds, records = np.searchsorted(truth.curves, np.arange(len(curves) + 1)), []
-    for origin in counting(range(first, len(curves)), "Forecasting", progress):
+    for origin in counting(origins, "Forecasting", progress):
         ahead = range(origin, min(origin + steps, len(curves)))
         if bounds[origin] == bounds[ahead.stop]:
             continue
@@ -95,7 +119,7 @@ def evaluate_forecasts(
                 records.append(
                     [step + 1, i, *sums, inside[read, i].sum(), read.sum(), read.any()]
                 )
-    return _summarise(records, truth.names)
+    return records
 
 
 def _read(X: CurvesLike) -> tuple[FData, Readings]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from typing import Self
 
@@ -11,7 +10,7 @@ from skfda.representation import FData
 from sklearn.base import BaseEstimator, clone
 from sklearn.utils.validation import check_is_fitted
 
-from .._common import Floats, Integers, check_choice, check_count, check_level
+from .._common import Floats, Integers, check_choice, check_count, check_level, muted
 from .._decomposition.fpca import LongRunFPCA
 from .._estimators.kernel import LongRunCovariance
 from .._estimators.missing import Missing, read_smoothed
@@ -22,6 +21,7 @@ from .._math.forecasting.autoregression import AveragedAutoregression
 from .._math.sums.chunks import refuse_chunked
 from .._math.sums.threads import single_threaded
 from .._storage import Stored
+from ..exceptions import OutlierWarning, StationarityWarning
 from .history import History
 from .past_errors import Model, half_widths
 from .result import Forecast
@@ -177,8 +177,8 @@ def _fit_components(
         components.estimator.missing = "pairwise"
     curves = np.full((times[-1] + 1, space.size), np.nan)
     curves[times] = history.mean + history.departures(rows)
-    with warnings.catch_warnings():  # The scores' models allow for a series that wanders.
-        warnings.filterwarnings("ignore", "The series looks non-stationary")
+    # The scores' models allow for a series that wanders, and the readings were checked.
+    with muted(StationarityWarning, OutlierWarning):
         functions = components.fit(space.to_fdata(curves)).components_
     # Its quadrature or smoother may differ from ours, so only their span is taken.
     axes = space.to_orthonormal(space.coefficients_of(functions))

@@ -15,6 +15,7 @@ from .._input.coefficients import Coefficients
 from .._math.norms import norm
 from .._math.trends import seasons
 from .._storage import Stored
+from ..exceptions import MissingDataWarning
 
 #: A fit needs this many observed curves, and one more for each term of the cycles.
 _FEWEST_CURVES = 6
@@ -128,7 +129,8 @@ def _warn_of_unseen_phases(times: Integers, periods: list[float]) -> None:
             warn(
                 f"A stretch of {unseen:.0f} in the cycle of {period:g} curves was never "
                 "observed, so forecasts for it are guesses, whatever their intervals say. "
-                "Forecast only the observed part of the cycle."
+                "Forecast only the observed part of the cycle.",
+                MissingDataWarning,
             )
 
 

@@ -9,6 +9,7 @@ from skfda.representation import FData
 
 from .._common import list_items, warn
 from .._storage import Stored
+from ..exceptions import LabelWarning
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,8 @@ class Names(Stored):
                 "One of the fit and these curves is a table whose columns were put in the "
                 f"order {list_items(self.columns or other.columns)}, and the other is a "
                 "plain array. Its columns are taken to be in that order. Pass tables to "
-                "both."
+                "both.",
+                LabelWarning,
             )
 
     def univariate(self) -> dict[str, Any]:

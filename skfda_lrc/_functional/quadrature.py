@@ -15,6 +15,7 @@ from skfda.representation.basis import (
 )
 
 from .._common import SQRT_TINY, Floats, warn
+from ..exceptions import AccuracyWarning
 
 _NODES_PER_PANEL = 16
 _MOST_PANELS = 2048
@@ -116,6 +117,7 @@ def basis_rule(basis: Basis) -> tuple[Floats, Floats]:
         warn(
             f"The integrals of this {type(basis).__name__} are accurate only to about "
             f"{change:.0e}, since its functions are rough. Convert the curves to "
-            "B-splines with knots at the jumps, or to a grid."
+            "B-splines with knots at the jumps, or to a grid.",
+            AccuracyWarning,
         )
     return nodes, weights

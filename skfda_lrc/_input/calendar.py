@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._common import warn
+from ..exceptions import LabelWarning
 from .labels import local_times, timeline
 
 #: The calendar is read from so many of the last labels.
@@ -39,7 +40,8 @@ def next_labels(labels: Sequence[Any] | None, count: int) -> list[Any] | None:
     if (steps < 0).all():
         warn(
             f"The labels run backwards, from {recent[0]} to {recent[-1]}, so this "
-            "forecasts the past. Put the oldest curve first: X[::-1]."
+            "forecasts the past. Put the oldest curve first: X[::-1].",
+            LabelWarning,
         )
     if not (steps > 0).all():
         return None
@@ -58,7 +60,8 @@ def warn_of_working_days(labels: Sequence[Any] | None, periods: Sequence[float])
     if (days[1:] - days[:-1]).round("D").min() == pd.Timedelta(days=1):
         warn(
             f"A period counts curves, and these have five a week. For {doubtful[0]:g} "
-            f"days, use the period {_WORKING_DAYS[int(doubtful[0])]}."
+            f"days, use the period {_WORKING_DAYS[int(doubtful[0])]}.",
+            LabelWarning,
         )
 
 

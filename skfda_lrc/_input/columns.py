@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._common import Floats, Integers, list_items, warn
+from ..exceptions import LabelWarning
 from .cells import are_clock_digits, as_argument
 from .labels import YEARS, local_times
 from .positions import MONTHS, WEEKDAYS, Positions, ends_in_duration, read_positions
@@ -97,7 +98,8 @@ def _check_points(columns: pd.Index, positions: Positions) -> None:
     if str(columns.name).lower() == "year" and points.min() >= YEARS[0]:
         warn(
             "The columns are years, so each may be a curve. Curves go in rows: pass "
-            "frame.T. If the years are the grid, use frame.rename_axis(columns=None)."
+            "frame.T. If the years are the grid, use frame.rename_axis(columns=None).",
+            LabelWarning,
         )
     falls = np.flatnonzero(np.diff(points) < 0)
     wraps = len(points) > 2 and len(falls) == 1 and points[-1] < points[0]
@@ -105,13 +107,15 @@ def _check_points(columns: pd.Index, positions: Positions) -> None:
         warn(
             f"The columns pass midnight at {columns[falls[0] + 1]!r}, and were sorted by "
             "the clock. If the later ones belong to the next day, call them '24:00', "
-            "'25:00' and so on."
+            "'25:00' and so on.",
+            LabelWarning,
         )
     if positions.unit is None and are_clock_digits(points):
         warn(
             "The column names look like clock times without a colon, and were read as "
             "plain numbers. For hours, use "
-            "frame.rename(columns=lambda t: int(t) // 100 + int(t) % 100 / 60)."
+            "frame.rename(columns=lambda t: int(t) // 100 + int(t) % 100 / 60).",
+            LabelWarning,
         )
 
 
@@ -150,7 +154,8 @@ def _check_other_text(columns: pd.Index) -> None:
     warn(
         f"The columns, {list_items(texts)}, {doubt}. They were taken as they stand, at "
         f"equal steps. If that is right, use {AS_THEY_STAND}; if not, give set_axis their "
-        "points."
+        "points.",
+        LabelWarning,
     )
 
 
@@ -171,7 +176,8 @@ def _true_order(columns: pd.Index, positions: Positions) -> Integers:
         warn(
             f"The columns' numbers start again at {columns[numbers.argmin()]!r}, and the "
             f"columns were taken as they stand. If that is right, use {AS_THEY_STAND}. "
-            f"If not, use {_renaming(columns, numbers)}."
+            f"If not, use {_renaming(columns, numbers)}.",
+            LabelWarning,
         )
         return np.arange(len(columns))
     order = np.argsort(numbers)
@@ -181,7 +187,8 @@ def _true_order(columns: pd.Index, positions: Positions) -> Integers:
         warn(
             f"The columns are unevenly numbered, with a jump from {columns[order[at]]!r} "
             f"to {columns[order[at + 1]]!r}, and were spaced equally on [0, 1]. To make "
-            f"the numbers the grid, use {_renaming(columns, numbers)}."
+            f"the numbers the grid, use {_renaming(columns, numbers)}.",
+            LabelWarning,
         )
     return order
 

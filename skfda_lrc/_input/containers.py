@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from skfda.representation import FData
 
+from .._common import Flags
 from .._math.sums.chunks import is_chunked
 
 #: An object with one of these has labels, which ``np.asarray`` would drop.
@@ -126,6 +127,22 @@ def _from_xarray(X: Any) -> Any:
         # Without a coordinate, the columns are those of a plain array.
         return table.set_axis(np.linspace(0, 1, table.shape[1]), axis=1)
     return table
+
+
+def with_cells_missing(X: Any, frame: pd.DataFrame, marks: Flags) -> Any:
+    """Return a copy of a container without some cells of its pandas form, ``frame``."""
+    if hasattr(X, "dims"):
+        return X.where(~marks)
+    wrapped = nw.from_native(X, pass_through=True)
+    if X is frame or not isinstance(wrapped, nw.DataFrame):
+        # Nullable and decimal columns keep their types; whole numbers become floats.
+        return frame.mask(marks)
+    changed = [
+        wrapped[name].scatter(np.flatnonzero(column).tolist(), None)
+        for name, column in zip(frame.columns, marks.T, strict=True)
+        if column.any()
+    ]
+    return wrapped.with_columns(*changed).to_native()
 
 
 def record_features(estimator: Any, X: object) -> None:

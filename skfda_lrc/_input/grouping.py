@@ -9,6 +9,7 @@ import numpy as np
 from skfda.representation import FDataIrregular
 
 from .._common import Flags, Floats, Integers, check_choice, warn
+from ..exceptions import LabelWarning
 from .cells import as_name
 
 #: Repeats draw a warning if they disagree at this share of the points, and at so many.
@@ -77,5 +78,6 @@ def _check_repeats(curves: FDataIrregular, places: Integers) -> None:
             "other values, which smoothing averages. If the label is the day of the month, "
             "pass curve=['year', 'month', 'day'] to curves_from_frame. If several stations "
             "or variables are stacked, select one. If the repeats are real, average them "
-            "first."
+            "first.",
+            LabelWarning,
         )

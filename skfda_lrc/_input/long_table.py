@@ -10,6 +10,7 @@ import pandas as pd
 from skfda.representation import FDataIrregular
 
 from .._common import Floats, Integers, list_items, warn
+from ..exceptions import LabelWarning
 from .cells import are_clock_digits, as_numbers
 from .containers import as_pandas
 from .date_parts import join_labels
@@ -156,7 +157,8 @@ def _read_arguments(column: pd.Series, name: Hashable) -> Floats:
     if are_clock_digits(np.unique(numbers)):
         warn(
             f"Column {name!r} looks like clock times without a colon, and was read as "
-            "plain numbers. For hours, convert each t to t // 100 + t % 100 / 60."
+            "plain numbers. For hours, convert each t to t // 100 + t % 100 / 60.",
+            LabelWarning,
         )
     return np.asarray(numbers[codes])
 
@@ -174,7 +176,8 @@ def _check_no_wrap(places: Integers, points: Floats, name: Hashable) -> None:
             f"In the rows of most curves, column {name!r} starts again near the end, as "
             "from 23:00 to 00:00 or December to January. The curves follow its values, and "
             "not the rows. If those readings come last, number them on, as 24 or 13; if "
-            "not, sort the rows."
+            "not, sort the rows.",
+            LabelWarning,
         )
 
 

@@ -45,6 +45,11 @@ class Readings:
         """The number of curves, empty ones included."""
         return len(self.labels)
 
+    def counts(self) -> Integers:
+        """Return how many values each curve has, in all its coordinates."""
+        read = np.sum(~np.isnan(self.values), axis=1)
+        return np.bincount(self.curves, read, self.n_curves).astype(np.intp)
+
     def select(self, wanted: Flags) -> Readings:
         """Return the readings of the flagged curves. The others stay, empty."""
         if wanted.all():

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._common import Flags, Integers, warn
+from ..exceptions import LabelWarning
 from .date_parts import join_labels
 from .labels import conversion, looks_like_date, odd_label, timeline
 from .timeline import Timeline
@@ -97,7 +98,8 @@ def arrange_rows(index: pd.Index, has_values: Flags, close_fold: bool) -> Arrang
         warn(
             "The row numbers are out of order, and the rows are taken as they stand. Use "
             "frame.sort_index() to follow the numbers, or frame.reset_index(drop=True) if "
-            "the rows are oldest first."
+            "the rows are oldest first.",
+            LabelWarning,
         )
     return Arrangement(rows, np.arange(len(rows)), list(labels))
 
@@ -113,7 +115,8 @@ def _check_unordered(labels: pd.Index) -> None:
         warn(
             f"Labels such as {labels[0]!r} do not give the time order, so the rows are "
             "taken as they stand. If they are oldest first, use "
-            "frame.reset_index(drop=True)."
+            "frame.reset_index(drop=True).",
+            LabelWarning,
         )
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from skfda.representation import FDataIrregular
 
 from .._common import Flags, Floats, Integers, check_choice, warn
+from ..exceptions import LabelWarning
 from .cells import as_numbers, value_columns
 from .containers import as_pandas
 from .grouping import group_readings, has_reading
@@ -156,7 +157,8 @@ def _check_closed_left(clock: pd.DatetimeIndex, places: Integers, points: Floats
         warn(
             f"The last period has only its first instant, {clock.max()}. If each stamp "
             'ends its interval, as in hours 01:00 to 24:00, pass closed="right". If not, '
-            "drop that reading, which would otherwise make a curve alone."
+            "drop that reading, which would otherwise make a curve alone.",
+            LabelWarning,
         )
 
 

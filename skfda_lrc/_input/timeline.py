@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._common import Integers, list_items, warn
 from .._drawing.labels import period_label
+from ..exceptions import LabelWarning
 
 #: Of at least so many labels, up to so many may lie apart from all the others.
 FEWEST_LABELS, _MOST_ISOLATED = 10, 3
@@ -74,7 +75,8 @@ class Timeline:
                 before, after = map(period_label, ordered[at : at + 2])
                 warn(
                     f"The labels jump from {before} to {after}, and the curves are taken "
-                    f"as consecutive all the same. {remedy}"
+                    f"as consecutive all the same. {remedy}",
+                    LabelWarning,
                 )
         return np.argsort(order), list(ordered)
 
@@ -129,7 +131,7 @@ def check_isolated(times: Integers, label_of: Callable[[int], object], fill: boo
     )
     if fill and np.ptp(times) / _HOPELESS > times[last] - times[first]:
         raise ValueError(message)
-    warn(message)
+    warn(message, LabelWarning)
 
 
 def _isolated(slots: Integers) -> list[int]:

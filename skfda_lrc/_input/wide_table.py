@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from skfda.representation import FDataGrid
 
-from .._common import ROUNDING, Floats
+from .._common import ROUNDING, Floats, Integers
 from .._functional.names import Names
 from .cells import as_name, as_numbers, value_columns
 from .columns import AS_THEY_STAND, read_columns
@@ -33,11 +33,13 @@ class WideTable:
         curves: Its curves, with NaN in its empty cells.
         names: Its names, with those of its columns if they are not points themselves.
         arrangement: Where its rows went.
+        columns: The position in the table of the column at each point.
     """
 
     curves: FDataGrid
     names: Names
     arrangement: Arrangement
+    columns: Integers
 
 
 def read_wide_table(
@@ -51,7 +53,8 @@ def read_wide_table(
             skipped periods. Otherwise there is one curve for each row, in place.
         close_fold: Whether to close the gap that cross-validation leaves.
     """
-    frame = value_columns(_with_flat_columns(frame))
+    given = _with_flat_columns(frame)
+    frame = value_columns(given)
     values = _read_cells(frame)
     grid = read_columns(frame.columns)
     if grid.names:
@@ -75,7 +78,8 @@ def read_wide_table(
     names = replace(
         Names.of(curves), columns=grid.names, origin="reordered" if moved else None
     )
-    return WideTable(curves, names, arrangement)
+    positions = np.flatnonzero(given.columns.isin(frame.columns))
+    return WideTable(curves, names, arrangement, positions[grid.order])
 
 
 def _with_flat_columns(frame: pd.DataFrame) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .._common import Floats, check_choice, check_count, check_number, is_number, warn
 from .._storage import Stored
+from ..exceptions import AccuracyWarning, StationarityWarning
 from .centred_series import CentredSeries
 from .kernels import KERNELS, Kernel, KernelLike, as_kernel
 from .norms import norm
@@ -167,7 +168,8 @@ class FlatTopRule(DataRule):
             warn(
                 f"The curves are still correlated after {longest} lags, where FlatTopRule "
                 "stops looking. If the series is non-stationary, use seasonal_decompose or "
-                "difference first."
+                "difference first.",
+                StationarityWarning,
             )
         return m / (kernel.plateau or _USUAL_PLATEAU), None
 
@@ -282,7 +284,8 @@ def cap_bandwidth(chosen: float, series: CentredSeries, *, quiet: bool) -> float
         warn(
             f"The selected bandwidth, {chosen:.4g}, exceeds the longest lag and was "
             f"capped at {cap:g}. The series may be over-differenced or too short: check "
-            "it, or pass a fixed bandwidth."
+            "it, or pass a fixed bandwidth.",
+            AccuracyWarning,
         )
     return min(chosen, cap)
 

@@ -9,6 +9,7 @@ import numpy as np
 import scipy.signal
 
 from .._common import Flags, Floats, list_items, warn
+from ..exceptions import MissingDataWarning
 from .kernels import KERNELS, Kernel, lag_weights
 from .norms import apply_gram_factor, norm
 from .sums.blocks import Rows
@@ -196,7 +197,8 @@ class CentredSeries:
         if unseen := np.flatnonzero(self.pair_counts[:near] == 0).tolist():
             warn(
                 f"No two observed curves are {list_items(unseen)} periods apart, so "
-                "those lags count as uncorrelated. If the gaps are regular, drop them."
+                "those lags count as uncorrelated. If the gaps are regular, drop them.",
+                MissingDataWarning,
             )
 
     def divisors(self, n_lags: int) -> Floats:

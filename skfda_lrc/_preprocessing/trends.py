@@ -20,9 +20,10 @@ from .._input.readings import as_readings
 from .._math.sums.blocks import block_length
 from .._math.sums.chunks import refuse_chunked
 from .._math.trends import seasons
+from .._outliers.screening import WITH_CLEANED, screen_curves
 from .._storage import Stored
 from .smoothing.layout import layouts_of
-from .smoothing.smoother import CurveSmoother
+from .smoothing.smoother import CurveSmoother, fit_readings, screen_to_fit, smooth_readings
 from .smoothing.unshrinking import unshrunk_curves
 
 if TYPE_CHECKING:
@@ -166,12 +167,15 @@ def _read(X: CurvesLike, *, for_mean: bool) -> Coefficients:
     if not isinstance(X, FDataIrregular):
         data = as_coefficients(X)
         data.scan()
+        screen_curves(data, WITH_CLEANED)
         return data
     smoother = CurveSmoother()
+    readings = screen_to_fit(smoother, as_readings(X), WITH_CLEANED)
+    layouts = layouts_of(readings)
     if not for_mean:
-        return as_coefficients(smoother.fit_transform(X))
-    readings = as_readings(X)
-    rows, _ = unshrunk_curves(smoother, readings, layouts_of(readings), for_mean=True)
+        fit_readings(smoother, readings, layouts)
+        return as_coefficients(smooth_readings(smoother, readings, layouts))
+    rows, _ = unshrunk_curves(smoother, readings, layouts, for_mean=True)
     return Coefficients(BasisSpace(smoother.basis_, readings.names), rows, readings.labels)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import ndtri
 from skfda.representation import FDataGrid
 
-from .._common import Flags, Floats, RandomStateLike, check_level, warn
+from .._common import Flags, Floats, RandomStateLike, check_level, muted, warn
 from .._drawing.axes import AxesLike, FigureLike, panels
 from .._drawing.labels import argument_label, ink, value_label, write
 from .._estimators.base import LongRunEstimator
@@ -20,6 +20,7 @@ from .._functional.names import Names
 from .._input.coefficients import CurvesLike
 from .._math.laws.suprema import finite_critical_value, gaussian_suprema
 from .._storage import Stored
+from ..exceptions import AccuracyWarning, UnitsWarning
 from ._calibration import Calibration, Method
 from ._observed import ObservedCurves, points_for_mean
 from ._standardised import Standardised
@@ -144,7 +145,8 @@ def mean_confidence_band(
         True
     """
     level = check_level(level)
-    sample = ObservedCurves.read(X, estimator, missing)
+    with muted(*[UnitsWarning] * (estimator is None)):  # The default scales every point.
+        sample = ObservedCurves.read(X, estimator, missing)
     calibration = Calibration.choose(sample, method, n_simulations, random_state, level)
     calibration = replace(calibration, pointwise=True)
     space, points = sample.curves.space, points_for_mean(sample)
@@ -194,6 +196,7 @@ def _resolved_factor(
     if (varying & ~resolved).any():
         warn(
             "The band has no width at some points where the curves do vary, since the "
-            "estimate there is lost in rounding. Use the default estimator."
+            "estimate there is lost in rounding. Use the default estimator.",
+            AccuracyWarning,
         )
     return np.where(resolved, factor, 0.0)

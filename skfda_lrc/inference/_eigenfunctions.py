@@ -34,6 +34,7 @@ from .._math.laws.suprema import finite_critical_value
 from .._math.statistics.cosines import cosine_factor, most_cosines, n_cosines
 from .._math.sums.chunks import refuse_chunked
 from .._storage import Stored
+from ..exceptions import AccuracyWarning
 from ._calibration import fewest_draws
 from ._observed import testable_values
 
@@ -178,7 +179,8 @@ def eigenfunction_bands(
         warn(
             f"Eigenvalue {list_items(close)}: too close to a neighbour to tell their "
             "eigenfunctions apart, so that band means little. Read those components "
-            "together, ask for fewer, or use a longer series."
+            "together, ask for fewer, or use a longer series.",
+            AccuracyWarning,
         )
     middle, lower, upper = (
         curves.space.on_grid(middles + sign * np.array(widths), points)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from skfda.representation import FDataGrid, FDataIrregular
 
-from .._common import Floats, RandomStateLike, as_generator, warn
+from .._common import Floats, RandomStateLike, as_generator, muted, warn
 from .._estimators.arguments import settle_missing
 from .._estimators.base import LongRunEstimator
 from .._estimators.missing import Missing, SmoothedCurves, smoother_for
@@ -20,8 +20,11 @@ from .._input.readings import Readings, as_readings
 from .._math.laws import chi_square
 from .._math.norms import norm
 from .._math.statistics import cusum
+from .._outliers.screening import WITH_MISSING, scaling_line
 from .._preprocessing.smoothing.checks import check_readable
 from .._preprocessing.smoothing.layout import layouts_of
+from .._preprocessing.smoothing.smoother import screen_to_fit
+from ..exceptions import AccuracyWarning, OutlierWarning, UnitsWarning
 from ._calibration import Calibration, Method, block_sums, simulated_pvalue
 from ._observed import ObservedCurves, points_for_mean
 from ._result import TestResult
@@ -83,7 +86,7 @@ def mean_test(
         gap, misfit = sample.curves.mean - _coefficients(space, mean), space.misfit(mean)
     else:
         # The readings say nothing of the mean between them, so it is compared at them.
-        readings = as_readings(X)
+        readings = screen_to_fit(smoother, as_readings(X), WITH_MISSING, scaling_line(X))
         points, claimed = _at_readings(mean, X, readings)
         places = np.searchsorted(points, readings.points)
         departures = replace(readings, values=readings.values - claimed[places])
@@ -97,7 +100,8 @@ def mean_test(
     if len(sample) * misfit**2 > _MISFIT_SHARE * covariance.trace():
         warn(
             f"The given mean does not lie in {space}, so only its projection is tested. "
-            "To test all of it, put the curves in a larger basis or on a grid."
+            "To test all of it, put the curves in a larger basis or on a grid.",
+            AccuracyWarning,
         )
     if calibration.resamples:
         means, traces = _replicate_means(sample, calibration)
@@ -155,12 +159,13 @@ def two_sample_mean_test(
         >>> two_sample_mean_test(X[:30], X[30:]).pvalue < 0.1
         True
     """
-    first = ObservedCurves.read(X, estimator, missing)
-    try:
-        second = ObservedCurves.read(Y, estimator, missing)
-    except (TypeError, ValueError) as error:
-        error.add_note("This is about the second series, Y.")
-        raise
+    with muted(OutlierWarning, UnitsWarning, after_first=True):
+        first = ObservedCurves.read(X, estimator, missing)
+        try:
+            second = ObservedCurves.read(Y, estimator, missing)
+        except (TypeError, ValueError) as error:
+            error.add_note("This is about the second series, Y.")
+            raise
     if any(isinstance(sample.curves, SmoothedCurves) for sample in (first, second)):
         _check_same_columns(first, second)
         points = points_for_mean(first, second)

@@ -24,6 +24,7 @@ from .._preprocessing.smoothing.smoother import (
     CurveSmoother,
     fit_of,
     fit_readings,
+    screen_later,
     smooth_readings,
 )
 
@@ -145,7 +146,10 @@ class _Picture:
     def of(
         cls, readings: Readings, smooth: FDataBasis | CurveSmoother | None, chosen: Integers
     ) -> _Picture:
-        shown = readings.select(np.isin(np.arange(readings.n_curves), chosen))
+        used = readings
+        if isinstance(smooth, CurveSmoother) and smooth.robust:
+            used = screen_later(smooth, readings, "")
+        shown = used.select(np.isin(np.arange(readings.n_curves), chosen))
 
         def smoothed(smoother: CurveSmoother) -> FDataBasis:
             return smooth_readings(smoother, shown, layouts_of(shown))
@@ -158,7 +162,7 @@ class _Picture:
             _check_match(readings, smooth)
         if model is None:
             model = CurveSmoother(getattr(smooth, "basis", None))
-            fit_readings(model, readings, layouts_of(readings))
+            fit_readings(model, used, layouts_of(used))
         centres = as_coefficients(smoothed(model))
         drawn = centres if smooth is None else as_coefficients(smooth)
         points = drawn.space.display_points()
@@ -167,7 +171,7 @@ class _Picture:
             ndtri((1 + _LEVEL) / 2) * fit_of(model).standard_errors(shown, points)[chosen]
         )
         values = drawn.space.evaluate(drawn.rows[chosen], points)
-        return cls(readings, points, values, middle - half, middle + half)
+        return cls(used, points, values, middle - half, middle + half)
 
     def draw(
         self, axis: Axes, k: int, index: int, i: int, colour: str | None, name: str

@@ -12,6 +12,7 @@ from smoothing_cases import GRID, far_readings
 
 from skfda_lrc import long_run_covariance, spectral_density
 from skfda_lrc.datasets import load_departures, load_el_nino
+from skfda_lrc.exceptions import UnitsWarning
 from skfda_lrc.simulation import FunctionalARMA
 
 REFERENCE = Path(__file__).parents[1] / "reference"
@@ -82,7 +83,8 @@ def test_wide_and_vector_valued_curves_match_double_loop():
     expected = double_loop(wide, WEIGHTS["bartlett"], 3, 1)
     assert_close(spectral_density(wide, bandwidth=3).coefficients(1), expected)
     pair = FDataGrid(np.stack([wide[:, :4], wide[:, -4:]], axis=-1), range(4))
-    blocks = spectral_density(pair, bandwidth=3)(1, range(4), range(4))
+    with pytest.warns(UnitsWarning):
+        blocks = spectral_density(pair, bandwidth=3)(1, range(4), range(4))
     assert_close(blocks[..., 0, 1], expected[:4, -4:])
 
 

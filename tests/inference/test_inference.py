@@ -14,6 +14,7 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa.stattools import acf, kpss
 
 from skfda_lrc import LongRunCovariance, inference
+from skfda_lrc.exceptions import OutlierWarning
 from skfda_lrc.simulation import FunctionalARMA, paper_processes
 
 X = ar1(120, 5)
@@ -180,7 +181,8 @@ def test_shifts_that_come_and_go_are_not_taken_for_dependence(name, size, edges)
 
 
 def test_an_outlier_at_the_end_is_not_overwhelming_evidence():
-    assert inference.stationarity_test(stepped(ar1(200, 9, 0), 50, 199)).pvalue > 0.01
+    with pytest.warns(OutlierWarning):
+        assert inference.stationarity_test(stepped(ar1(200, 9, 0), 50, 199)).pvalue > 0.01
 
 
 @pytest.mark.parametrize(("n", "theta"), [(12, 0), (200, -0.8)])

@@ -16,6 +16,7 @@ import numpy as np
 import scipy.linalg
 
 from ..._common import Flags, Floats, warn
+from ...exceptions import MissingDataWarning
 from ..centred_series import CentredSeries
 from ..sums.blocks import sum_over_blocks
 from ..sums.chunks import refuse_chunked
@@ -82,7 +83,8 @@ def prewhiten_scalar(series: CentredSeries) -> Prewhitened:
     if not order:
         warn(
             "Too few consecutive curves were observed to fit an autoregression, so the "
-            "plain kernel estimate is used. It may understate strong dependence."
+            "plain kernel estimate is used. It may understate strong dependence.",
+            MissingDataWarning,
         )
     # Each leading component gets variance 1, and the others the scale of the last of those.
     # Standardising all would make a short series look less dependent than it is.

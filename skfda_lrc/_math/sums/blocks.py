@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
@@ -51,15 +52,38 @@ def sum_over_blocks(
     def job(start: int) -> Floats:
         return _total(map(block, range(start, min(start + span, stop), length)))
 
-    starts = range(0, stop, span)
-    if len(starts) > 2 and rows.shape[1] <= _THREADED_COLUMNS:
-        # The products of one block are too small for BLAS to share out, so whole
-        # blocks are shared out, over as many threads as BLAS was allowed.
+    with _mapper(stop / span > 2 and rows.shape[1] <= _THREADED_COLUMNS) as each:
+        return _total(each(job, range(0, stop, span)))
+
+
+def map_over_blocks(
+    rows: Rows, task: Callable[[Rows], Floats], length: int
+) -> list[Floats]:
+    """Apply a task to each block of about the usual size, in multiples of ``length``."""
+    length *= max(block_length(rows.shape[1]) // length, 1)
+    span = length * _BLOCKS_PER_JOB
+
+    def job(start: int) -> list[Floats]:
+        starts = range(start, min(start + span, len(rows)), length)
+        return [task(rows[first : first + length]) for first in starts]
+
+    with _mapper(len(rows) / span > 2) as each:
+        return [part for parts in each(job, range(0, len(rows), span)) for part in parts]
+
+
+@contextmanager
+def _mapper(threaded: bool) -> Iterator[Callable[..., Iterator[Any]]]:
+    """Yield ``map``, or that of a pool with as many threads as BLAS was allowed.
+
+    The products of one block are too small for BLAS to share out, so whole blocks are.
+    """
+    if threaded:
         with single_threaded() as n_threads:
             if n_threads > 1:
                 with ThreadPoolExecutor(n_threads) as pool:
-                    return _total(pool.map(job, starts))
-    return _total(map(job, starts))
+                    yield pool.map
+                    return
+    yield map
 
 
 def _total(terms: Iterator[Floats]) -> Floats:

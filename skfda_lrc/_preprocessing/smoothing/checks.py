@@ -7,6 +7,7 @@ from skfda.representation.basis import Basis
 
 from ..._common import SLACK, Flags, list_items, warn
 from ..._input.readings import Readings
+from ...exceptions import MissingDataWarning
 from .layout import Layout
 
 
@@ -28,7 +29,8 @@ def check_coverage(span: tuple[float, float], basis: Basis, share: float) -> Non
         warn(
             f"The readings cover only {span[0]:g} to {span[1]:g} of the domain, {low:g} to "
             f"{high:g}, so the rest is extrapolated. Give the curves and the basis a "
-            "domain_range that fits; a plain array lies on 0 to 1."
+            "domain_range that fits; a plain array lies on 0 to 1.",
+            MissingDataWarning,
         )
 
 
@@ -59,6 +61,7 @@ def whole_curves(readings: Readings, layouts: list[Layout]) -> Flags:
         warn(
             f"Curve {list_items(partial.tolist())}: a coordinate has no readings, so "
             "the whole curve is marked as missing. To use the other coordinates, "
-            "smooth them separately."
+            "smooth them separately.",
+            MissingDataWarning,
         )
     return np.asarray(present == len(layouts))

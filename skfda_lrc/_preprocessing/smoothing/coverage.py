@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..._common import Floats, warn
 from ..._input.readings import Readings
+from ...exceptions import MissingDataWarning
 from .layout import MOST_TABLE_NODES, Layout, layouts_of
 
 #: Scattered readings tell of the mean up to this share of their range away.
@@ -94,7 +95,8 @@ def points_read(layouts: Sequence[Layout], candidates: Floats) -> Floats:
     warn(
         "The series, or their coordinates, were read on grids with few points in common, "
         "so a mean is interpolated, and that error is not counted. If the grids are coarse "
-        "for these curves, do not trust the result."
+        "for these curves, do not trust the result.",
+        MissingDataWarning,
     )
     return points
 

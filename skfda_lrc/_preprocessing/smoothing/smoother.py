@@ -10,16 +10,20 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from skfda.representation import FDataBasis
 from skfda.representation.basis import Basis, VectorValuedBasis
-from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.utils.validation import check_is_fitted
 
-from ..._common import is_number, warn
+from ..._common import check_choice, is_number, muted, warn
 from ..._drawing.progress import working
 from ..._input.coefficients import CurvesLike
 from ..._input.containers import record_features
 from ..._input.readings import Readings, as_readings
 from ..._math.sums.threads import single_threaded
+from ..._outliers.limits import Limits
+from ..._outliers.screening import WITH_SMOOTHER, screen_readings, without_wild_readings
+from ..._outliers.search import limits_of
 from ..._storage import Stored
+from ...exceptions import LabelWarning, OutlierWarning
 from . import checks
 from .coverage import coverage_table, full_curve
 from .fitted import FittedSmoother
@@ -69,11 +73,16 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
                 + \lambda \int [(d'')^2 + 25 (d')^2 + d^2].
 
             A single curve has no covariance to learn, and gets ``"gcv"``.
+        robust: Whether to leave out the wild readings that :func:`.find_outliers` finds,
+            such as codes of -999. ``transform`` judges its readings by those of the fit.
+            Otherwise they are used as data, with an :class:`.OutlierWarning`.
         progress: Whether to show a progress bar after three seconds.
 
     Attributes:
         basis_ (Basis): The basis that is used.
         mean_ (FDataBasis): The mean curve.
+        n_outliers_ (int): How many readings the fit left out. For other curves,
+            :meth:`coverage` counts them.
         residual_variance_ (float | ndarray): The estimated variance of the measurement
             noise; an array for vector-valued curves.
         smoothing_parameter_ (float | ndarray): :math:`\lambda`; an array for vector-valued
@@ -101,16 +110,20 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
     """
 
     _fitted: FittedSmoother
+    _limits: list[Limits] | None
+    n_outliers_: int
 
     def __init__(
         self,
         basis: Basis | None = None,
         smoothing_parameter: float | Literal["auto", "gcv"] = "auto",
         *,
+        robust: bool = False,
         progress: bool = True,
     ) -> None:
         self.basis = basis
         self.smoothing_parameter = smoothing_parameter
+        self.robust = robust
         self.progress = progress
 
     def fit(self, X: CurvesLike, y: object = None) -> Self:
@@ -123,7 +136,7 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
         Returns:
             This smoother, fitted.
         """
-        readings = _read_to_fit(X, y)
+        readings = screen_to_fit(self, _read_to_fit(X, y), WITH_SMOOTHER)
         self._fit(readings, layouts_of(readings), keep_rows=y is not None)
         record_features(self, X)
         return self
@@ -139,6 +152,7 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
         """
         check_is_fitted(self)
         readings = as_readings(X, arrange=not self._keep_rows, close_fold=True)
+        readings = screen_later(self, readings, WITH_SMOOTHER)
         return self._smooth(readings, layouts_of(readings))
 
     def fit_transform(self, X: CurvesLike, y: object = None) -> FDataBasis:
@@ -151,7 +165,7 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
         Returns:
             The smoothed curves, with their names.
         """
-        readings = _read_to_fit(X, y)
+        readings = screen_to_fit(self, _read_to_fit(X, y), WITH_SMOOTHER)
         layouts = layouts_of(readings)
         self._fit(readings, layouts, keep_rows=y is not None)
         record_features(self, X)
@@ -167,6 +181,9 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
             This smoother.
         """
         return self
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_fitted")
 
     def get_feature_names_out(self, input_features: object = None) -> ArrayLike:
         """Name the coefficients of the smoothed curves.
@@ -193,14 +210,21 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
             of quantiles of all readings, and a reading counts for the nearest.
             ``longest_gap`` is its longest stretch without a reading, in the argument's
             units. A vector-valued curve gets the figures of its least observed coordinate.
+            A robust smoother adds ``outliers``, the number of readings that it leaves out.
         """
         readings = as_readings(
             X, arrange=not getattr(self, "_keep_rows", False), close_fold=True
         )
-        if not hasattr(self, "_fitted"):
-            return coverage_table(readings, None)
-        self._fitted.check_same_kind(readings)
-        return coverage_table(readings, self._fitted.full_curves)
+        is_fitted, kept = hasattr(self, "_fitted"), readings
+        if is_fitted:
+            self._fitted.check_same_kind(readings)
+        if self.robust:
+            screen = screen_later if is_fitted else screen_to_fit
+            kept = screen(self if is_fitted else clone(self), readings, WITH_SMOOTHER)
+        table = coverage_table(kept, self._fitted.full_curves if is_fitted else None)
+        if self.robust:
+            table["outliers"] = readings.counts() - kept.counts()
+        return table
 
     def _fit(self, readings: Readings, layouts: list[Layout], keep_rows: bool) -> None:
         parameter = _check_parameter(self.smoothing_parameter)
@@ -239,11 +263,20 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
         self.smoothing_parameter_ = each([fit.parameter for fit in fits])
         self.residual_variance_ = each([fit.variance for fit in fits])
 
+    def _screen(self, readings: Readings, remedy: str) -> Readings:
+        if self._limits is None:
+            screen_readings(readings, remedy)
+            return readings
+        checks.check_fits(readings, [fit.basis for fit in self._fitted.fits])
+        limits = [own.for_later(readings, i) for i, own in enumerate(self._limits)]
+        return without_wild_readings(readings, limits)
+
     def _smooth(self, readings: Readings, layouts: list[Layout]) -> FDataBasis:
         if readings.changes:
             warn(
                 "The smoothed curves do not match the table's rows one to one; their "
-                f"sample_names say which is which. {readings.changes}"
+                f"sample_names say which is which. {readings.changes}",
+                LabelWarning,
             )
         curves = smooth_readings(self, readings, layouts)
         remember_origin(curves, readings)
@@ -261,6 +294,29 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
         if self._learns(layouts):
             return [splines_at_nodes(layout, readings.domain) for layout in layouts]
         return scalar_bases(even_splines(readings), readings)
+
+
+def screen_to_fit(
+    smoother: CurveSmoother, readings: Readings, remedy: str, scaling: str | None = None
+) -> Readings:
+    """Return the readings that a smoother is to be fitted to, or warn of wild ones."""
+    check_choice("robust", smoother.robust, (False, True))
+    limits, kept = None, readings
+    if smoother.robust:
+        limits = [
+            own.with_quantiles(readings, i) for i, own in enumerate(limits_of(readings))
+        ]
+        kept = without_wild_readings(readings, limits)
+    with muted(*[OutlierWarning] * smoother.robust):
+        screen_readings(kept, remedy, scaling)
+    smoother._limits = limits
+    smoother.n_outliers_ = int(readings.counts().sum() - kept.counts().sum())
+    return kept
+
+
+def screen_later(smoother: CurveSmoother, readings: Readings, remedy: str) -> Readings:
+    """Return the readings that a fitted smoother is to smooth, or warn of wild ones."""
+    return smoother._screen(readings, remedy)
 
 
 def fit_readings(

@@ -13,6 +13,7 @@ from ..._functional.quadrature import basis_values
 from ..._input.coefficients import curves_have
 from ..._input.readings import Readings
 from ..._math.sums.blocks import block_length
+from ...exceptions import AccuracyWarning
 from .layout import Layout
 from .learned import LearnedFit
 from .penalized import PenalizedFit
@@ -69,7 +70,8 @@ def rein_in(
         warn(
             f"{curves_have(distances > far, readings.labels)} strayed far beyond the "
             f"readings{where}: to {furthest[distances.argmax()]:.4g}, where they run from "
-            f"{low:.4g} to {high:.4g}. {remedy} plotting.plot_smoothing shows the curves."
+            f"{low:.4g} to {high:.4g}. {remedy} plotting.plot_smoothing shows the curves.",
+            AccuracyWarning,
         )
 
 

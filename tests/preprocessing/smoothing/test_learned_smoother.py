@@ -243,6 +243,7 @@ def test_new_curves_are_smoothed_alone_as_they_are_together():
     assert_close(alone, smoother.transform(table).coefficients, 1e-6)
 
 
+@pytest.mark.filterwarnings("ignore::skfda_lrc.exceptions.OutlierWarning")
 def test_wild_reading_beside_a_gap_is_named_and_held(rng):
     rates = np.exp(np.linspace(-4, 0, 12)) * rng.uniform(0.5, 1.5, (80, 1))
     table = pd.DataFrame(rates + 0.001 * rng.normal(size=rates.shape), range(1901, 1981))

@@ -1,0 +1,1 @@
+"""Readings that stand apart: ``rules`` finds them, and the others report them."""

@@ -1,0 +1,186 @@
+"""Listing, removing and drawing the wild readings of a record."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from skfda.representation import FDataBasis, FDataGrid, FDataIrregular
+
+from .._common import Flags, Floats, check_number, muted
+from .._drawing.axes import AxesLike, FigureLike
+from .._drawing.labels import value_label
+from .._drawing.series import draw_outliers
+from .._functional.names import Names
+from .._input.coefficients import CurvesLike, as_coefficients, as_real
+from .._input.containers import as_pandas, with_cells_missing
+from .._input.readings import Readings, as_readings
+from .._input.wide_table import read_wide_table
+from .._math.sums.chunks import refuse_chunked
+from .._storage import Stored
+from ..exceptions import LabelWarning
+from .screening import without_wild_curves
+from .search import Wild, checked_points, in_curves, in_readings, limits_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Outliers(Stored):
+    """The outcome of :func:`find_outliers`.
+
+    Attributes:
+        cleaned: The input again, of its own kind, with the wild readings missing. In a
+            basis, the curves that have them are missing.
+
+    See Also:
+        :func:`find_outliers`
+    """
+
+    cleaned: Any
+    _columns: dict[str, list[Any]]
+    _times: Floats
+    _values: Floats
+    _flags: Flags
+    _labels: tuple[Any, ...]
+    _names: Names
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each wild reading, in time order.
+
+        The columns are ``curve`` (its label, or else its position), ``argument``,
+        ``value`` and ``why``, and for vector-valued curves also ``coordinate``. ``why`` is
+        ``"code"`` for a repeated or customary extreme, and otherwise ``"isolated"``.
+        """
+        return pd.DataFrame(self._columns)
+
+    def plot(self, *, ax: AxesLike = None, fig: FigureLike = None) -> Figure:
+        """Draw the readings along time, with the wild ones marked.
+
+        The vertical axis follows the ordinary readings. A wild one beyond it is drawn as
+        a triangle at the edge, and the legend gives its value.
+
+        Args:
+            ax: The axes to draw on, one for each coordinate.
+            fig: Or the figure to draw on.
+
+        Returns:
+            The figure.
+        """
+        return draw_outliers(
+            self._times, self._values, self._flags, self._labels, self._names, ax, fig
+        )
+
+    def __repr__(self) -> str:
+        n_read = int(np.sum(~np.isnan(self._values)))
+        return f"Outliers({int(self._flags.sum()):,} of {n_read:,} readings)"
+
+
+def find_outliers(X: CurvesLike, threshold: float = 1.0) -> Outliers:
+    """Find codes for missing values, such as -999, and the spikes of a faulty sensor.
+
+    A reading is wild if an empty stretch separates it from all ordinary readings. Real
+    peaks of prices, rain or pollution have other peaks near them, and are left alone.
+
+    Args:
+        X: An ``FDataIrregular``, or a grid, basis, wide table or array that may hold NaN.
+        threshold: How wide that stretch must be, as a multiple of what the warning uses.
+            Below 1, more readings are found; above 1, fewer.
+
+    Returns:
+        The wild readings as ``table``, the curves without them as ``cleaned``, and a
+        ``plot``. ``X`` itself is not changed.
+
+    See Also:
+        :class:`.CurveSmoother`, :class:`.OutlierWarning`, :doc:`/outliers`
+
+    References:
+        :doc:`Durre et al. (2010) </references>`
+
+    Examples:
+        >>> from skfda_lrc.datasets import load_el_nino
+        >>> X = load_el_nino()
+        >>> X.data_matrix[7, 2] = -99.9
+        >>> find_outliers(X).table
+          curve  argument  value   why
+        0  1957       3.0  -99.9  code
+    """
+    threshold = check_number("threshold", threshold, above=0)
+    refuse_chunked(X, "Finding outliers")
+    if isinstance(X, FDataBasis):
+        data = as_coefficients(X)
+        data.scan()
+        found, points = in_curves(data, threshold), checked_points(data.space)
+        readings = as_readings(data.space.on_grid(X(points), points, X.sample_names))
+        flags = np.zeros(readings.values.shape, dtype=bool)
+        for i, wild in enumerate(found):
+            firsts = np.searchsorted(readings.curves, wild.curves)
+            flags[firsts + np.searchsorted(points, wild.points), i] = True
+            readings.values[flags[:, i], i] = wild.values
+        cleaned = X.copy(coefficients=np.array(without_wild_curves(data, found).rows))
+    else:
+        readings = as_readings(X)
+        found, flags = in_readings(readings, limits_of(readings, threshold))
+        cleaned = _cleaned(X, flags)
+    low, high = readings.domain
+    times = readings.curves + (readings.points - low) / (high - low or 1)
+    return Outliers(
+        cleaned,
+        _listed(readings, flags, found),
+        times,
+        readings.values.copy(),
+        flags,
+        tuple(readings.labels),
+        readings.names,
+    )
+
+
+def _listed(readings: Readings, flags: Flags, found: list[Wild]) -> dict[str, list[Any]]:
+    rows, coordinates = np.nonzero(flags)
+    values, labels = readings.values[rows, coordinates].tolist(), readings.labels
+    columns = {
+        "curve": [
+            k if labels[k] is None else labels[k] for k in readings.curves[rows].tolist()
+        ],
+        "argument": readings.points[rows].tolist(),
+        "coordinate": [value_label(readings.names, i) for i in coordinates.tolist()],
+        "value": values,
+        "why": [
+            "code" if value in found[i].limits.codes else "isolated"
+            for value, i in zip(values, coordinates, strict=True)
+        ],
+    }
+    if len(found) == 1:
+        del columns["coordinate"]
+    return columns
+
+
+def _cleaned(X: Any, flags: Flags) -> Any:
+    """Return a copy of X without the flagged readings, which come in time order."""
+
+    def cells(given: Any) -> Flags:
+        values = np.asarray(as_real(given), dtype=float)
+        marks = np.zeros((values.size // flags.shape[1], flags.shape[1]), dtype=bool)
+        marks[~np.isnan(values).reshape(marks.shape).all(axis=1)] = flags
+        return marks.reshape(values.shape)
+
+    if isinstance(X, FDataIrregular):
+        return X.copy(values=np.where(cells(X.values), np.nan, X.values))
+    if isinstance(X, FDataGrid):
+        return X.copy(data_matrix=np.where(cells(X.data_matrix), np.nan, X.data_matrix))
+    with as_pandas(X) as frame:
+        if not isinstance(frame, pd.DataFrame):
+            if np.ma.isMaskedArray(X):
+                return np.ma.masked_where(cells(X), X)
+            return np.where(cells(X), np.nan, as_real(X))
+        with muted(LabelWarning):  # They were raised when the readings were taken.
+            table = read_wide_table(frame)
+    marks, rows = np.zeros(frame.shape, dtype=bool), table.arrangement
+    marks[np.ix_(rows.rows, table.columns)] = cells(table.curves.data_matrix)[
+        rows.places, :, 0
+    ]
+    return with_cells_missing(X, frame, marks)

@@ -1,0 +1,132 @@
+"""The warnings of wild readings, and of coordinates in unlike units."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from skfda.representation import FDataBasis, FDataGrid
+from skfda.representation.basis import VectorValuedBasis
+
+from .._common import is_muted, list_items, warn
+from .._drawing.labels import period_label, value_label
+from .._functional.grid_space import GridSpace
+from .._functional.names import Names
+from .._input.coefficients import Coefficients
+from .._input.readings import Readings
+from .._math.sums.chunks import is_chunked
+from ..exceptions import OutlierWarning, UnitsWarning
+from .limits import Limits
+from .search import Wild, in_curves, in_readings, limits_of
+
+#: The lines that leave wild readings out, by what the caller takes.
+WITH_MISSING = "pass missing=CurveSmoother(robust=True)"
+WITH_SMOOTHER = "use CurveSmoother(robust=True)"
+WITH_CLEANED = "pass find_outliers(X).cleaned"
+
+#: Tuned. A coordinate with under 1% of another's variance hardly moves a test.
+_NEGLIGIBLE_SHARE = 0.01
+
+
+def screen_readings(readings: Readings, remedy: str, scaling: str | None = None) -> None:
+    """Warn of wild readings. With ``scaling``, a line of code, also of unlike units."""
+    if not is_muted(OutlierWarning) or (scaling and readings.values.shape[1] > 1):
+        found, _ = in_readings(readings, limits_of(readings))
+        _report(found, readings.labels, readings.names, remedy, scaling)
+
+
+def screen_curves(data: Coefficients, remedy: str, scaling: str | None = None) -> None:
+    """Do the same for curves on a grid or in a basis. Dask arrays are spared the pass."""
+    needed = not is_muted(OutlierWarning) or (scaling and data.space.n_coordinates > 1)
+    if needed and len(data.rows) and not is_chunked(data.rows):
+        if not isinstance(data.space, GridSpace):
+            remedy += ", which drops those curves; or better, clean the readings first"
+        _report(in_curves(data), data.labels, data.space.names, remedy, scaling)
+
+
+def without_wild_readings(readings: Readings, limits: Sequence[Limits]) -> Readings:
+    """Return the ordinary readings."""
+    _, flags = in_readings(readings, limits)
+    if not flags.any():
+        return readings
+    values = np.where(flags, np.nan, readings.values)
+    kept = ~np.isnan(values).all(axis=1)
+    curves, points = readings.curves[kept], readings.points[kept]
+    return replace(readings, curves=curves, points=points, values=values[kept])
+
+
+def without_wild_curves(data: Coefficients, found: Sequence[Wild]) -> Coefficients:
+    """Return curves in which those with a wild value are missing."""
+    curves = np.concatenate([wild.curves for wild in found])
+    if not len(curves):
+        return data
+    rows = np.array(data.rows, dtype=float)
+    rows[curves] = np.nan
+    return replace(data, rows=rows)
+
+
+def _report(
+    found: list[Wild],
+    labels: Sequence[Any] | None,
+    names: Names,
+    remedy: str,
+    scaling: str | None,
+) -> None:
+    clauses = [
+        _describe(wild, labels, f" of {value_label(names, i)}" * (len(found) > 1))
+        for i, wild in enumerate(found)
+        if len(wild.values)
+    ]
+    if clauses:
+        warn(
+            f"{' '.join(clauses)} Such values are often codes for missing data or a "
+            "sensor's faults, and they were used as data. To leave them out, "
+            f"{remedy}. find_outliers(X).table lists them.",
+            OutlierWarning,
+        )
+    elif scaling:
+        _check_units([wild.limits.variance for wild in found], names, scaling)
+
+
+def _describe(wild: Wild, labels: Sequence[Any] | None, where: str) -> str:
+    """Name the values that weigh most, with their counts and first curves."""
+    values, firsts, counts = np.unique(wild.values, return_index=True, return_counts=True)
+    weights = np.sqrt(counts) * wild.limits.sizes(wild.points[firsts], values)
+    parts, order = [], np.argsort(-weights, kind="stable")
+    for k in order[:3]:
+        curve = int(wild.curves[firsts[k]])
+        label = None if labels is None else labels[curve]
+        name = f"curve {curve}" + f" ({period_label(label)})" * (label not in (None, curve))
+        times = "once, in" if counts[k] == 1 else f"{counts[k]:,} times, first in"
+        parts.append(f"{values[k]:.10g} occurs {times} {name}")
+    if rest := int(counts[order[3:]].sum()):
+        parts.append(f"there are {rest:,} more")
+    return f"Some readings{where} stand apart from all others: {'; '.join(parts)}."
+
+
+def _check_units(variances: list[float], names: Names, scaling: str) -> None:
+    largest = max(variances)
+    small = [i for i, v in enumerate(variances) if 0 < v < _NEGLIGIBLE_SHARE * largest]
+    if small and np.isfinite(largest):
+        spreads = ", ".join(f"{np.sqrt(v) or 1:.3g}" for v in variances)
+        warn(
+            f"{value_label(names, variances.index(largest))!r} holds "
+            f"{largest / sum(variances):.2%} of the variance, so "
+            f"{list_items([repr(value_label(names, i)) for i in small])} can hardly affect "
+            "the result. If the coordinates have different units, give each the variance 1 "
+            f"with {scaling.format(f'[{spreads}]')}.",
+            UnitsWarning,
+        )
+
+
+def scaling_line(X: object) -> str:
+    """Return the line that divides each coordinate of X, with {} for the divisors."""
+    if isinstance(X, FDataBasis):
+        if not isinstance(X.basis, VectorValuedBasis):
+            return "X.to_grid(points) and then X.copy(data_matrix=X.data_matrix / {})"
+        sizes = [part.n_basis for part in X.basis.basis_list]
+        return f"X.copy(coefficients=X.coefficients / np.repeat({{}}, {sizes}))"
+    field = "data_matrix" if isinstance(X, FDataGrid) else "values"
+    return f"X.copy({field}=X.{field} / {{}})"
