@@ -6,6 +6,7 @@ from . import _legacy, datasets, exceptions, inference, plotting, simulation
 from ._decomposition.dynamic import DynamicFPCA
 from ._decomposition.fpca import LongRunFPCA
 from ._estimators.adaptive import AdaptiveLongRunCovariance
+from ._estimators.base import long_run_score
 from ._estimators.kernel import LongRunCovariance, autocovariance, long_run_covariance
 from ._estimators.spectral import spectral_density
 from ._forecasting.evaluation import evaluate_forecasts
@@ -14,6 +15,7 @@ from ._forecasting.result import Forecast
 from ._functional.covariance import CovarianceFunction
 from ._functional.spectral_density import SpectralDensity
 from ._input.long_table import curves_from_frame
+from ._input.smoothed import SmoothedCurves
 from ._input.time_stamps import curves_from_series
 from ._math.bandwidth import BandwidthSelection, FlatTopRule, PlugIn, PowerRule
 from ._math.kernels import Kernel
@@ -45,6 +47,7 @@ __all__ = [
     "PlugIn",
     "PowerRule",
     "SeasonalDecomposition",
+    "SmoothedCurves",
     "SpectralDensity",
     "autocovariance",
     "curves_from_frame",
@@ -56,6 +59,7 @@ __all__ = [
     "find_outliers",
     "inference",
     "long_run_covariance",
+    "long_run_score",
     "plotting",
     "seasonal_decompose",
     "simulation",

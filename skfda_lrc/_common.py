@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import math
+import threading
 import warnings
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
@@ -31,10 +32,13 @@ SLACK = 1e-9
 SQRT_TINY, TINY = 1e-150, 1e-300
 #: A message lists this many items, and counts the rest.
 ITEMS_LISTED = 5
+#: The most steps of a forecast, and the most random draws or simulated curves.
+MOST_STEPS, MOST_DRAWS = 10**5, 10**7
 
 
 #: For each class of warning that ``muted`` watches, whether the next one is withheld.
 _MUTED: ContextVar[dict[type[Warning], bool] | None] = ContextVar("muted", default=None)
+_FILTERS_LOCK = threading.RLock()
 
 
 def warn(message: str, category: type[UserWarning]) -> None:
@@ -68,6 +72,18 @@ def muted(*categories: type[UserWarning], after_first: bool = False) -> Iterator
         _MUTED.reset(token)
 
 
+@contextmanager
+def ignoring_warnings(modules: str) -> Iterator[None]:
+    """Ignore the warnings of other libraries' modules, which a regular expression names.
+
+    Python's filters are global, so two threads that saved and restored them at once would
+    leave one's change behind. A lock makes them take turns.
+    """
+    with _FILTERS_LOCK, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module=modules)
+        yield
+
+
 def is_number(value: object) -> bool:
     """Tell whether the value is a real number, and not a truth value."""
     return isinstance(value, Real) and not isinstance(value, bool)
@@ -86,10 +102,15 @@ def check_number(name: str, value: Any, *, above: float = -math.inf) -> float:
     return float(value)
 
 
-def check_count(name: str, value: Any, *, least: int = 1) -> int:
-    """Return a whole number that is at least ``least``, or raise."""
+def check_count(name: str, value: Any, *, least: int = 1, most: float = math.inf) -> int:
+    """Return a whole number from ``least`` to ``most``, or raise."""
     if not is_whole(value) or value < least:
         raise ValueError(f"{name} must be a whole number, {least} or more; got {value!r}.")
+    if value > most:
+        raise ValueError(
+            f"{name} may be at most {most:,}, since more would exhaust time or memory; got "
+            f"{value:,}. Pass a smaller number."
+        )
     return int(value)
 
 

@@ -92,6 +92,16 @@ def _smoother_2(state: State) -> None:
         state["_limits"], state["n_outliers_"] = None, 0
 
 
+def _components_2(state: State) -> None:
+    state["missing"] = "raise"
+
+
+def _decomposition_2(state: State) -> None:
+    if type(state["resid"]) is not type(state["trend"]):
+        for part in ("trend", "seasonal"):
+            state[part] = _find("_input.smoothed:with_source")(state[part])
+
+
 #: Item n - 1 takes format n to n + 1. By class, it changes an object's attributes in place.
 UPGRADES: list[dict[str, Callable[[State], None]]] = [
     {
@@ -107,5 +117,7 @@ UPGRADES: list[dict[str, Callable[[State], None]]] = [
     },
     {
         "CurveSmoother": _smoother_2,
+        "LongRunFPCA": _components_2,
+        "SeasonalDecomposition": _decomposition_2,
     },
 ]

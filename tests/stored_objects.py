@@ -13,7 +13,7 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 from skfda.representation import FData, FDataGrid
-from skfda.representation.basis import BSplineBasis
+from skfda.representation.basis import Basis, BSplineBasis
 from skfda.representation.interpolation import SplineInterpolation
 from sklearn.base import clone
 
@@ -96,6 +96,7 @@ def catalogue():
     if lrc.__version__ not in ("0.1.0", "0.2.0"):
         coded = np.where(VALUES > 28, -999, VALUES)
         objects["outliers"] = lrc.find_outliers(coded)
+        objects["smoothed curves"] = lrc.CurveSmoother().fit_transform(X[:20])
         estimators["robust smoother"] = lrc.CurveSmoother(robust=True), coded
     found = {name: (thing, None) for name, thing in objects.items()}
     for name, (estimator, curves) in estimators.items():
@@ -111,7 +112,7 @@ def observe(thing, curves=None):
         curves = pd.DataFrame(**curves)
     if inspect.isfunction(thing):
         return thing.__name__
-    if isinstance(thing, SplineInterpolation):
+    if isinstance(thing, SplineInterpolation | Basis):
         return repr(thing)
     if isinstance(thing, dict):
         return {key: observe(value) for key, value in thing.items()}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -12,16 +13,16 @@ from skfda.representation import FData
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from .._common import Complexes, Flags, Floats, Integers, check_count, is_whole, warn
+from .._common import Complexes, Flags, Floats, check_count, is_whole, warn
 from .._drawing.axes import AxesLike, FigureLike
 from .._drawing.lines import draw_filters
 from .._estimators.base import Quadrature
-from .._estimators.missing import Missing, SmoothedCurves, read_curves, smoother_for
+from .._estimators.missing import Missing, UnshrunkCurves, read_curves, smoother_for
 from .._estimators.spectral import estimate_density
 from .._functional.spectral_density import Spectra, spectra_of
 from .._input.coefficients import CurvesLike
 from .._input.containers import as_pandas, record_features
-from .._input.rows import arrange_rows
+from .._input.rows import Arrangement, arrange_curves, arrange_rows
 from .._math.bandwidth import BandwidthLike
 from .._math.kernels import KernelLike
 from .._math.spectra import filters
@@ -34,6 +35,8 @@ from .scores import (
     count_components,
     feature_names,
     fit_and_transform,
+    gives_pandas,
+    labels_of,
     read_scores,
     with_labels,
 )
@@ -158,7 +161,7 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
             shares[:count],
         )
         self.mean_, self.spectral_density_ = curves.mean_curve(), density
-        self.smoother_ = curves.smoother if isinstance(curves, SmoothedCurves) else None
+        self.smoother_ = curves.smoother if isinstance(curves, UnshrunkCurves) else None
         record_features(self, X)
         return self
 
@@ -166,7 +169,7 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         """Filter consecutive curves.
 
         Args:
-            X: Curves on the grid or basis of the fit. A table's rows are filtered in time
+            X: Curves on the grid or basis of the fit. Labelled ones are filtered in time
                 order, whatever order they have.
 
         Returns:
@@ -178,13 +181,16 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         smoother = smoother_for(X, self.missing) and self.smoother_
         values, labels = centred_rows(X, space, self.mean_, self.missing, smoother)
         present = ~np.isnan(values[:, 0])
-        rows, places, length = _in_time(X, present)
-        ordered, scores = (
-            np.zeros((length, values.shape[1])),
-            np.full((len(values), self.n_components_), np.nan),
-        )
-        ordered[places] = np.nan_to_num(values[rows])
-        scores[rows] = filters.scores_of(ordered, self._taps())[places]
+        placed = _in_time(X, present)
+        if (changes := placed.changes()) and not gives_pandas(self):
+            warn(
+                "The scores follow the rows of X, but inverse_transform needs their labels "
+                "or a row for each period. Keep the labels with "
+                'set_output(transform="pandas"). '
+                f"{changes * (not isinstance(X, FData))}",
+                LabelWarning,
+            )
+        scores = _filtered(filters.scores_of, values, self._taps(), placed)
         scores[~present] = np.nan
         return with_labels(self, X, scores, labels)
 
@@ -204,19 +210,20 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         """Rebuild curves from their scores.
 
         Args:
-            X: A row of scores for each period, oldest first.
+            X: A row of scores for each period, oldest first; or a table of them, whose
+                index gives the periods.
 
         Returns:
-            The curves, with NaN where the scores are NaN.
+            A curve for each row, in the same order, with NaN where the scores are NaN.
         """
         check_is_fitted(self)
         space = spectra_of(self.spectral_density_).space
         scores = read_scores(X, self.get_feature_names_out())
-        values = filters.rebuilt(np.where(np.isnan(scores), 0, scores), self._taps())
-        values[np.isnan(scores).any(axis=1)] = np.nan
-        return space.to_fdata(
-            space.coefficients_of(self.mean_) + space.from_orthonormal(values)
-        )
+        present = np.asarray(~np.isnan(scores).any(axis=1))
+        values = _filtered(filters.rebuilt, scores, self._taps(), _in_time(X, present))
+        values[~present] = np.nan
+        rows = space.coefficients_of(self.mean_) + space.from_orthonormal(values)
+        return space.to_fdata(rows, labels_of(X))
 
     def get_feature_names_out(self, input_features: object = None) -> ArrayLike:
         """Name the columns of scores.
@@ -274,16 +281,26 @@ def _eigenpairs(spectra: Spectra, steps: int, wanted: float) -> tuple[Floats, Co
     return np.asarray(variances), np.concatenate(vectors)
 
 
-def _in_time(X: CurvesLike, present: Flags) -> tuple[Integers, Integers, int]:
-    """Return the rows that have a period, their places, and the number of periods."""
+def _in_time(X: CurvesLike, present: Flags) -> Arrangement:
+    """Return the place in time of each row."""
     with as_pandas(X) as table:
-        if not isinstance(table, pd.DataFrame):
-            return np.arange(len(present)), np.arange(len(present)), len(present)
-        arrangement = arrange_rows(table.index, present, close_fold=True)
-    if changes := arrangement.changes():
-        warn(
-            "The scores follow the table's rows, but inverse_transform needs a row for "
-            f"each period, oldest first. {changes}",
-            LabelWarning,
-        )
-    return arrangement.rows, arrangement.places, len(arrangement.labels)
+        if isinstance(table, pd.DataFrame):
+            return arrange_rows(table.index, present)
+    rows = np.arange(len(present))
+    placed = arrange_curves(X) if isinstance(X, FData) else None
+    return placed or Arrangement(rows, rows, rows.tolist())
+
+
+def _filtered(
+    apply: Callable[[Floats, Floats], Floats],
+    rows: Floats,
+    taps: Floats,
+    placed: Arrangement,
+) -> Floats:
+    """Filter rows in time order, with zeros for gaps, and keep their own order."""
+    ordered = placed.apply(rows)
+    ordered[np.isnan(ordered)] = 0
+    filtered = apply(ordered, taps)
+    result = np.full((len(rows), filtered.shape[1]), np.nan)
+    result[placed.rows] = filtered[placed.places]
+    return result

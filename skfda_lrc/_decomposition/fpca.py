@@ -11,8 +11,9 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from .._common import Floats
-from .._estimators.arguments import clone_and_read
+from .._estimators.arguments import clone_and_read, settle_missing
 from .._estimators.base import LongRunEstimator, check_stationary, fitted_smoother
+from .._estimators.missing import Missing
 from .._functional.covariance import operator_of
 from .._input.coefficients import CurvesLike
 from .._input.containers import record_features
@@ -22,6 +23,7 @@ from .scores import (
     count_components,
     feature_names,
     fit_and_transform,
+    labels_of,
     read_scores,
     with_labels,
 )
@@ -37,6 +39,8 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         n_components: How many components to keep; or, between 0 and 1, the share
             of the long-run variance to keep.
         estimator: The long-run estimator; by default ``LongRunCovariance()``.
+        missing: ``"raise"`` leaves this to the estimator; ``"pairwise"`` takes wholly
+            missing curves; ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings.
 
     Attributes:
         components_ (FData): The eigenfunctions.
@@ -59,10 +63,15 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
     """
 
     def __init__(
-        self, n_components: float = 3, estimator: LongRunEstimator | None = None
+        self,
+        n_components: float = 3,
+        estimator: LongRunEstimator | None = None,
+        *,
+        missing: Missing = "raise",
     ) -> None:
         self.n_components = n_components
         self.estimator = estimator
+        self.missing = missing
 
     def fit(self, X: CurvesLike, y: object = None) -> Self:
         """Find the components of curves in time order.
@@ -74,7 +83,8 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         Returns:
             This transformer, fitted.
         """
-        estimator, curves = clone_and_read(self.estimator, X)
+        estimator, curves = clone_and_read(self.estimator, X, self.missing)
+        estimator.missing = settle_missing(estimator, self.missing)
         check_stationary(estimator, curves)
         covariance = estimator.fit(curves).covariance_
         operator = operator_of(covariance)
@@ -99,7 +109,7 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
 
         Returns:
             A row of scores for each row of ``X``, in the same order. With
-            ``missing="pairwise"`` in the estimator, a missing curve scores NaN. With
+            ``missing="pairwise"``, a missing curve scores NaN. With
             ``missing="smooth"`` it does too, and the others get the scores of their
             smoothed curves.
         """
@@ -139,7 +149,7 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         scores = read_scores(X, self.get_feature_names_out())
         space = operator_of(self.covariance_).space
         departures = scores @ space.coefficients_of(self.components_)
-        return space.to_fdata(space.coefficients_of(self.mean_) + departures)
+        return space.to_fdata(space.coefficients_of(self.mean_) + departures, labels_of(X))
 
     def get_feature_names_out(self, input_features: object = None) -> ArrayLike:
         """Name the columns of scores.

@@ -21,14 +21,29 @@ from .._math.sums.chunks import refuse_chunked
 from .._outliers.screening import WITH_MISSING
 from .._preprocessing.smoothing.layout import layouts_of
 from .._preprocessing.smoothing.smoother import CurveSmoother, screen_later, smooth_readings
-from ..exceptions import OutlierWarning
+from ..exceptions import LabelWarning, OutlierWarning
 
 
 def fit_and_transform(transformer: Any, X: CurvesLike) -> Floats:
-    """Fit a transformer and apply it, with one warning of any wild readings."""
+    """Fit a transformer and apply it, without repeating the warnings of the fit."""
     transformer.fit(X)
-    with muted(OutlierWarning):
+    with muted(OutlierWarning, LabelWarning):
         return cast(Floats, transformer.transform(X))
+
+
+def gives_pandas(transformer: Any) -> bool:
+    """Tell whether ``set_output`` or scikit-learn's configuration asks for a DataFrame."""
+    chosen = getattr(transformer, "_sklearn_output_config", {})
+    return bool(chosen.get("transform", get_config()["transform_output"]) == "pandas")
+
+
+def labels_of(scores: object) -> list[Any] | None:
+    """Return the index of a table of scores, unless it only counts the rows from 0."""
+    if not isinstance(scores, pd.DataFrame) or scores.index.equals(
+        pd.RangeIndex(len(scores))
+    ):
+        return None
+    return list(scores.index)
 
 
 def with_labels(
@@ -38,9 +53,7 @@ def with_labels(
 
     scikit-learn takes an index only from a pandas input, or from the output itself.
     """
-    chosen = getattr(transformer, "_sklearn_output_config", {})
-    output = chosen.get("transform", get_config()["transform_output"])
-    if output != "pandas" or isinstance(X, pd.DataFrame):
+    if not gives_pandas(transformer) or isinstance(X, pd.DataFrame):
         return scores
     if labels is None or all(label is None for label in labels):
         return scores
@@ -58,7 +71,8 @@ def centred_rows(
     refuse_chunked(X, "Computing scores")
     if smoother is not None:
         readings = screen_later(smoother, as_readings(X, arrange=False), WITH_MISSING)
-        data = as_coefficients(smooth_readings(smoother, readings, layouts_of(readings)))
+        curves = smooth_readings(smoother, readings, layouts_of(readings))
+        data = as_coefficients(curves, arrange=False)
     else:
         data = checked_curves(X, missing, arrange=False)
     space.check_same(data.space, "Convert X with to_grid or to_basis, or fit again.")

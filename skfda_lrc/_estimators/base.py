@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import inspect
 from abc import abstractmethod
-from typing import Literal, Self, TypeAlias
+from typing import Any, Literal, Self, TypeAlias
 
 from skfda.exploratory.stats.covariance import CovarianceEstimator
-from skfda.representation import FData
+from skfda.representation import FData, FDataIrregular
+from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
 from .._common import is_number
@@ -15,12 +15,12 @@ from .._functional.covariance import CovarianceFunction, keep_grid_order, operat
 from .._functional.interpolation import on_given_grid
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
+from .._input.smoothed import SmoothedCurves
 from .._math.norms import norm
-from .._preprocessing.smoothing.origin import origin_of
 from .._preprocessing.smoothing.smoother import CurveSmoother
 from .._storage import Stored
-from .missing import Missing, SmoothedCurves, read_curves, smoother_for
-from .scoring import distance_on_grid, unbiased_target, warn_if_transformed
+from .missing import Missing, UnshrunkCurves, read_curves, smoother_for
+from .scoring import distance_on_grid, unbiased_target
 from .stationarity import warn_unless_stationary
 
 Quadrature: TypeAlias = Literal["trapezoid", "uniform"]
@@ -55,17 +55,17 @@ class LongRunEstimator(Stored, CovarianceEstimator[FData]):
         # scikit-fda's classifiers compare both with the curves, cell by cell.
         self.location_ = on_given_grid(curves.mean_curve(), curves.given_order)
         keep_grid_order(self.covariance_, curves.given_order)
-        self.smoother_ = curves.smoother if isinstance(curves, SmoothedCurves) else None
+        self.smoother_ = curves.smoother if isinstance(curves, UnshrunkCurves) else None
         return self
 
     def score(self, X_test: CurvesLike, y: object = None) -> float:
         """Compare the estimate with one from other curves.
 
         That one is noisy but nearly unbiased, so scores rank estimators by their error on
-        average. Use contiguous folds. If the curves were smoothed, by ``missing`` or by a
-        :class:`CurveSmoother` just before this step of a pipeline, it is made from the raw
-        readings with the default smoother, so that smoothing them flat earns nothing.
-        Any other step before it draws a warning, since this score cannot tune that step.
+        average. Use contiguous folds. If the curves are :class:`SmoothedCurves` with their
+        readings, or ``missing`` smooths them, it is made from the readings with the default
+        smoother, so that smoothing them flat earns nothing. To tune any other step of a
+        pipeline, pass ``scoring=`` :func:`long_run_score`.
 
         Args:
             X_test: Other consecutive curves, on the same grid or basis.
@@ -75,16 +75,64 @@ class LongRunEstimator(Stored, CovarianceEstimator[FData]):
             Minus the squared L2 distance, so that higher is better.
         """
         check_is_fitted(self)
-        estimate, raw = operator_of(self.covariance_), origin_of(X_test)
-        if raw is None and fitted_smoother(self, X_test) is None:
-            warn_if_transformed(inspect.currentframe())
-            target = unbiased_target(read_curves(X_test, self.quadrature, self.missing))
-            estimate.space.names.check_new_curves(target.space.names)
-            return -(norm((estimate + target * -1).matrix) ** 2)
-        judge = CurveSmoother(robust=getattr(self.missing, "robust", False))
-        curves = read_curves(X_test if raw is None else raw, self.quadrature, judge)
-        estimate.space.names.check_new_curves(curves.space.names)
-        return -(distance_on_grid(estimate, unbiased_target(curves)) ** 2)
+        raw = X_test.readings if isinstance(X_test, SmoothedCurves) else None
+        if raw is not None or fitted_smoother(self, X_test) is not None:
+            judge = CurveSmoother(robust=getattr(self.missing, "robust", False))
+            return _score_on_grid(self, X_test if raw is None else raw, judge)
+        estimate = operator_of(self.covariance_)
+        target = unbiased_target(read_curves(X_test, self.quadrature, self.missing))
+        estimate.space.names.check_new_curves(target.space.names)
+        return -(norm((estimate + target * -1).matrix) ** 2)
+
+
+def long_run_score(model: Any, X: CurvesLike, y: object = None) -> float:
+    """Score a whole pipeline by how well it estimates the long-run covariance of X.
+
+    Pass this as ``scoring=`` to a search. The last step's own ``score`` sees only the
+    transformed test curves, so it rewards any step that makes them smaller. This compares
+    the estimate with one from the test curves as they came, after the default smoother if
+    the pipeline smooths. So the steps must keep the curves' units and domain.
+
+    Args:
+        model: A fitted long-run estimator or :class:`LongRunFPCA`, or a pipeline that ends
+            in one.
+        X: Consecutive test curves, in the form that the first step takes.
+        y: Ignored; a search passes it.
+
+    Returns:
+        Minus the squared L2 distance, so that higher is better.
+
+    See Also:
+        :meth:`LongRunCovariance.score`, :class:`SmoothedCurves`
+    """
+    steps = _steps_of(model)
+    estimator = getattr(steps[-1], "estimator_", steps[-1])
+    if not isinstance(estimator, LongRunEstimator):
+        raise TypeError(
+            "The model must be, or end in, a fitted LongRunCovariance, "
+            f"AdaptiveLongRunCovariance or LongRunFPCA; got {type(estimator).__name__}."
+        )
+    check_is_fitted(estimator)
+    smoothers = [s for s in (*steps, estimator.smoother_) if isinstance(s, CurveSmoother)]
+    if isinstance(X, SmoothedCurves) and (raw := X.readings) is not None:
+        X = raw
+    if smoothers or isinstance(X, FDataIrregular):
+        judge = CurveSmoother(robust=any(smoother.robust for smoother in smoothers))
+        return _score_on_grid(estimator, X, judge)
+    return _score_on_grid(estimator, X, estimator.missing)
+
+
+def _steps_of(model: Any) -> list[Any]:
+    if not isinstance(model, Pipeline):
+        return [model]
+    return [inner for _, step in model.steps for inner in _steps_of(step)]
+
+
+def _score_on_grid(estimator: LongRunEstimator, X: CurvesLike, missing: Missing) -> float:
+    estimate = operator_of(estimator.covariance_)
+    target = unbiased_target(read_curves(X, estimator.quadrature, missing))
+    estimate.space.names.check_new_curves(target.space.names)
+    return -(distance_on_grid(estimate, target) ** 2)
 
 
 def check_stationary(estimator: LongRunEstimator, curves: Curves) -> None:

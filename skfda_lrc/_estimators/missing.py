@@ -37,7 +37,7 @@ Missing: TypeAlias = Literal["raise", "pairwise", "smooth"] | CurveSmoother
 
 
 @dataclass(frozen=True, kw_only=True)
-class SmoothedCurves(Curves):
+class UnshrunkCurves(Curves):
     """Curves that were smoothed and enlarged again, and so hold noise.
 
     Attributes:
@@ -97,8 +97,7 @@ def checked_curves(
     A robust smoother cannot take a value out of a basis or a scalar series, so it drops
     the curve.
     """
-    close_fold = missing == "raise" and scaling is not None
-    data = as_coefficients(X, quadrature, arrange=arrange, close_fold=close_fold)
+    data = as_coefficients(X, quadrature, arrange=arrange)
     if isinstance(missing, CurveSmoother) and missing.robust:
         refuse_chunked(X, "Finding outliers")
         data = without_wild_curves(data, in_curves(data))
@@ -121,7 +120,8 @@ def read_smoothed(
     readings = screen_to_fit(smoother, as_readings(X), WITH_MISSING)
     layouts = layouts_of(readings)
     fit_readings(smoother, readings, layouts)
-    return as_coefficients(smooth_readings(smoother, readings, layouts)), smoother
+    curves = smooth_readings(smoother, readings, layouts)
+    return as_coefficients(curves, arrange=False), smoother
 
 
 def read_curves(
@@ -160,4 +160,4 @@ def read_curves(
     if noise is not None:
         noise = space.to_orthonormal(space.to_orthonormal(noise).T)
         noise = np.asarray(noise + noise.T) / 2
-    return SmoothedCurves(**vars(curves), smoother=smoother, layouts=layouts, noise=noise)
+    return UnshrunkCurves(**vars(curves), smoother=smoother, layouts=layouts, noise=noise)

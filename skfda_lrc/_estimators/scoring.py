@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from types import FrameType
-
 import numpy as np
-from sklearn.pipeline import Pipeline
 
-from .._common import list_items, warn
+from .._common import warn
 from .._functional.operator import Operator
 from .._functional.quadrature import grid_weights
 from .._input.curves import Curves
@@ -56,23 +53,11 @@ def distance_on_grid(estimate: Operator, target: Operator) -> float:
     """Return the L2 distance of functions in different spaces, on the target's points."""
     points, (low, high) = target.space.display_points(), estimate.space.domain
     points = points[(low <= points) & (points <= high)]
+    if not len(points) or estimate.space.n_coordinates != target.space.n_coordinates:
+        raise ValueError(
+            f"The estimate is on {estimate.space}, and the test curves on {target.space}, "
+            "with another domain or other coordinates. Score curves of the fit's kind."
+        )
     errors = estimate.evaluate(points, points) - target.evaluate(points, points)
     weights = np.sqrt(grid_weights(points, "trapezoid"))
     return norm(errors * np.outer(weights, weights)[..., np.newaxis, np.newaxis])
-
-
-def warn_if_transformed(score: FrameType | None) -> None:
-    """Warn if a pipeline called ``score``, on curves that its other steps have changed.
-
-    A pipeline tells its last step nothing of the others, so only the caller shows this.
-    """
-    caller = score.f_back.f_locals.get("self") if score and score.f_back else None
-    steps = caller.steps[:-1] if isinstance(caller, Pipeline) else []
-    names = [repr(name) for name, step in steps if step not in (None, "passthrough")]
-    if names:
-        warn(
-            f"The test curves went through {list_items(names)} too, so this score rewards "
-            "any setting of such a step that makes the curves smaller. Do not tune it by "
-            "this score. To tune the estimator alone, transform the curves beforehand.",
-            AccuracyWarning,
-        )

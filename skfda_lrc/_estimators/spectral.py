@@ -10,7 +10,7 @@ from .._math.kernels import KernelLike, as_kernel
 from .._math.spectra.bandwidth import integrated_plug_in
 from .._math.spectra.density import lag_window_estimate
 from .base import Quadrature
-from .missing import Missing, SmoothedCurves, read_curves
+from .missing import Missing, UnshrunkCurves, read_curves
 from .stationarity import warn_unless_stationary
 
 
@@ -70,7 +70,7 @@ def estimate_density(
         bandwidth = cap_bandwidth(integrated_plug_in(series, kernel), series, quiet=True)
     else:
         bandwidth, _ = choose_bandwidth(rule, series, kernel)
-    noise = curves.noise if isinstance(curves, SmoothedCurves) else None
+    noise = curves.noise if isinstance(curves, UnshrunkCurves) else None
     estimate = lag_window_estimate(series, kernel, bandwidth)
     size = series.rows.shape[1]
     return SpectralDensity(

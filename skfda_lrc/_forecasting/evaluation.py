@@ -3,23 +3,35 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from skfda.representation import FData, FDataBasis, FDataIrregular
 from sklearn.base import clone
 
-from .._common import Floats, check_count, check_level, is_number, is_whole, muted
+from .._common import (
+    MOST_STEPS,
+    Floats,
+    check_count,
+    check_level,
+    is_number,
+    is_whole,
+    muted,
+)
 from .._drawing.labels import value_label
 from .._drawing.progress import counting
+from .._estimators.missing import Missing, smoother_for
 from .._functional.names import Names
+from .._input.calendar import warn_of_working_days
 from .._input.coefficients import CurvesLike, as_coefficients
 from .._input.readings import Readings, as_readings
 from .._math.sums.chunks import refuse_chunked
-from .._outliers.screening import screen_readings, without_wild_readings
+from .._math.trends.seasons import check_periods
+from .._outliers.screening import WITH_MISSING, screen_readings, without_wild_readings
 from .._outliers.search import limits_of
 from .._preprocessing.smoothing.smoother import CurveSmoother
-from ..exceptions import OutlierWarning
+from ..exceptions import LabelWarning, OutlierWarning
 from .forecaster import CurveForecaster
 
 
@@ -30,6 +42,7 @@ def evaluate_forecasts(
     steps: int = 1,
     test_size: float = 0.2,
     level: float = 0.8,
+    missing: Missing | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
     """Forecast the end of a series from a rolling origin, and compare with what came.
@@ -43,6 +56,7 @@ def evaluate_forecasts(
         steps: How far ahead to forecast from each origin.
         test_size: The number of test curves at the end; or, between 0 and 1, their share.
         level: That of the pointwise intervals.
+        missing: Replaces the forecaster's own, if given: ``"smooth"`` takes raw readings.
         progress: Whether to show a bar, after three seconds.
 
     Returns:
@@ -61,23 +75,28 @@ def evaluate_forecasts(
         [0.961, 2.321]
     """
     refuse_chunked(X, "Forecasting")
-    steps, level = check_count("steps", steps), check_level(level)
+    steps, level = check_count("steps", steps, most=MOST_STEPS), check_level(level)
     if not isinstance(forecaster, CurveForecaster | None):
         raise TypeError(
             "forecaster must be a CurveForecaster or None; got "
             f"{type(forecaster).__name__}."
         )
     model = clone(forecaster or CurveForecaster())
+    if missing is not None:
+        model.missing = clone(missing, safe=False)
     if isinstance(model.missing, CurveSmoother) or model.missing == "smooth":
         smoother = CurveSmoother() if isinstance(model.missing, str) else model.missing
         model.missing = smoother.set_params(progress=False)
-    curves, truth = _read(X)
+    curves, truth = _read(X, model.missing)
     first = _first_test_curve(len(curves), test_size, steps)
     if getattr(model.missing, "robust", False):
         truth = without_wild_readings(truth, limits_of(truth))
     else:
-        screen_readings(truth, "pass CurveForecaster(missing=CurveSmoother(robust=True))")
-    with muted(OutlierWarning):
+        screen_readings(truth, WITH_MISSING)
+    if model.missing == "raise":  # Any gaps that are left are skipped periods.
+        model.missing = "pairwise"
+    warn_of_working_days(truth.labels, check_periods(model.periods, len(curves)))
+    with muted(OutlierWarning, LabelWarning):
         records = _roll(
             model, curves, truth, range(first, len(curves)), steps, level, progress
         )
@@ -122,16 +141,21 @@ def _roll(
     return records
 
 
-def _read(X: CurvesLike) -> tuple[FData, Readings]:
-    """Return the curves in time order, and the values to compare with."""
-    if isinstance(X, FDataIrregular):
-        return X, as_readings(X)
+def _read(X: CurvesLike, missing: Missing) -> tuple[FData, Readings]:
+    """Return the curves in time order, without labels; and the values to compare with."""
+    smoother = smoother_for(X, missing)
+    if smoother and isinstance(X, FDataIrregular):
+        truth = as_readings(X)
+        return replace(truth, labels=[None] * truth.n_curves).to_fdata(), truth
     data = as_coefficients(X)
-    curves = data.space.to_fdata(np.asarray(data.rows, dtype=float), data.labels)
-    if not isinstance(curves, FDataBasis):
-        return curves, as_readings(curves)
-    points = data.space.display_points()
-    return curves, as_readings(data.space.on_grid(curves(points), points))
+    if smoother is None:
+        data.observed(missing)
+    curves = shown = data.space.to_fdata(np.asarray(data.rows, dtype=float))
+    if isinstance(curves, FDataBasis):
+        points = data.space.display_points()
+        shown = data.space.on_grid(curves(points), points)
+    truth = as_readings(shown)
+    return curves, replace(truth, labels=data.labels or truth.labels)
 
 
 def _first_test_curve(n: int, size: float, steps: int) -> int:

@@ -10,7 +10,15 @@ from skfda.representation import FData
 from sklearn.base import BaseEstimator, clone
 from sklearn.utils.validation import check_is_fitted
 
-from .._common import Floats, Integers, check_choice, check_count, check_level, muted
+from .._common import (
+    MOST_STEPS,
+    Floats,
+    Integers,
+    check_choice,
+    check_count,
+    check_level,
+    muted,
+)
 from .._decomposition.fpca import LongRunFPCA
 from .._estimators.kernel import LongRunCovariance
 from .._estimators.missing import Missing, read_smoothed
@@ -116,7 +124,7 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
             the next labels, if those were dates or whole numbers.
         """
         check_is_fitted(self)
-        steps, history = check_count("steps", steps), self._history
+        steps, history = check_count("steps", steps, most=MOST_STEPS), self._history
         last = np.array([len(self._model.rows) - 1])
         with single_threaded():
             paths = list(self._model.paths(last, history.n_missing_at_end + steps))
@@ -138,7 +146,7 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
             The forecasts and their intervals.
         """
         check_is_fitted(self)
-        steps, level = check_count("steps", steps), check_level(level)
+        steps, level = check_count("steps", steps, most=MOST_STEPS), check_level(level)
         check_choice("simultaneous", simultaneous, (False, True))
         history, space = self._history, self._history.space
         points = space.display_points()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
@@ -10,7 +9,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from .._common import Floats, Integers
+from .._common import Floats, Integers, ignoring_warnings
 from .._storage import Stored
 
 ScoreModel: TypeAlias = Literal["arima", "ets"]
@@ -45,7 +44,7 @@ class ScalarModel(Stored):
         # Starting values need a series without gaps. The likelihood does not.
         filled = np.interp(np.arange(len(series)), seen, series[seen])
         # A candidate that does not converge loses by its likelihood.
-        with warnings.catch_warnings(action="ignore"):
+        with ignoring_warnings("statsmodels|scipy|numpy|skfda_lrc._forecasting"):
             for options in _candidates(kind, series):
                 model = _build(kind, series, options)
                 quiet = {"disp": False} if kind == "ets" else {}

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.interpolate import BSpline
 from scipy.special import roots_legendre
 from skfda.representation import FDataBasis, FDataGrid
 from skfda.representation.basis import (
     Basis,
-    BSplineBasis,
     CustomBasis,
     FiniteElementBasis,
     VectorValuedBasis,
@@ -16,6 +14,7 @@ from skfda.representation.basis import (
 
 from .._common import SQRT_TINY, Floats, warn
 from ..exceptions import AccuracyWarning
+from .cardinal import SplineBasis, as_spline
 
 _NODES_PER_PANEL = 16
 _MOST_PANELS = 2048
@@ -41,7 +40,7 @@ def grid_weights(points: Floats, quadrature: str) -> Floats:
 
 def break_points(functions: object) -> Floats:
     """Return the points at which a basis or a curve is known not to be smooth."""
-    if isinstance(functions, BSplineBasis):
+    if isinstance(functions, SplineBasis):
         return np.asarray(functions.knots, dtype=float)
     if isinstance(functions, FiniteElementBasis):
         return np.ravel(functions.vertices).astype(float)
@@ -56,21 +55,11 @@ def break_points(functions: object) -> Floats:
     return np.empty(0)
 
 
-def as_spline(basis: BSplineBasis, coefficients: Floats) -> BSpline:
-    """Return SciPy's spline with these columns of coefficients.
-
-    scikit-fda evaluates every B-spline at every point, and cannot differentiate one
-    with repeated knots.
-    """
-    knots = np.pad(np.asarray(basis.knots, dtype=float), basis.order - 1, "edge")
-    return BSpline(knots, coefficients, basis.order - 1)
-
-
 def basis_values(
     basis: Basis, points: Floats, coefficients: Floats | None = None
 ) -> Floats:
     """Evaluate a scalar basis, or columns of coefficients in it, as functions x points."""
-    if isinstance(basis, BSplineBasis):
+    if isinstance(basis, SplineBasis):
         columns = np.eye(basis.n_basis) if coefficients is None else coefficients
         return np.asarray(as_spline(basis, columns)(points).T)
     values = np.asarray(basis(points)[..., 0], dtype=float)
@@ -100,7 +89,7 @@ def basis_rule(basis: Basis) -> tuple[Floats, Floats]:
     for repeated knots, and stale after a change of domain.
     """
     domain, breaks = basis.domain_range[0], break_points(basis)
-    if isinstance(basis, BSplineBasis):
+    if isinstance(basis, SplineBasis):
         return gauss_rule(domain, breaks, 1, basis.order)
     n_panels = 2 ** int(basis.n_basis // _FUNCTIONS_PER_PANEL).bit_length()
     previous: Floats | float = np.inf

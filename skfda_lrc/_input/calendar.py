@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,14 +10,13 @@ import pandas as pd
 
 from .._common import warn
 from ..exceptions import LabelWarning
-from .labels import local_times, timeline
+from .dates import local_times
+from .labels import timeline
 
 #: The calendar is read from so many of the last labels.
 RECENT_LABELS = 30
 #: A week and a year in days, and in working days.
 _WORKING_DAYS = {7: 5, 365: 261}
-#: How pandas writes a month and a week.
-_PERIOD = re.compile(r"\d{4}-\d\d|\d{4}-\d\d-\d\d/\d{4}-\d\d-\d\d")
 
 
 def next_labels(labels: Sequence[Any] | None, count: int) -> list[Any] | None:
@@ -26,13 +24,6 @@ def next_labels(labels: Sequence[Any] | None, count: int) -> list[Any] | None:
     recent = [] if labels is None else list(labels[-RECENT_LABELS:])
     if not recent or any(label is None for label in recent):
         return None
-    if all(isinstance(label, str) and _PERIOD.fullmatch(label) for label in recent):
-        try:
-            periods = next_labels(list(map(_period, recent)), count)
-        except ValueError:  # A span of years, such as 2019-20.
-            return None
-        same = str(_period(recent[-1])) == recent[-1]
-        return list(map(str, periods)) if periods and same else None
     line = timeline(pd.Index(recent, tupleize_cols=False), weekends=False)
     if line is None or line.name_of is None:
         return None
@@ -63,10 +54,3 @@ def warn_of_working_days(labels: Sequence[Any] | None, periods: Sequence[float])
             f"days, use the period {_WORKING_DAYS[int(doubtful[0])]}.",
             LabelWarning,
         )
-
-
-def _period(label: str) -> pd.Period:
-    if "/" not in label:
-        return pd.Period(str(label), "M")
-    end = pd.Timestamp(label.split("/")[1])
-    return end.to_period(f"W-{end.day_name()[:3].upper()}")

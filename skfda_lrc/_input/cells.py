@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import json
 import re
 from collections.abc import Hashable
 from decimal import Decimal
@@ -43,8 +44,27 @@ def as_numbers(column: pd.Series, name: Hashable) -> Floats:
     return values
 
 
+def check_separator(frame: pd.DataFrame) -> None:
+    """Raise for a file that was read with the wrong separator, and so has one column."""
+    if frame.shape[1] > 1 or not len(frame):
+        return
+    name = str(frame.columns[0] if frame.shape[1] else frame.index.name)
+    cell = frame.iloc[0, 0] if frame.shape[1] else frame.index[0]
+    # With decimal commas, pandas takes the start of each line for an index.
+    texts = [x for x in (cell, *frame.index[:1].to_frame().iloc[0]) if isinstance(x, str)]
+    for separator in ";\t|, ":
+        own = texts if separator != " " else texts[: isinstance(cell, str)]
+        if separator in name.strip() and any(separator in text.strip() for text in own):
+            argument = r'r"\s+"' if separator == " " else json.dumps(separator)
+            raise ValueError(
+                f"The table has only one column, {name[:60]!r}, so it was probably read "
+                f"with the wrong separator. Read the file with sep={argument}."
+            )
+
+
 def value_columns(frame: pd.DataFrame) -> pd.DataFrame:
     """Drop the nameless, empty columns that a separator at each line's end makes."""
+    check_separator(frame)
     filler = frame.columns.map(lambda name: str(name).startswith("Unnamed: ")).to_numpy(
         bool
     )
@@ -67,10 +87,8 @@ def as_argument(value: object) -> tuple[float, bool] | None:
         return value.hour + value.minute / 60 + seconds / 3600, True
     if is_real_cell(value):
         return float(value), False  # type: ignore[arg-type]
-    # An open last class, such as 110+, lies at its start.
-    if isinstance(value, str) and _NUMBER.fullmatch(
-        text := value.strip().removesuffix("+")
-    ):
+    # An open class, such as 110+ or 12-, lies at its one limit.
+    if isinstance(value, str) and _NUMBER.fullmatch(text := value.strip().rstrip("+-")):
         return float(text), False
     clock = _CLOCK.fullmatch(value.strip()) if isinstance(value, str) else None
     if clock is None:

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from skfda.representation import FData, FDataBasis, FDataGrid, FDataIrregular
 
-from .._common import ITEMS_LISTED, Flags, Integers, check_choice, list_items
+from .._common import ITEMS_LISTED, Flags, Integers, check_choice, list_items, warn
 from .._drawing.labels import period_label
 from .._functional.basis_space import BasisSpace
 from .._functional.grid_space import GridSpace, flatten_grid
@@ -20,8 +20,11 @@ from .._functional.names import Names
 from .._functional.space import FunctionSpace
 from .._math.sums.blocks import Rows, block_length
 from .._math.sums.chunks import is_chunked, refuse_chunked
+from ..exceptions import LabelWarning
 from .cells import is_real_cell
 from .containers import as_pandas
+from .rows import AS_CONSECUTIVE, arrange_curves
+from .smoothed import source_of
 from .wide_table import read_wide_table
 
 CurvesLike: TypeAlias = FData | pd.DataFrame | ArrayLike
@@ -39,6 +42,7 @@ class Coefficients:
         labels: The name of each, or None.
         closing: The line of code that drops the empty curves from what the user passed.
         given_order: For an unsorted grid, the place in the space of each point as it came.
+        skipped: Flags the empty curves that stand for periods which the labels skip.
     """
 
     space: FunctionSpace
@@ -46,6 +50,7 @@ class Coefficients:
     labels: Sequence[Any] | None = None
     closing: str = "X[~np.isnan(X).all(axis=1)]"
     given_order: Integers | None = None
+    skipped: Flags | None = None
 
     def scan(self) -> tuple[Flags, Flags]:
         """Flag the curves with some NaN, and with only NaN. Raise for infinity."""
@@ -65,7 +70,7 @@ class Coefficients:
         if infinite.any():
             raise ValueError(
                 f"{curves_have(infinite, self.labels)} infinite values. Correct them, "
-                'or set them to NaN and pass missing="smooth".'
+                "or set them to NaN."
             )
         return some, only
 
@@ -78,6 +83,18 @@ class Coefficients:
         # Empty curves before the first and after the last with data are no gap.
         gaps = only & (np.cumsum(~only) > 0) & (np.cumsum(~only[::-1]) > 0)[::-1]
         if gaps.any() and missing == "raise":
+            if self.skipped is not None and self.labels and self.skipped[gaps].all():
+                first = period_label(self.labels[int(gaps.argmax())])
+                warn(
+                    f"The labels skip {gaps.sum():,} period(s), first {first}. These keep "
+                    "their place as missing curves, so that lags keep their meaning. "
+                    'missing="pairwise" or missing="smooth" does that without a warning. '
+                    "If they do not count, like days without trading, use "
+                    f"{self.closing}.",
+                    LabelWarning,
+                )
+                return ~only
+            gaps &= True if self.skipped is None else ~self.skipped
             raise ValueError(
                 f'{curves_have(gaps, self.labels)} no data. Pass missing="pairwise" '
                 'or missing="smooth" to keep such periods in place, so that lags keep '
@@ -101,16 +118,11 @@ def curves_have(faulty: Flags, labels: Sequence[Any] | None) -> str:
 
 
 def as_coefficients(
-    X: CurvesLike,
-    quadrature: str = "trapezoid",
-    *,
-    arrange: bool = True,
-    close_fold: bool = False,
+    X: CurvesLike, quadrature: str = "trapezoid", *, arrange: bool = True
 ) -> Coefficients:
     """Read any accepted input, without copying it where that can be avoided.
 
-    Without ``arrange``, a table's rows stay as they are. With ``close_fold``, the gap that
-    cross-validation leaves in a table is closed.
+    Without ``arrange``, labelled curves are not put in time order, and gaps get no places.
     """
     check_choice("quadrature", quadrature, ("trapezoid", "uniform"))
     if isinstance(X, FDataIrregular):
@@ -118,20 +130,13 @@ def as_coefficients(
     with as_pandas(X) as frame:
         if isinstance(frame, pd.DataFrame):
             check_matrix_size(min(frame.shape), min(frame.shape))
-            table = read_wide_table(frame, arrange=arrange, close_fold=close_fold)
+            table = read_wide_table(frame, arrange=arrange)
             data = _read_grid(table.curves, quadrature, table.names)
             start = "" if frame is X else "frame = X.to_pandas(), indexed by date, and "
-            return replace(data, closing=start + table.arrangement.closing)
+            placed = table.arrangement
+            return replace(data, closing=start + placed.closing, skipped=placed.skipped)
     if isinstance(X, FData):
-        check_univariate(X)
-    if isinstance(X, FDataBasis):
-        space = BasisSpace(X.basis, Names.of(X), X.extrapolation)
-        closing = (
-            'empty="drop" when building the curves, or X[~np.isnan(X.coefficients[:, 0])]'
-        )
-        return Coefficients(space, as_real(X.coefficients), X.sample_names, closing)
-    if isinstance(X, FDataGrid):
-        return _read_grid(X, quadrature)
+        return _read_fdata(X, quadrature, arrange)
     rows = as_real(X)
     if rows.ndim != 2 or not rows.shape[1]:
         raise ValueError(
@@ -141,6 +146,30 @@ def as_coefficients(
         )
     points = np.linspace(0, 1, rows.shape[1])
     return Coefficients(GridSpace(points, quadrature, Names(origin="array")), rows)
+
+
+def _read_fdata(X: FData, quadrature: str, arrange: bool) -> Coefficients:
+    check_univariate(X)
+    if isinstance(X, FDataBasis):
+        space, source = BasisSpace(X.basis, Names.of(X), X.extrapolation), source_of(X)
+        closing = (
+            'empty="drop" when building the curves, or '
+            f"X[~np.isnan(X.coefficients[:, 0])].{AS_CONSECUTIVE}"
+        )
+        data = Coefficients(space, as_real(X.coefficients), X.sample_names, closing)
+        data = replace(data, skipped=None if source is None else source.skipped)
+    else:
+        assert isinstance(X, FDataGrid)
+        data = _read_grid(X, quadrature)
+    placed = arrange_curves(X) if arrange else None
+    if placed is None:
+        return data
+    skipped = placed.skipped
+    if data.skipped is not None:
+        skipped[placed.places] = data.skipped
+    return replace(
+        data, rows=placed.apply(data.rows), labels=placed.labels, skipped=skipped
+    )
 
 
 def check_univariate(X: FData) -> None:
@@ -203,5 +232,5 @@ def _read_grid(X: FDataGrid, quadrature: str, names: Names | None = None) -> Coe
         "extrapolation": X.extrapolation,
     }
     space = GridSpace(points, quadrature, names or Names.of(X), settings)
-    closing = "X[~np.isnan(X.data_matrix[:, 0, 0])]"
+    closing = f"X[~np.isnan(X.data_matrix[:, 0, 0])].{AS_CONSECUTIVE}"
     return Coefficients(space, flatten_grid(values), X.sample_names, closing, given_order)

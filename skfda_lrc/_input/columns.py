@@ -11,7 +11,7 @@ import pandas as pd
 from .._common import Floats, Integers, list_items, warn
 from ..exceptions import LabelWarning
 from .cells import are_clock_digits, as_argument
-from .labels import YEARS, local_times
+from .dates import YEARS, local_times
 from .positions import MONTHS, WEEKDAYS, Positions, ends_in_duration, read_positions
 
 _DECIMAL_COMMA = re.compile(r"\s*[-+]?\d+,\d+\s*")

@@ -57,7 +57,9 @@ def _converted(X: Any, index_dates: bool) -> Any:
     wrapped = nw.from_native(X, pass_through=True)
     if isinstance(wrapped, nw.LazyFrame):
         raise TypeError(f"X is a lazy {type(X).__name__}. Pass X.collect().")
-    if isinstance(wrapped, nw.DataFrame):
+    if getattr(getattr(X, "schema", None), "pandas_metadata", None):
+        frame = X.to_pandas()  # Arrow may keep the index in its metadata alone.
+    elif isinstance(wrapped, nw.DataFrame):
         frame = pd.DataFrame({name: _column(wrapped[name]) for name in wrapped.columns})
         frame = _with_stored_index(frame)
     elif hasattr(X, "to_pandas"):
@@ -138,7 +140,7 @@ def with_cells_missing(X: Any, frame: pd.DataFrame, marks: Flags) -> Any:
         # Nullable and decimal columns keep their types; whole numbers become floats.
         return frame.mask(marks)
     changed = [
-        wrapped[name].scatter(np.flatnonzero(column).tolist(), None)
+        wrapped[str(name)].scatter(np.flatnonzero(column).tolist(), None)
         for name, column in zip(frame.columns, marks.T, strict=True)
         if column.any()
     ]

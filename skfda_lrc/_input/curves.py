@@ -88,7 +88,7 @@ def as_curves(
     """Check a functional time series, and centre it."""
     if isinstance(X, Curves):
         return X
-    return centre(as_coefficients(X, quadrature, close_fold=missing == "raise"), missing)
+    return centre(as_coefficients(X, quadrature), missing)
 
 
 def centre(data: Coefficients, missing: str, *, in_span: bool = True) -> Curves:

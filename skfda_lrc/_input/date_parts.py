@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._common import list_items
 from .cells import as_argument
-from .labels import YEARS, local_times
+from .dates import YEARS, dates_in_text, local_times
 from .positions import MONTHS, calendar_number
 
 _SPELLINGS = {
@@ -73,8 +73,9 @@ def _read_part(name: Hashable, column: pd.Series) -> tuple[str | None, pd.Series
 
     if not len(distinct):
         return None, column
-    if (dates := local_times(pd.Index(list(distinct)))) is not None:
-        return "date", spread(dates)
+    for read in (local_times, dates_in_text):
+        if (dates := read(pd.Index(list(distinct)))) is not None:
+            return "date", spread(dates)
     months = [calendar_number(str(value), MONTHS) for value in distinct]
     if not np.isnan(months).any():
         return "month", spread(months)

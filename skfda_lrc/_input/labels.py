@@ -4,38 +4,28 @@ from __future__ import annotations
 
 import datetime
 import re
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.tseries.api import guess_datetime_format
 
 from .._common import Integers, is_number
+from .dates import YEARS, dates_in_digits, dates_in_text, local_times, timestamp
 from .timeline import Timeline
 
-_ISO_DATE = re.compile(r"\d{4}([-/])\d\d?(\1\d\d?([T ]\d.*)?)?")
-_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
-_ANY_DATE = re.compile(
-    rf"^\d+[-/.]\d+[-/.]\d+|^\d+[-/]\d+$|\d\W*{_MONTH}|\b{_MONTH}[a-z]*\W+\d", re.I
-)
 _NUMERAL = re.compile(r"[-+]?\d+(\.0*)?")
 _NUMBERED = re.compile(r"(\D*)(\d+)(\D*)")
 _PART_OF_YEAR = re.compile(r"(\d{4})\W?([A-Za-z])(\d\d?)")
 _EPOCH = np.datetime64("1970-01-01")
-#: Digits between these may spell a year.
-YEARS = 1700, 2200
 #: Dates at least this many days apart may stand for months.
 _MONTHLY_STEP = 20
 #: Local midnights stamped in UTC move by an hour when the clocks change. Stamps this near
 #: to midnight, on both sides of it, stand for the nearest date.
 _NEAR_MIDNIGHT = pd.Timedelta(hours=1)
-#: Formats that pandas does not guess.
-_OTHER_FORMATS = ["%m/%d/%y", "%d/%m/%y", "%d.%m.%y", "%d-%b-%y", "%b %Y", "%b-%y", "%m/%Y"]
 #: Monday to Friday; and Sunday to Thursday, which they become in UTC east of Greenwich.
 _WORKING_WEEKS = "1111100", "1111001"
-_END_OF_DAY = re.compile(r"([T ])24(:00)+")
+_PERIOD = re.compile(r"\d{4}-\d\d|\d{4}-\d\d-\d\d/\d{4}-\d\d-\d\d")
 
 
 def timeline(labels: pd.Index, *, weekends: bool = True) -> Timeline | None:
@@ -51,86 +41,42 @@ def timeline(labels: pd.Index, *, weekends: bool = True) -> Timeline | None:
             return Timeline(labels, codes, labels.categories.__getitem__, True)
         return line
     if isinstance(labels, pd.PeriodIndex):
+        if labels.freqstr == "D":
+            days = labels.to_timestamp()
+            return _renamed(
+                _dates(days, days, weekends), labels, lambda d: d.to_period("D")
+            )
         return Timeline(
             labels, labels.asi8, lambda k: pd.Period(ordinal=k, freq=labels.freq), True
         )
-    clock = local_times(labels)
-    if clock is not None:
+    if line := _periods_in_text(labels):
+        return line
+    if (clock := local_times(labels)) is not None:
         return _dates(labels, clock, weekends)
+    if (clock := dates_in_text(labels)) is not None:
+        return _dates(clock, clock, weekends)
     if isinstance(labels, pd.TimedeltaIndex):
         ticks = labels.as_unit("ns").asi8
         return Timeline(labels, ticks, pd.Timedelta, True)
     if pd.api.types.is_numeric_dtype(labels) or all(map(is_number, labels)):
         values = labels.to_numpy(dtype=float)
         if (values % 1 == 0).all():
-            return _whole_numbers(labels, labels.to_numpy().astype(np.intp), int, weekends)
+            numbers = labels.to_numpy().astype(np.intp)
+            return _whole_numbers(pd.Index(numbers), numbers, int, weekends)
         unit = np.diff(np.unique(values)).min(initial=np.inf)
         return Timeline(labels, np.rint((values - values.min()) / unit).astype(np.intp))
     return _numbered_text(labels, weekends)
 
 
-def local_times(labels: pd.Index) -> pd.DatetimeIndex | None:
-    """Return what the local clock showed, or None unless all are times or ISO text."""
-    if isinstance(labels, pd.PeriodIndex):
-        return labels.to_timestamp()
-    if isinstance(labels, pd.DatetimeIndex):
-        return labels.tz_localize(None)
-    times = []
-    for label in labels:
-        is_iso = isinstance(label, str) and _ISO_DATE.fullmatch(label.strip())
-        if not (is_iso or isinstance(label, datetime.date | np.datetime64)):
-            return None
-        try:
-            times.append(_timestamp(label).tz_localize(None))
-        except ValueError:
-            return None
-    return pd.DatetimeIndex(times)
-
-
-def conversion(labels: pd.Index, line: str, source: str) -> str:
-    """Return a pandas line that makes text into dates: two, if day and month could swap."""
-    texts, guesses = pd.Index([x for x in labels if looks_like_date(x)]), []
-    if len(texts):
-        with warnings.catch_warnings(action="ignore"):  # That the day cannot be first.
-            guesses = [guess_datetime_format(texts[0], dayfirst=d) for d in (False, True)]
-        guesses = guesses if any(guesses) else _OTHER_FORMATS
-    formats = [
-        guess
-        for guess in dict.fromkeys(filter(None, guesses))
-        if not pd.to_datetime(texts, format=guess, errors="coerce", utc=True).hasnans
-    ]
-    calls = [line.format(f"pd.to_datetime({source}, format={f!r})") for f in formats]
-    fallback = "pd.to_datetime with their format; for a span of years, its first year"
-    return " or, if the day comes first, ".join(calls) or fallback
-
-
-def odd_label(labels: pd.Index) -> object:
-    """Return the first label that is neither a time nor ISO text, for a message."""
-    return next((x for x in labels if local_times(pd.Index([x])) is None), labels[0])
-
-
-def looks_like_date(label: object) -> bool:
-    """Tell whether a label is text in any of the usual date formats."""
-    return isinstance(label, str) and bool(_ANY_DATE.search(label.strip()))
-
-
-def _timestamp(label: Any) -> pd.Timestamp:
-    """Read a date or ISO text, whose clock may say 24:00."""
-    if not isinstance(label, str):
-        return pd.Timestamp(label)
-    text = str(label)  # Sliced curves have NumPy's strings, which pandas 2 refuses.
-    if _END_OF_DAY.search(text):
-        return pd.Timestamp(_END_OF_DAY.sub(r"\g<1>00:00", text)) + pd.Timedelta(days=1)
-    return pd.Timestamp(text)
-
-
 def _dates(labels: pd.Index, clock: pd.DatetimeIndex, weekends: bool) -> Timeline:
     """Count in the coarsest unit that fits: months, days or elapsed time."""
-    first, nearest = _timestamp(labels[0]), clock.round("D")
+    first, nearest = timestamp(labels[0]), clock.round("D")
     offsets = clock - nearest
     straddles = -_NEAR_MIDNIGHT <= offsets.min() < pd.Timedelta(0) <= offsets.max()
     if straddles and offsets.max() <= _NEAR_MIDNIGHT and nearest.is_unique:
         clock = nearest
+    days = clock.to_numpy().astype("datetime64[D]")
+    time_of_day = _commonest(clock.to_numpy() - days)
 
     def named(time: pd.Timestamp) -> Any:
         if isinstance(labels[0], str):
@@ -138,22 +84,25 @@ def _dates(labels: pd.Index, clock: pd.DatetimeIndex, weekends: bool) -> Timelin
         return time.date() if type(labels[0]) is datetime.date else time
 
     def on_day(day: np.datetime64) -> Any:
-        time = pd.Timestamp(day)
+        time = pd.Timestamp(day + time_of_day)
         return named(time.tz_localize(first.tz, True, "shift_forward"))
 
-    days = clock.to_numpy().astype("datetime64[D]")
     steps = np.diff(np.sort(days)).astype(int)
     if (steps == 0).any():
         # Several curves a day. The local clock can jump, so count elapsed time.
-        instants = pd.to_datetime([_timestamp(label) for label in labels], utc=True)
+        instants = clock
+        if first.tz is not None:
+            instants = pd.to_datetime([timestamp(label) for label in labels], utc=True)
         ticks = (instants - instants[0]).as_unit("us").asi8
         return Timeline(labels, ticks, lambda k: named(first + pd.Timedelta(k, "us")), True)
-    months = (clock.year * 12 + clock.month).to_numpy().astype(np.intp)
-    by_month = np.gcd.reduce(steps) < 7 or clock.day.nunique() == 1
-    if by_month and (steps >= _MONTHLY_STEP).all() and len(set(months)) == len(months):
-        ticks = months - months[0]
-        shift = pd.offsets.MonthEnd if clock.is_month_end.all() else _months
-        return Timeline(labels, ticks, lambda k: named(first + shift(k)), True)
+    months = days.astype("datetime64[M]")
+    if (steps >= _MONTHLY_STEP).all() and len(np.unique(months)) == len(months):
+        day_in = _monthly_calendar(days)
+        # Steps of whole weeks are monthly only in a calendar such as third Fridays.
+        fits = (day_in(months) == days).all()
+        if np.gcd.reduce(steps) < 7 or clock.day.nunique() == 1 or (fits and np.ptp(steps)):
+            ticks = (months - months[0]).astype(np.intp)
+            return Timeline(labels, ticks, lambda k: on_day(day_in(months[0] + k)), True)
     week = next((w for w in _WORKING_WEEKS if np.is_busday(days, w).all()), None)
     if week and not weekends and (steps == 1).any():
         start, ticks = days.min(), np.busday_count(days.min(), days, week)
@@ -163,8 +112,45 @@ def _dates(labels: pd.Index, clock: pd.DatetimeIndex, weekends: bool) -> Timelin
     return Timeline(labels, days.astype(np.intp), lambda k: on_day(_EPOCH + k), True)
 
 
-def _months(count: int) -> pd.DateOffset:
-    return pd.DateOffset(months=count)
+def _monthly_calendar(days: Any) -> Callable[[Any], Any]:
+    """Return the rule that takes most of these days' months to the days themselves."""
+    months = days.astype("datetime64[M]")
+    offsets, weekday = days - months, _commonest(pd.DatetimeIndex(days).day_of_week)
+    usual, week, mask = _commonest(offsets), _commonest(offsets.astype(int) // 7), np.eye(7)
+
+    def start(month: Any) -> Any:
+        return month.astype("datetime64[D]")
+
+    rules: list[Callable[[Any], Any]] = [
+        lambda m: start(m + 1) - 1,
+        lambda m: np.minimum(start(m) + usual, start(m + 1) - 1),
+        lambda m: np.busday_offset(start(m + 1), -1, "forward"),
+        lambda m: np.busday_offset(start(m), 0, "forward"),
+        lambda m: np.busday_offset(start(m + 1), -1, "forward", mask[weekday] > 0),
+        lambda m: np.busday_offset(start(m), min(week, 3), "forward", mask[weekday] > 0),
+    ]
+    return max(rules, key=lambda rule: np.sum(rule(months) == days))
+
+
+def _commonest(values: Any) -> Any:
+    distinct, counts = np.unique(values, return_counts=True)
+    return distinct[counts.argmax()]
+
+
+def _periods_in_text(labels: pd.Index) -> Timeline | None:
+    """Read months and weeks as pandas writes them: 2020-01, and 2020-01-06/2020-01-12."""
+    if not all(isinstance(label, str) and _PERIOD.fullmatch(label) for label in labels):
+        return None
+    ends = pd.to_datetime(labels.astype(str).str[-10:], format="ISO8601", errors="coerce")
+    if ends.hasnans:  # Spans of years, such as 2019-20.
+        return None
+    unit = f"W-{ends[0].day_name()[:3].upper()}" if "/" in labels[0] else "M"
+    periods = ends.to_period(unit)
+    if str(periods[0]) != labels[0]:
+        return None
+    return Timeline(
+        labels, periods.asi8, lambda k: str(pd.Period(ordinal=k, freq=unit)), True
+    )
 
 
 def _numbered_text(labels: pd.Index, weekends: bool) -> Timeline | None:
@@ -201,12 +187,10 @@ def _whole_numbers(
     def within(values: Integers, low: int, high: int) -> bool:
         return bool(((low <= values) & (values <= high)).all())
 
-    for digits, pattern in ((4, "%Y%m%d"), (3, "%Y%j")):
-        if within(numbers // 10**digits, *YEARS):
-            days = pd.to_datetime(numbers.astype(str), format=pattern, errors="coerce")
-            if not days.hasnans:
-                line = _dates(days, days, weekends)
-                return _renamed(line, labels, kind, pattern)
+    if spelled := dates_in_digits(numbers):
+        days, pattern = spelled
+        line = _dates(days, days, weekends)
+        return _renamed(line, labels, lambda day: kind(day.strftime(pattern)))
     years, counts = np.divmod(numbers, 100)
     if within(years, *YEARS) and within(counts, 1, 53):
         unit = "M" if counts.max() <= 12 else "W"
@@ -217,10 +201,10 @@ def _whole_numbers(
     return Timeline(labels, numbers, kind)
 
 
-def _renamed(line: Timeline, labels: pd.Index, kind: type, pattern: str) -> Timeline:
+def _renamed(line: Timeline, labels: pd.Index, spell: Callable[[Any], Any]) -> Timeline:
     name_of = line.name_of
     assert name_of is not None
-    return Timeline(labels, line.ticks, lambda k: kind(name_of(k).strftime(pattern)), True)
+    return Timeline(labels, line.ticks, lambda k: spell(name_of(k)), True)
 
 
 def _parts_of_years(

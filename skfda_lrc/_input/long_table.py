@@ -11,12 +11,14 @@ from skfda.representation import FDataIrregular
 
 from .._common import Floats, Integers, list_items, warn
 from ..exceptions import LabelWarning
-from .cells import are_clock_digits, as_numbers
+from .cells import are_clock_digits, as_numbers, check_separator
 from .containers import as_pandas
 from .date_parts import join_labels
+from .dates import conversion, odd_label
 from .grouping import group_readings, has_reading
-from .labels import conversion, odd_label, timeline
+from .labels import timeline
 from .positions import read_positions
+from .rows import as_consecutive
 
 _COLUMNS_LISTED = 12
 #: Shuffled rows seldom wrap round in this share of so many curves.
@@ -39,9 +41,9 @@ def curves_from_frame(
 
     Args:
         frame: The table, from pandas, polars or pyarrow.
-        curve: The column that labels the curves: dates, ISO text, numbers, text
-            such as ``d7`` or ``2020Q3``, or an ordered categorical. Or a list of
-            the columns that make a date, such as ``["year", "month", "day"]``.
+        curve: The column that labels the curves: dates, also as text that fits only one
+            format; numbers; text such as ``d7`` or ``2020Q3``; or an ordered categorical.
+            Or a list of the columns that make a date, such as ``["year", "month", "day"]``.
         argument: The column of positions within a curve: numbers; clock times and time
             spans, which are read in hours; or names such as ``"3 Mo"``, ``"110+"``,
             ``"HE1"`` or ``"Jan"``.
@@ -85,6 +87,7 @@ def _from_frame(
             f"Expected a DataFrame; got {type(frame).__name__}. Read a file with pandas "
             "first, and use curves_from_series for a time-stamped Series."
         )
+    check_separator(frame)
     if not names:
         raise ValueError("value is an empty list. Name at least one column of readings.")
     labels, arguments = _labels(frame, curve), _column(frame, argument)
@@ -101,7 +104,7 @@ def _from_frame(
     places, periods = _place_labels(labels[labelled], curve, order, empty)
     places, points = places[read[labelled]], _read_arguments(arguments[read], argument)
     _check_no_wrap(places, points, argument)
-    return group_readings(
+    curves = group_readings(
         places,
         points,
         values[read],
@@ -110,6 +113,7 @@ def _from_frame(
         domain_range,
         [argument, *names],
     )
+    return as_consecutive(curves)
 
 
 def _column(frame: pd.DataFrame, name: Hashable) -> pd.Series:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from .._functional.names import Names
 from .._math.sums.chunks import refuse_chunked
 from .coefficients import CurvesLike, as_coefficients, as_real, check_univariate
 from .containers import as_pandas
+from .rows import AS_CONSECUTIVE, Arrangement, arrange_curves, counts_rows
 from .wide_table import read_wide_table
 
 
@@ -30,6 +31,8 @@ class Readings:
         domain: The curves' domain.
         names: The names that results inherit.
         changes: Why a table's rows were moved or added to, if they were, with the remedy.
+        skipped: Flags the empty curves that stand for periods which the labels skip.
+        closing: The line of code that drops those from what the user passed.
     """
 
     curves: Integers
@@ -39,6 +42,8 @@ class Readings:
     domain: tuple[float, float]
     names: Names
     changes: str | None = None
+    skipped: Flags | None = None
+    closing: str = f"X.{AS_CONSECUTIVE}"
 
     @property
     def n_curves(self) -> int:
@@ -58,25 +63,43 @@ class Readings:
         curves, points, values = self.curves[kept], self.points[kept], self.values[kept]
         return replace(self, curves=curves, points=points, values=values)
 
+    def arranged(self, placed: Arrangement) -> Readings:
+        """Return the readings with their curves in other places."""
+        curves = placed.places[self.curves]
+        order = np.argsort(curves, kind="stable")
+        points, values = self.points[order], self.values[order]
+        moved = replace(self, curves=curves[order], points=points, values=values)
+        return replace(moved, labels=placed.labels, skipped=placed.skipped)
 
-def as_readings(
-    X: CurvesLike, *, arrange: bool = True, close_fold: bool = False
-) -> Readings:
+    def to_fdata(self) -> FDataIrregular:
+        """Return the readings as irregular curves."""
+        return FDataIrregular(
+            np.searchsorted(self.curves, np.arange(self.n_curves)),
+            self.points,
+            self.values,
+            domain_range=self.domain,
+            sample_names=self.labels,
+            **self.names.univariate(),
+        )
+
+
+def as_readings(X: CurvesLike, *, arrange: bool | Literal["tables"] = True) -> Readings:
     """Read irregular curves, or a grid, table or array with NaN.
 
-    Without ``arrange``, a table's rows stay as they are. With ``close_fold``, the gap that
-    cross-validation leaves in a table is closed.
+    Without ``arrange``, labelled curves are not put in time order, and gaps get no places.
+    With ``"tables"``, that is done only for a table whose index is more than row numbers.
     """
     refuse_chunked(X, "Smoothing")
     if isinstance(X, FDataBasis):
         raise TypeError(
             "X is already in a basis. Pass the raw readings, or X.to_grid(points)."
         )
-    names, changes = None, None
+    names, rows = None, None
     with as_pandas(X) as frame:
         if isinstance(frame, pd.DataFrame):
-            table = read_wide_table(frame, arrange=arrange, close_fold=close_fold)
-            X, names, changes = table.curves, table.names, table.arrangement.changes()
+            wanted = arrange is True or (bool(arrange) and not counts_rows(frame.index))
+            table = read_wide_table(frame, arrange=wanted)
+            X, names, rows = table.curves, table.names, table.arrangement
     if not isinstance(X, FDataGrid | FDataIrregular):
         data = as_coefficients(X)
         X, names = data.space.to_fdata(data.rows.astype(float)), data.space.names
@@ -102,5 +125,11 @@ def as_readings(
         )
     low, high = X.domain_range[0]
     domain = float(points.min(initial=low)), float(points.max(initial=high))
-    names = names or Names.of(X)
-    return Readings(curves, points, values, X.sample_names, domain, names, changes)
+    readings = Readings(
+        curves, points, values, X.sample_names, domain, names or Names.of(X)
+    )
+    if rows is not None:
+        changes, closing = rows.changes(), rows.closing
+        return replace(readings, changes=changes, skipped=rows.skipped, closing=closing)
+    placed = arrange_curves(X) if arrange is True else None
+    return readings if placed is None else readings.arranged(placed)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import re
 from typing import Literal
 
@@ -13,9 +14,9 @@ from .._common import Flags, Floats, Integers, check_choice, warn
 from ..exceptions import LabelWarning
 from .cells import as_numbers, value_columns
 from .containers import as_pandas
+from .dates import conversion, dates_in_digits, dates_in_text, local_times, odd_label
 from .grouping import group_readings, has_reading
-from .labels import conversion, local_times, odd_label
-from .rows import row_labels
+from .rows import as_consecutive, row_labels
 from .timeline import FEWEST_LABELS, check_gaps, check_isolated
 
 #: For each period: its other names, the end of its domain, and its argument.
@@ -30,6 +31,9 @@ _ANCHORED = re.compile(
     r"W-(MON|TUE|WED|THU|FRI|SAT|SUN)"
     r"|[QY]-(JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)"
 )
+_FIXED = re.compile(r"(\d*)\s*(w|week|d|day|h|hour|min|minute|s|second)s?")
+#: A period of fixed length has its argument in the first of these units that is shorter.
+_UNITS = {"day": "D", "hour": "h", "minute": "min", "second": "s", "millisecond": "ms"}
 
 #: As shares of their period, equal steps differ by up to this much between months.
 _MONTHS_DIFFER = 0.11
@@ -37,7 +41,7 @@ _MONTHS_DIFFER = 0.11
 
 def curves_from_series(
     series: pd.Series | pd.DataFrame,
-    period: str = "D",
+    period: str | datetime.timedelta = "D",
     empty: Literal["keep", "drop"] = "keep",
     *,
     closed: Literal["left", "right"] = "left",
@@ -56,7 +60,8 @@ def curves_from_series(
             stamps in a column.
         period: ``"D"``, on hours 0 to 24; ``"W"``, on days 0 to 7 from Monday; or
             ``"M"``, ``"Q"`` or ``"Y"``, on the fraction 0 to 1 of the period. As in
-            pandas, ``"W-SAT"`` and ``"Y-JUN"`` say where a period ends.
+            pandas, ``"W-SAT"`` and ``"Y-JUN"`` say where a period ends. Or a fixed length,
+            such as ``"h"``, ``"15min"`` or ``"10D"``, counted from the first midnight.
         empty: ``"keep"`` gives a period without readings an empty curve, and
             ``"drop"`` closes the gap, as suits trading days.
         closed: ``"right"`` if each stamp ends its interval, as in hours 01:00 to 24:00.
@@ -78,12 +83,13 @@ def curves_from_series(
     """
     check_choice("closed", closed, ("left", "right"))
     with as_pandas(series) as table:
-        return _cut(table, _frequency(period), empty, closed, domain_range)
+        curves = _cut(table, _frequency(period), empty, closed, domain_range)
+    return curves if empty == "keep" else as_consecutive(curves)
 
 
 def _cut(
     series: pd.Series | pd.DataFrame,
-    frequency: str,
+    frequency: str | pd.Timedelta,
     empty: str,
     closed: str,
     domain_range: tuple[float, float] | None,
@@ -99,21 +105,42 @@ def _cut(
     values = np.column_stack([as_numbers(column, name) for name, column in columns])
     read = has_reading(values)
     stamped, clock = _read_stamps(series.index, read)
+    zone = getattr(series.index, "tz", None)
+    if isinstance(frequency, str) or frequency > pd.Timedelta(hours=1) or zone is None:
+        zone = None
+    else:  # The hour that repeats when the clocks go back is a period of its own.
+        zone = datetime.timezone(series.index[stamped].min().utcoffset())
+        clock = series.index[stamped].tz_convert(zone).tz_localize(None)
     # The last instant of the interval that a stamp ends, or the stamp itself.
     instants = clock - pd.Timedelta(int(closed == "right"), clock.unit)
-    calendar = pd.period_range(instants.min(), instants.max(), freq=frequency)
-    starts = calendar.start_time.as_unit(clock.unit)
-    places = starts.searchsorted(instants, side="right") - 1
-    _, length, argument = _PERIODS[frequency[0]]
-    spans = (((calendar + 1).start_time - starts) / length).to_numpy()
-    points = (clock.to_numpy() - starts.to_numpy()[places]) / spans[places]
-    used = np.flatnonzero(np.bincount(places))
-    if len(used) < min(FEWEST_LABELS, len(calendar)):  # Too few to show an odd one.
+    if isinstance(frequency, str):
+        calendar = pd.period_range(instants.min(), instants.max(), freq=frequency)
+        starts = calendar.start_time.as_unit(clock.unit)
+        places = starts.searchsorted(instants, side="right") - 1
+        _, length, argument = _PERIODS[frequency[0]]
+        spans = (((calendar + 1).start_time - starts) / length).to_numpy()
+        points = (clock.to_numpy() - starts.to_numpy()[places]) / spans[places]
+    else:
+        first = instants.min()
+        first -= (first - first.normalize()) % frequency
+        places = ((instants - first) // frequency).to_numpy()
+        argument = next(a for a, u in _UNITS.items() if pd.Timedelta(1, u) < frequency)
+        unit = pd.Timedelta(1, _UNITS[argument])
+        length = frequency / unit
+        points = ((clock - first) / unit).to_numpy() - places * length
+    used = np.sort(pd.unique(places))
+    if len(used) < min(FEWEST_LABELS, used[-1] + 1):  # Too few to show an odd one.
         stamps = clock.unique().sort_values()
         check_isolated(stamps.asi8, stamps.__getitem__, empty == "keep")
     check_gaps(used, lambda i: clock[np.argmax(places == used[i])], empty == "keep")
     if closed == "left":
         _check_closed_left(clock, places, points)
+    if not isinstance(frequency, str):
+        # Empty periods that will be dropped need no labels, however many there are.
+        kept = np.arange(used[-1] + 1) if empty == "keep" else used
+        calendar = pd.DatetimeIndex(first + frequency * kept, tz=zone)
+        calendar = calendar if zone is None else calendar.tz_convert(series.index.tz)
+        places = np.searchsorted(kept, places)
     return group_readings(
         places[read[stamped]],
         points[read[stamped]],
@@ -134,12 +161,18 @@ def _read_stamps(index: pd.Index, read: Flags) -> tuple[Flags, pd.DatetimeIndex]
             f"Row {np.argmax(read & ~stamped)} has a value but no time stamp. "
             "Fill it in or drop the row."
         )
-    clock = local_times(labels[stamped])
+    given = labels[stamped]
+    clock = local_times(given)
+    if clock is None and given.dtype.kind in "iuf" and not (given % 1).any():
+        clock, _ = dates_in_digits(given.to_numpy(np.int64)) or (None, None)
+    elif clock is None:
+        clock = dates_in_text(given)
     if clock is None:
         line = conversion(labels[stamped], "series.set_axis({})", "series.index")
         raise TypeError(
-            f"The index holds {odd_label(labels[stamped])!r}, which is not a time stamp or "
-            f"ISO date. Put the stamps in the index, and convert text with {line}."
+            f"The index holds {odd_label(labels[stamped])!r}, which is not a time stamp, "
+            "or can be read in two ways. "
+            f"Put the stamps in the index, and convert text with {line}."
         )
     return stamped, clock
 
@@ -162,14 +195,21 @@ def _check_closed_left(clock: pd.DatetimeIndex, places: Integers, points: Floats
         )
 
 
-def _frequency(period: str) -> str:
+def _frequency(period: object) -> str | pd.Timedelta:
+    """Return pandas' name for a period of the calendar, or else a fixed length."""
     spelling = str(period).upper().removeprefix("1")
     if _ANCHORED.fullmatch(spelling):
         return spelling
     for frequency, (aliases, _, _) in _PERIODS.items():
         if spelling in (frequency, *aliases) and period != "ms":
             return frequency
+    if fixed := _FIXED.fullmatch(str(period).lower()):
+        unit = {"w": "W", "d": "D", "m": "min"}.get(fixed[2][0], fixed[2][0])
+        period = pd.Timedelta(int(fixed[1] or 1), unit) or period
+    if isinstance(period, datetime.timedelta) and period >= datetime.timedelta(seconds=1):
+        return "D" if period == datetime.timedelta(days=1) else pd.Timedelta(period)
     raise ValueError(
-        f"Unknown period {period!r}. Choose 'D', 'W', 'M', 'Q' or 'Y', or an anchored "
-        "one such as 'W-SAT'. For others, label the rows and use curves_from_frame."
+        f"Unknown period {period!r}. Choose 'D', 'W', 'M', 'Q' or 'Y'; an anchored one "
+        "such as 'W-SAT'; or a fixed length such as 'h' or '15min'. For others, label the "
+        "rows and use curves_from_frame."
     )

@@ -20,8 +20,6 @@ FEWEST_LABELS, _MOST_ISOLATED = 10, 3
 _HOPELESS = 10
 #: Empty periods are not added beyond this many, unless the labels are a tenth of all.
 _MOST_EMPTY = 100_000
-#: A gap is taken for a fold only up to this many folds, and from this many periods.
-_MOST_FOLDS, _SHORTEST_FOLD = 20, 3
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,7 @@ class Timeline:
     """Where some distinct labels lie in time.
 
     Attributes:
-        labels: The labels, as they came.
+        labels: The labels; those in text or floats may have become dates or integers.
         ticks: A whole number for each, increasing with time.
         name_of: Names the period at a skipped tick; None if that cannot be known.
         dated: Whether the ticks come from a calendar.
@@ -79,23 +77,6 @@ class Timeline:
                     LabelWarning,
                 )
         return np.argsort(order), list(ordered)
-
-    def lacks_one_fold(self) -> bool:
-        """Tell whether what is skipped is just a fold of an unshuffled ``KFold``."""
-        steps = np.diff(np.sort(self.ticks))
-        if (
-            len(steps) < FEWEST_LABELS
-            or not steps.min()
-            or np.sum(steps > steps.min()) != 1
-        ):
-            return False
-        start, length = steps.argmax() + 1, steps.max() / steps.min() - 1
-        for n_folds in range(3, _MOST_FOLDS + 1):
-            size, n_longer = divmod(len(self.ticks) + length, n_folds)
-            sizes = size + (np.arange(n_folds) < n_longer)
-            if ((sizes.cumsum() - sizes == start) & (sizes == length)).any():
-                return bool(length >= _SHORTEST_FOLD)
-        return False
 
 
 def check_gaps(slots: Integers, label_of: Callable[[int], object], fill: bool) -> None:

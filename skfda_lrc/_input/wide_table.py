@@ -42,16 +42,13 @@ class WideTable:
     columns: Integers
 
 
-def read_wide_table(
-    frame: pd.DataFrame, *, arrange: bool = True, close_fold: bool = False
-) -> WideTable:
+def read_wide_table(frame: pd.DataFrame, *, arrange: bool = True) -> WideTable:
     """Read a table's cells, columns and rows.
 
     Args:
         frame: The table.
         arrange: Whether to put the rows in time order, with empty curves for
             skipped periods. Otherwise there is one curve for each row, in place.
-        close_fold: Whether to close the gap that cross-validation leaves.
     """
     given = _with_flat_columns(frame)
     frame = value_columns(given)
@@ -64,10 +61,8 @@ def read_wide_table(
     arrangement = Arrangement(rows, rows, list(frame.index))
     if arrange and len(frame):
         has_values = np.asarray(~np.isnan(values).all(axis=1))
-        arrangement = arrange_rows(frame.index, has_values, close_fold)
-        arranged = np.full((len(arrangement.labels), values.shape[1]), np.nan)
-        arranged[arrangement.places] = values[arrangement.rows]
-        values = arranged
+        arrangement = arrange_rows(frame.index, has_values)
+        values = arrangement.apply(values)
     curves = FDataGrid(
         values[:, grid.order],
         [grid.points],

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from skfda.representation import FDataBasis, FDataGrid, FDataIrregular
+from skfda.representation import FData, FDataBasis, FDataGrid, FDataIrregular
 
 from .._common import Flags, Floats, check_number, muted
 from .._drawing.axes import AxesLike, FigureLike
@@ -112,10 +112,12 @@ def find_outliers(X: CurvesLike, threshold: float = 1.0) -> Outliers:
     threshold = check_number("threshold", threshold, above=0)
     refuse_chunked(X, "Finding outliers")
     if isinstance(X, FDataBasis):
-        data = as_coefficients(X)
+        data = as_coefficients(X, arrange=False)
         data.scan()
         found, points = in_curves(data, threshold), checked_points(data.space)
-        readings = as_readings(data.space.on_grid(X(points), points, X.sample_names))
+        readings = as_readings(
+            data.space.on_grid(X(points), points, X.sample_names), arrange=False
+        )
         flags = np.zeros(readings.values.shape, dtype=bool)
         for i, wild in enumerate(found):
             firsts = np.searchsorted(readings.curves, wild.curves)
@@ -123,7 +125,7 @@ def find_outliers(X: CurvesLike, threshold: float = 1.0) -> Outliers:
             readings.values[flags[:, i], i] = wild.values
         cleaned = X.copy(coefficients=np.array(without_wild_curves(data, found).rows))
     else:
-        readings = as_readings(X)
+        readings = as_readings(X, arrange=not isinstance(X, FData))
         found, flags = in_readings(readings, limits_of(readings, threshold))
         cleaned = _cleaned(X, flags)
     low, high = readings.domain

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -17,7 +17,7 @@ from .._functional.basis_space import BasisSpace
 from .._input.calendar import warn_of_working_days
 from .._input.coefficients import Coefficients, CurvesLike, as_coefficients
 from .._input.readings import as_readings
-from .._math.sums.blocks import block_length
+from .._input.smoothed import with_source
 from .._math.sums.chunks import refuse_chunked
 from .._math.trends import seasons
 from .._outliers.screening import WITH_CLEANED, screen_curves
@@ -32,6 +32,8 @@ if TYPE_CHECKING:
 #: By default a moving trend has this many pieces, each as long as two of any period.
 _PIECES, _PERIODS_PER_PIECE = 6, 2
 _SHORTEST_WINDOW = 4
+#: The most pieces or powers in a trend, and the most harmonics. Time grows as their cube.
+_MOST_TERMS = 2000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -41,7 +43,8 @@ class SeasonalDecomposition(Stored):
     Attributes:
         trend: The trend, with the mean curve in it.
         seasonal: The sum of all cycles.
-        resid: What is left. For raw readings it is readings again, at the same points.
+        resid: What is left. For raw readings it is readings again, at the same points,
+            and the other parts can be added to it.
 
     See Also:
         :func:`seasonal_decompose`
@@ -63,7 +66,7 @@ class SeasonalDecomposition(Stored):
         """
         parts = {"trend": self.trend, "seasonal": self.seasonal, "residual": self.resid}
         levels = {name: _levels(part) for name, part in parts.items()}
-        names = as_coefficients(self.trend[:1]).space.names
+        names = as_coefficients(self.trend[:1], arrange=False).space.names
         return draw_series(levels, self.trend.sample_names, names, ax, fig)
 
     def __repr__(self) -> str:
@@ -108,12 +111,13 @@ def seasonal_decompose(
         >>> parts.resid.sample_names[0]
         '2013-01-01'
     """
-    data = _read(X, for_mean=True)
+    data, raw = _read(X, for_mean=True)
     n, space, rows = len(data.rows), data.space, np.asarray(data.rows, dtype=float)
     lengths = seasons.check_periods(periods, n)
     warn_of_working_days(data.labels, lengths)
     most = None if harmonics is None else check_count("harmonics", harmonics)
     frequencies = np.concatenate([[], *(seasons.harmonics(p, most) for p in lengths)])
+    check_count("The number of harmonics", len(frequencies), least=0, most=_MOST_TERMS)
     waves = seasons.waves(np.arange(n, dtype=float), frequencies)
     slow = _trend_columns(n, trend, window, max(lengths, default=0))
     n_terms = slow.shape[1] + waves.shape[1]
@@ -126,12 +130,12 @@ def seasonal_decompose(
         )
     level, amplitudes = seasons.decompose(rows, slow, waves)
     cycles = waves @ amplitudes
-    resid = space.to_fdata(rows - level - cycles, data.labels)
-    if isinstance(X, FDataIrregular):
-        resid = _less_at_readings(X, replace(data, rows=level + cycles))
-    return SeasonalDecomposition(
-        space.to_fdata(level, data.labels), space.to_fdata(cycles, data.labels), resid
-    )
+    slow_part, seasonal = (space.to_fdata(part, data.labels) for part in (level, cycles))
+    if raw is None:
+        resid = space.to_fdata(rows - level - cycles, data.labels)
+        return SeasonalDecomposition(slow_part, seasonal, resid)
+    slow_part, seasonal = with_source(slow_part), with_source(seasonal)
+    return SeasonalDecomposition(slow_part, seasonal, raw - (slow_part + seasonal))
 
 
 def difference(X: CurvesLike, lag: int = 1) -> FData:
@@ -153,7 +157,7 @@ def difference(X: CurvesLike, lag: int = 1) -> FData:
         >>> difference(load_el_nino()).sample_names[:2]
         ('1951', '1952')
     """
-    data, lag = _read(X, for_mean=False), check_count("lag", lag)
+    (data, _), lag = _read(X, for_mean=False), check_count("lag", lag)
     rows = np.asarray(data.rows, dtype=float)
     if lag >= len(rows):
         raise ValueError(f"lag must be below the number of curves, {len(rows)}; got {lag}.")
@@ -161,22 +165,28 @@ def difference(X: CurvesLike, lag: int = 1) -> FData:
     return data.space.to_fdata(rows[lag:] - rows[:-lag], labels)
 
 
-def _read(X: CurvesLike, *, for_mean: bool) -> Coefficients:
-    """Read any curves. Readings are smoothed; for a mean, without the shrinkage."""
+def _read(X: CurvesLike, *, for_mean: bool) -> tuple[Coefficients, FDataIrregular | None]:
+    """Read any curves, and return any raw readings too, in time order.
+
+    Readings are smoothed; for a mean, without the shrinkage.
+    """
     refuse_chunked(X, "Removing a trend" if for_mean else "Differencing")
     if not isinstance(X, FDataIrregular):
         data = as_coefficients(X)
         data.scan()
         screen_curves(data, WITH_CLEANED)
-        return data
+        return data, None
     smoother = CurveSmoother()
     readings = screen_to_fit(smoother, as_readings(X), WITH_CLEANED)
     layouts = layouts_of(readings)
     if not for_mean:
         fit_readings(smoother, readings, layouts)
-        return as_coefficients(smooth_readings(smoother, readings, layouts))
+        return as_coefficients(
+            smooth_readings(smoother, readings, layouts), arrange=False
+        ), None
     rows, _ = unshrunk_curves(smoother, readings, layouts, for_mean=True)
-    return Coefficients(BasisSpace(smoother.basis_, readings.names), rows, readings.labels)
+    data = Coefficients(BasisSpace(smoother.basis_, readings.names), rows, readings.labels)
+    return data, X if readings.skipped is None else readings.to_fdata()
 
 
 def _trend_columns(n: int, trend: object, window: float | None, longest: float) -> Floats:
@@ -189,34 +199,28 @@ def _trend_columns(n: int, trend: object, window: float | None, longest: float) 
                 f"window must be at least {least:g}, or the trend would take up the cycles "
                 f"and the noise; got {window!r}."
             )
+        if n / window > _MOST_TERMS:
+            raise ValueError(
+                f"A moving trend may have at most {_MOST_TERMS:,} pieces, so for these "
+                f"curves window must be at least {n / _MOST_TERMS:g}; got {window!r}."
+            )
         return seasons.moving_trend(n, window)  # type: ignore[no-any-return]
     if not (is_whole(trend) and 0 <= trend < max(n, 2)) or window is not None:  # type: ignore[operator]
         raise ValueError(
             'trend must be the degree of a polynomial, from 0 up, or "moving", which alone '
             f"takes a window; got trend={trend!r} and window={window!r}."
         )
-    return seasons.polynomial_trend(n, int(trend))  # type: ignore[call-overload]
-
-
-def _less_at_readings(X: FDataIrregular, fitted: Coefficients) -> FDataIrregular:
-    """Take from each reading its curve's fitted value there."""
-    space, values = fitted.space, np.array(X.values, dtype=float)
-    curves = np.repeat(np.arange(len(X)), np.diff(X.start_indices, append=len(values)))
-    read = np.flatnonzero(~np.isnan(values).all(axis=1))
-    functions = np.eye(space.size)
-    for part in np.array_split(read, len(read) // block_length(space.size) + 1):
-        points, columns = np.unique(X.points[part, 0], return_inverse=True)
-        design = space.evaluate(functions, points)[:, columns]
-        values[part] -= np.einsum("nk,knd->nd", fitted.rows[curves[part]], design)
-    return X.copy(values=values)
+    return seasons.polynomial_trend(
+        n, check_count("trend", trend, least=0, most=_MOST_TERMS)
+    )
 
 
 def _levels(curves: FData) -> Floats:
     """Return each curve's mean value, as curves x coordinates."""
     if isinstance(curves, FDataIrregular):
-        readings = as_readings(curves)
+        readings = as_readings(curves, arrange=False)
         means = pd.DataFrame(readings.values).groupby(readings.curves).mean()
         return np.asarray(means.reindex(range(len(curves))))
-    data = as_coefficients(curves)
+    data = as_coefficients(curves, arrange=False)
     values = data.space.evaluate(data.rows, data.space.display_points())
     return np.asarray(np.ma.masked_invalid(values).mean(axis=1).filled(np.nan))

@@ -10,6 +10,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from .._common import (
+    MOST_DRAWS,
     ROUNDING,
     Floats,
     RandomStateLike,
@@ -71,7 +72,7 @@ class Calibration:
             usual = _REPLICATES if method == "bootstrap" else _DRAWS
             n_simulations = usual if least <= usual else min(least, _DRAWS)
         name = "n_simulations" if level is None else "n_simulations, at this level,"
-        count = check_count(name, n_simulations, least=least)
+        count = check_count(name, n_simulations, least=least, most=MOST_DRAWS)
         if not isinstance(random_state, np.random.RandomState):
             as_generator(random_state)  # It raises for a bad seed, even if none is needed.
         return cls(

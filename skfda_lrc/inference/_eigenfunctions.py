@@ -11,6 +11,7 @@ import scipy.stats
 from skfda.representation import FDataGrid
 
 from .._common import (
+    MOST_DRAWS,
     ROUNDING,
     Flags,
     Floats,
@@ -153,7 +154,10 @@ def eigenfunction_bands(
     """
     level, count = check_level(level), check_count("n_components", n_components)
     n_draws = check_count(
-        "n_simulations, at this level,", n_simulations, least=fewest_draws(level)
+        "n_simulations, at this level,",
+        n_simulations,
+        least=fewest_draws(level),
+        most=MOST_DRAWS,
     )
     refuse_chunked(X, "Inference")
     curves, rng = read_curves(X, quadrature, missing), as_generator(random_state)

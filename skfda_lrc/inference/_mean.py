@@ -12,7 +12,7 @@ from skfda.representation import FDataGrid, FDataIrregular
 from .._common import Floats, RandomStateLike, as_generator, muted, warn
 from .._estimators.arguments import settle_missing
 from .._estimators.base import LongRunEstimator
-from .._estimators.missing import Missing, SmoothedCurves, smoother_for
+from .._estimators.missing import Missing, UnshrunkCurves, smoother_for
 from .._functional.grid_space import GridSpace
 from .._functional.space import FunctionLike, FunctionSpace
 from .._input.coefficients import CurvesLike, as_coefficients
@@ -166,7 +166,7 @@ def two_sample_mean_test(
         except (TypeError, ValueError) as error:
             error.add_note("This is about the second series, Y.")
             raise
-    if any(isinstance(sample.curves, SmoothedCurves) for sample in (first, second)):
+    if any(isinstance(sample.curves, UnshrunkCurves) for sample in (first, second)):
         _check_same_columns(first, second)
         points = points_for_mean(first, second)
         first, second = first.on_grid(points), second.on_grid(points)
@@ -257,7 +257,11 @@ def _at_readings(
     check_readable(layouts_of(readings))
     points = np.unique(readings.points)
     if isinstance(mean, pd.Series):
-        grid = None if isinstance(X, FDataIrregular) else as_coefficients(X).space
+        grid = (
+            None
+            if isinstance(X, FDataIrregular)
+            else as_coefficients(X, arrange=False).space
+        )
         whole = _as_function(mean, grid)
         assert isinstance(whole, FDataGrid)
         known = np.isfinite(whole.data_matrix[0, :, 0])  # An empty column has no mean.

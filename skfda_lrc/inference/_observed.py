@@ -11,7 +11,7 @@ from .._common import ROUNDING, Floats, Integers
 from .._estimators.arguments import clone_and_read
 from .._estimators.base import LongRunEstimator
 from .._estimators.kernel import LongRunCovariance
-from .._estimators.missing import Missing, SmoothedCurves
+from .._estimators.missing import Missing, UnshrunkCurves
 from .._functional.covariance import CovarianceFunction
 from .._functional.grid_space import GridSpace, flatten_grid
 from .._input.coefficients import Coefficients, CurvesLike
@@ -59,7 +59,7 @@ class ObservedCurves:
         wanted = LongRunCovariance(prewhiten=True) if by_default else estimator
         estimator, curves = clone_and_read(wanted, X, missing, for_mean=True)
         values = testable_values(curves)
-        if isinstance(curves, SmoothedCurves):  # The noise is part of a sum's error.
+        if isinstance(curves, UnshrunkCurves):  # The noise is part of a sum's error.
             curves = replace(curves, noise=None)
         times = curves.empty_ends[0] + np.arange(len(values))
         observed = curves.series.observed
@@ -128,7 +128,7 @@ class ObservedCurves:
 def points_for_mean(*samples: ObservedCurves) -> Floats:
     """Return the points at which the samples' means are known, and not filled in."""
     points = min((sample.curves.space.display_points() for sample in samples), key=len)
-    smoothed = [s.curves for s in samples if isinstance(s.curves, SmoothedCurves)]
+    smoothed = [s.curves for s in samples if isinstance(s.curves, UnshrunkCurves)]
     layouts = [layout for curves in smoothed for layout in curves.layouts]
     return points_read(layouts, points) if layouts else points
 

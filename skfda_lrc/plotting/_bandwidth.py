@@ -12,6 +12,7 @@ from .._drawing.axes import AxesLike, FigureLike, panels, whole_ticks
 from .._drawing.labels import add_legend, ink
 from .._estimators.arguments import clone_and_read
 from .._estimators.kernel import LongRunCovariance
+from .._estimators.missing import Missing
 from .._input.coefficients import CurvesLike
 from .._math.bandwidth import BandwidthSelection
 
@@ -27,6 +28,7 @@ def plot_bandwidth(
     estimator: LongRunCovariance | None = None,
     *,
     max_lag: int | None = None,
+    missing: Missing = "raise",
     ax: AxesLike = None,
     fig: FigureLike = None,
 ) -> Figure:
@@ -42,6 +44,8 @@ def plot_bandwidth(
         estimator: A ``LongRunCovariance`` with a plug-in bandwidth and no
             prewhitening; by default ``LongRunCovariance()``.
         max_lag: The last lag to draw.
+        missing: ``"raise"`` leaves this to the estimator; ``"pairwise"`` takes wholly
+            missing curves; ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings.
         ax: The two axes to draw on.
         fig: Or the figure to draw on.
 
@@ -51,7 +55,7 @@ def plot_bandwidth(
     See Also:
         :class:`.PlugIn`, :class:`.BandwidthSelection`
     """
-    fitted, curves = clone_and_read(estimator, X)
+    fitted, curves = clone_and_read(estimator, X, missing)
     selection, series = fitted.fit(curves).covariance_.selection, curves.series
     if selection is None or getattr(fitted, "prewhiten", True):
         raise ValueError(

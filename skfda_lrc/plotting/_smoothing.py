@@ -67,7 +67,7 @@ def plot_smoothing(
     See Also:
         :class:`.CurveSmoother`, :doc:`/smoothing`
     """
-    readings = as_readings(raw)
+    readings = as_readings(raw, arrange="tables")
     full = None
     if isinstance(smooth, Pipeline):
         smooth = next((step for step in smooth if isinstance(step, CurveSmoother)), smooth)
@@ -163,8 +163,8 @@ class _Picture:
         if model is None:
             model = CurveSmoother(getattr(smooth, "basis", None))
             fit_readings(model, used, layouts_of(used))
-        centres = as_coefficients(smoothed(model))
-        drawn = centres if smooth is None else as_coefficients(smooth)
+        centres = as_coefficients(smoothed(model), arrange=False)
+        drawn = centres if smooth is None else as_coefficients(smooth, arrange=False)
         points = drawn.space.display_points()
         middle = centres.space.evaluate(centres.rows[chosen], points)
         half = (
@@ -193,7 +193,7 @@ class _Picture:
 
 
 def _check_match(readings: Readings, smooth: FDataBasis) -> None:
-    fitted = as_coefficients(smooth)
+    fitted = as_coefficients(smooth, arrange=False)
     n = readings.n_curves
     if (n, readings.values.shape[1]) != (len(fitted.rows), fitted.space.n_coordinates):
         raise ValueError(

@@ -8,6 +8,7 @@ from .._drawing.axes import AxesLike, FigureLike
 from .._drawing.surfaces import draw_side_by_side, thinned
 from .._estimators.arguments import clone_and_read
 from .._estimators.base import LongRunEstimator
+from .._estimators.missing import Missing
 from .._functional.covariance import CovarianceFunction, operator_of
 from .._input.coefficients import CurvesLike
 from ._arguments import Fitted, covariance_of
@@ -46,6 +47,7 @@ def plot_comparison(
     X: CurvesLike,
     estimator: LongRunEstimator | None = None,
     *,
+    missing: Missing = "raise",
     ax: AxesLike = None,
     fig: FigureLike = None,
     **options: Any,
@@ -55,6 +57,8 @@ def plot_comparison(
     Args:
         X: The curves. Vector-valued ones get a row for each coordinate.
         estimator: The long-run estimator; by default ``LongRunCovariance()``.
+        missing: ``"raise"`` leaves this to the estimator; ``"pairwise"`` takes wholly
+            missing curves; ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings.
         ax: The axes to draw on, two for each coordinate.
         fig: Or the figure to draw on.
         **options: For Matplotlib's ``pcolormesh``, such as ``cmap``.
@@ -65,7 +69,7 @@ def plot_comparison(
     See Also:
         :func:`.plot_covariance`
     """
-    estimator, curves = clone_and_read(estimator, X)
+    estimator, curves = clone_and_read(estimator, X, missing)
     functions = {
         "Ordinary covariance": curves.at_lag_zero(curves.series.autocovariance(0)),
         "Long-run covariance": estimator.fit(curves).covariance_,

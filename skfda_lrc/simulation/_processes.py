@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from skfda.representation import FDataGrid
 
 from .._common import (
+    MOST_DRAWS,
     SLACK,
     Floats,
     RandomStateLike,
@@ -121,7 +122,7 @@ class FunctionalARMA(Stored):
             The curves, oldest first.
         """
         rng, factor = as_generator(random_state), self._innovation_factor
-        n_curves = check_count("n_curves", n_curves)
+        n_curves = check_count("n_curves", n_curves, most=MOST_DRAWS)
         length = n_curves + len(self._responses) - 1
         shocks = rng.standard_normal((length, factor.shape[1])) @ factor.T
         if self.df is not None:

@@ -13,7 +13,7 @@ from skfda.representation import FData
 from sklearn.base import clone
 from tqdm.auto import tqdm
 
-from .._common import RandomStateLike, as_generator, check_count
+from .._common import MOST_DRAWS, RandomStateLike, as_generator, check_count
 from .._estimators.base import LongRunEstimator
 from .._functional.covariance import CovarianceFunction
 from .._math.sums.threads import single_threaded
@@ -85,8 +85,11 @@ def run_study(
     for name, given in (("processes", processes), ("estimators", estimators)):
         if not (isinstance(given, Mapping) and given):
             raise TypeError(f"{name} must be a dict with a name for each; got {given!r}.")
-    lengths = [check_count("n_curves", n, least=2) for n in np.ravel(n_curves).tolist()]
-    repetitions = range(check_count("n_repetitions", n_repetitions))
+    lengths = [
+        check_count("n_curves", n, least=2, most=MOST_DRAWS)
+        for n in np.ravel(n_curves).tolist()
+    ]
+    repetitions = range(check_count("n_repetitions", n_repetitions, most=MOST_DRAWS))
     seed = int(as_generator(random_state).integers(2**63))
     cells = list(product(processes.items(), lengths, repetitions[::_BATCH]))
     tasks = (

@@ -73,10 +73,16 @@ def test_scores_stay_with_their_rows_and_missing_curves_are_nan():
     scores = model.fit_transform(table)
     assert scores.isna().any(axis=1).tolist() == [k == 7 for k in range(120)]
     assert np.isnan(rebuilt(model, table)).any(axis=1).sum() == 1
+    shuffled = scores.dropna().sample(frac=1, random_state=0)
+    pd.testing.assert_frame_equal(model.transform(table.loc[shuffled.index]), shuffled)
+    curves, places = (
+        model.inverse_transform(shuffled),
+        table.index.get_indexer(shuffled.index),
+    )
+    assert curves.sample_names == tuple(shuffled.index)
+    assert_close(curves.data_matrix, model.inverse_transform(scores).data_matrix[places])
     with pytest.warns(UserWarning, match="inverse_transform needs"):
-        pd.testing.assert_frame_equal(
-            model.transform(table.dropna()[::-1]), scores.dropna()[::-1]
-        )
+        model.set_output(transform="default").transform(table.dropna()[::-1])
 
 
 @pytest.mark.parametrize(

@@ -59,8 +59,8 @@ def test_scores_stay_with_their_rows():
     scores = fpca.fit_transform(frame)
     assert scores.isna().any(axis=1).tolist() == [i == 4 for i in range(30)]
     pd.testing.assert_frame_equal(fpca.fit_transform(frame[::-1]), scores[::-1])
-    with pytest.raises(ValueError, match="part them from y"):
-        CurveSmoother().fit(frame[::-1], np.arange(30))
+    smooth = CurveSmoother().fit_transform(frame[::-1], np.arange(30))
+    assert smooth.sample_names == tuple(frame.index[::-1])
 
 
 @pytest.mark.parametrize(

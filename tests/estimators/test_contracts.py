@@ -1,5 +1,6 @@
 """What scikit-learn and scikit-fda promise their users."""
 
+import copy
 import pickle
 
 import numpy as np
@@ -12,12 +13,20 @@ from skfda.ml.classification import QuadraticDiscriminantAnalysis
 from skfda.representation.basis import BSplineBasis
 from skfda.representation.interpolation import SplineInterpolation
 from sklearn import config_context
+from sklearn.base import clone
 from sklearn.linear_model import LinearRegression
-from sklearn.model_selection import GridSearchCV, cross_val_predict, cross_val_score
+from sklearn.model_selection import GridSearchCV, KFold, cross_val_predict, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
-from skfda_lrc import CurveSmoother, LongRunCovariance, LongRunFPCA, long_run_covariance
+from skfda_lrc import (
+    CurveSmoother,
+    LongRunCovariance,
+    LongRunFPCA,
+    long_run_covariance,
+    long_run_score,
+)
+from skfda_lrc.exceptions import LabelWarning
 from skfda_lrc.simulation import FunctionalARMA
 
 X = ar1(200, 6)
@@ -47,18 +56,33 @@ def test_predictions_stay_with_their_rows():
 )
 @pytest.mark.parametrize("folds", [3, 12])
 @pytest.mark.filterwarnings("ignore:The dependence outlasts")
-def test_folds_of_a_table_match_those_of_an_array(index, folds):
+def test_a_left_out_fold_keeps_its_place(index, folds):
     frame, fixed = DATED.set_axis(index), LongRunCovariance(bandwidth=3)
-    found, expected = (
-        cross_val_score(fixed, Y, cv=folds, error_score="raise") for Y in (frame, X)
-    )
+    with pytest.warns(LabelWarning, match="keep their place"):
+        found = cross_val_score(fixed, frame, cv=folds, error_score="raise")
+    expected = [
+        LongRunCovariance(bandwidth=3, missing="pairwise").fit(without(test)).score(X[test])
+        for _, test in KFold(folds).split(X)
+    ]
     assert_close(found, expected)
 
 
+def without(fold):
+    """Return X with an inner fold missing, or without an outer one."""
+    holed = np.where(np.isin(np.arange(len(X)), fold)[:, None], np.nan, X)
+    return np.delete(X, fold, axis=0) if {0, len(X) - 1} & set(fold) else holed
+
+
 @pytest.mark.parametrize("first", [[], [CurveSmoother()]], ids=["plain", "smoothed"])
-def test_supervised_folds_of_a_table_match_those_of_an_array(first):
+def test_supervised_folds_of_a_table_match_a_fit_with_missing_curves(first):
     model = make_pipeline(*first, LongRunFPCA(), LinearRegression())
-    assert_close(*(cross_val_predict(model, Y, X[:, 2], cv=3) for Y in (DATED, X)))
+    with pytest.warns(LabelWarning, match="keep their place"):
+        found = cross_val_predict(model, DATED, X[:, 2], cv=3)
+    train, test = list(KFold(3).split(X))[1]
+    steps = clone(make_pipeline(*first, LongRunFPCA(missing="pairwise")))
+    scores = steps.fit(without(test)).transform(X)
+    expected = LinearRegression().fit(scores[train], X[train, 2]).predict(scores[test])
+    assert_close(found[test], expected)
 
 
 def test_pandas_output_has_dates_and_names():
@@ -109,23 +133,61 @@ def test_search_does_not_reward_flat_curves(model, name):
     assert search.best_index_ == 1
 
 
-def test_score_warns_after_a_step_that_it_cannot_judge():
-    steps = make_pipeline(FunctionTransformer(np.tanh), LongRunCovariance()).fit(X)
-    with pytest.warns(UserWarning, match="'functiontransformer'.*Do not tune"):
-        steps.score(X)
+def test_scorer_does_not_reward_a_step_that_shrinks_the_curves():
+    shrink = FunctionTransformer(lambda Y, by: by * Y)
+    grid = {"functiontransformer__kw_args": [{"by": 0.01}, {"by": 1}]}
+    model = make_pipeline(shrink, LongRunCovariance())
+    chosen = [
+        GridSearchCV(model, grid, scoring=scoring, cv=2).fit(ar1(600, 6)).best_index_
+        for scoring in (None, long_run_score)
+    ]
+    assert chosen == [0, 1]
+
+
+@pytest.mark.parametrize("first", [[], [CurveSmoother()]], ids=["plain", "smoothed"])
+def test_scorer_agrees_with_score_where_that_is_right(first):
+    model = clone(make_pipeline(*first, LongRunCovariance())).fit(X[:100])
+    assert long_run_score(model, X[100:]) == pytest.approx(model.score(X[100:]))
+    with pytest.raises(TypeError, match="must be, or end in"):
+        long_run_score(CurveSmoother().fit(X), X)
 
 
 def test_smoothing_pipeline_scores_the_folds_of_a_table():
     model = make_pipeline(CurveSmoother(), LongRunCovariance())
-    assert_close(
-        *(cross_val_score(model, Y, cv=3, error_score="raise") for Y in (DATED, X))
-    )
+    with pytest.warns(LabelWarning):
+        found = cross_val_score(model, DATED, cv=3, error_score="raise")
+    model.set_params(longruncovariance__missing="pairwise")
+    expected = [model.fit(without(test)).score(X[test]) for _, test in KFold(3).split(X)]
+    assert_close(found, expected)
 
 
-def test_smoothed_curves_do_not_pickle_their_readings():
-    smooth = CurveSmoother().fit_transform(DATED)
-    assert b"skfda_lrc." not in pickle.dumps(smooth)
-    assert pickle.loads(pickle.dumps(smooth)).equals(smooth)
+def test_copies_and_slices_keep_their_readings_and_their_score():
+    raw = X + np.random.default_rng(0).normal(size=X.shape)
+    smoother = CurveSmoother().fit(raw)
+    smooth, later = smoother.transform(raw), smoother.transform(raw[100:])
+    model = LongRunCovariance().fit(smooth[:100])
+    for same in (
+        later.copy(),
+        copy.deepcopy(later),
+        pickle.loads(pickle.dumps(later)),
+        smooth[100:],
+        smooth[np.arange(200) >= 100],
+        smooth[::-1][np.arange(99, -1, -1)],
+        smooth[100:150].concatenate(smooth[150:]),
+    ):
+        assert_close(same.readings.values.reshape(100, 6), raw[100:])
+        assert model.score(same) == pytest.approx(model.score(later))
+    plain = FDataBasis(later.basis, later.coefficients)
+    assert later.equals(plain) and plain.equals(later) and (later == plain).all()
+
+
+def test_changed_curves_have_no_readings():
+    smooth = CurveSmoother().fit_transform(X)
+    assert (2 * smooth).readings is None
+    assert (smooth - smooth.mean()).readings is None
+    assert smooth.concatenate(2 * smooth).readings is None
+    smooth.coefficients[0] = 0
+    assert smooth.readings is None and smooth[1:].readings is None
 
 
 @pytest.mark.parametrize(

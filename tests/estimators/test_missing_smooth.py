@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from advice import complaint
 from oracles import ar1, assert_close, gamma, relative_error
 from scipy.signal import lfilter
 from skfda import FDataGrid
@@ -135,8 +136,7 @@ def test_nothing_to_smooth_is_pairwise(X):
 @pytest.mark.parametrize("X", [HOLED, SPARSE[:20], FULL.drop(DAYS[5])], ids=type)
 def test_errors_point_to_it(X):
     for function in (long_run_covariance, inference.mean_test):
-        with pytest.raises((ValueError, TypeError), match='missing="smooth"'):
-            function(X)
+        assert 'missing="smooth"' in complaint(function, X)
 
 
 def test_fpca_scores_raw_rows_in_their_places():

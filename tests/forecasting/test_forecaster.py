@@ -176,12 +176,15 @@ def test_labels_go_on_as_pandas_would(index, sliced):
     assert list(CurveForecaster().fit(curves).predict(3).sample_names) == list(index[120:])
 
 
-def test_tables_are_put_in_order_and_curves_are_not():
+def test_dated_tables_and_curves_are_put_in_order():
     days = pd.date_range("2020", periods=121)
     result = CurveForecaster().fit(pd.DataFrame(X, days[:120])[::-1]).predict()
     assert result.sample_names == (days[120],)
     assert_close(result.data_matrix[..., 0], predicted(X, 1))
-    backwards = CurveForecaster().fit(datasets.load_el_nino()[::-1])
+    with pytest.warns(UserWarning, match="put in time order"):
+        model = CurveForecaster().fit(datasets.load_el_nino()[::-1])
+    assert model.predict().sample_names == ("2011",)
+    backwards = CurveForecaster().fit(pd.DataFrame(X)[::-1])
     with pytest.warns(UserWarning, match=r"run backwards.*X\[::-1\]"):
         assert backwards.predict().sample_names == (None,)
 

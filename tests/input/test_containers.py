@@ -48,7 +48,7 @@ def test_wide_table_matches_pandas(convert):
 
 @pytest.mark.parametrize("convert", WIDE.values(), ids=WIDE)
 def test_checks_are_those_of_pandas(convert):
-    with pytest.raises(ValueError, match=r"Curve 5 \(2020-03-06\)"):
+    with pytest.warns(UserWarning, match="skip 1 period.*2020-03-06"):
         long_run_covariance(convert(TABLE.drop(DAYS[5])))
     with pytest.raises(ValueError, match="'Total'.*begin with frame = "):
         long_run_covariance(convert(TABLE.assign(Total=1.0)))

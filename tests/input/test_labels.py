@@ -143,7 +143,7 @@ def test_long_outage_is_no_fold():
 
 
 def test_advice_on_short_years_has_their_format():
-    frame = pd.DataFrame(X, DAYS.strftime("%d-%b-%y"))[::-1]
+    frame = pd.DataFrame(X, DAYS.strftime("%d/%m/%y"))[::-1]  # Or the year is first.
     assert_same(follow(complaint(long_run_covariance, frame), "frame.set", frame=frame))
 
 
@@ -264,16 +264,44 @@ def test_advice_on_a_holiday_keeps_time_running_forward(index, order, read):
     assert closed.equals(pd.DataFrame(np.delete(X, 50, axis=0)))
 
 
-@pytest.mark.parametrize("pattern", ["%m/%d/%Y", "%d/%m/%Y", "%d.%m.%Y", "%b %d, %Y"])
-def test_advice_on_dates_as_text_has_their_format(pattern):
-    frame = pd.DataFrame(X, DAYS.strftime(pattern))[::-1]
-    assert_same(follow(complaint(long_run_covariance, frame), "frame.set", frame=frame))
-    series = HOURLY.set_axis(STAMPS.strftime(f"{pattern} %H:%M"))
-    mended = follow(complaint(curves_from_series, series), "series.set", series=series)
-    assert (mended.index == STAMPS).all()
-    long = LONG.assign(day=STAMPS.strftime(pattern))
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "%m/%d/%Y",
+        "%d/%m/%Y",
+        "%d.%m.%Y",
+        "%b %d, %Y",
+        "%d-%b-%y",
+        "%d.%m.%y",
+        "%a %d %B %Y",
+    ],
+)
+def test_text_dates_that_fit_one_format_are_read(pattern):
+    frame = pd.DataFrame(X, DAYS.strftime(pattern)).sample(frac=1, random_state=0)
+    assert_same(frame)
+    advice = complaint(long_run_covariance, frame[1:])
+    closed = follow(advice, "frame.sort", frame=frame[1:])
+    assert_same(closed, X[DAYS.strftime(pattern) != frame.index[0]])
+    expected = curves_from_series(HOURLY)
+    for clock in ("%H:%M", "%I:%M:%S %p"):
+        series = HOURLY.set_axis(STAMPS.strftime(f"{pattern} {clock}"))
+        assert_same_curves(curves_from_series(series), expected)
+    long = LONG.assign(day=STAMPS.strftime(pattern))[::-1]
+    assert_same_curves(curves_from_frame(long), expected)
+
+
+def test_advice_on_text_dates_with_two_readings_has_both_formats():
+    frame = pd.DataFrame(X, MONTHS.strftime("%m/%d/%Y"))[::-1]
+    advice = complaint(long_run_covariance, frame)
+    assert "'%d/%m/%Y'" in advice
+    assert_same(follow(advice, "frame.set", frame=frame))
+    series = HOURLY["2020-01-01":"2020-01-12"]
+    text = series.set_axis(series.index.strftime("%m/%d/%Y %H:%M"))
+    mended = follow(complaint(curves_from_series, text), "series.set", series=text)
+    assert (mended.index == series.index).all()
+    long = pd.DataFrame({"day": text.index.str[:10], "hour": series.index.hour, "temp": 1})
     days = follow(complaint(curves_from_frame, long), "pd.to_datetime", frame=long)
-    assert (days == STAMPS.normalize()).all()
+    assert (days == series.index.normalize()).all()
 
 
 def test_advice_on_ambiguous_dates_gives_both_formats():

@@ -68,7 +68,9 @@ def test_columns_are_the_grid(columns, grid):
         pd.date_range("2020-01-01", periods=40, freq="4W"),
         pd.date_range("1980-01-01", periods=40, freq="YS"),
         pd.date_range("2020-03-07 12:00", periods=40, freq="h", tz="America/New_York"),
-        range(1950, 1990),
+        pd.RangeIndex(1950, 1990, name="year"),
+        DAYS.strftime("%Y%m%d").astype(float),
+        DAYS.strftime("%Y%m%d%H%M").astype(int),
         DAYS.strftime("%Y%m%d").astype(int),
         pd.date_range("2019-12-20", periods=40).strftime("%Y%j"),
         pd.period_range("2001-05", periods=40, freq="M").strftime("%Y%m").astype(int),
@@ -106,9 +108,12 @@ def test_rows_are_put_in_time_order(index):
 )
 def test_skipped_period_is_a_missing_curve(index):
     frame = pd.DataFrame(X, index=index).drop(index[7])
-    with pytest.raises(ValueError, match=rf"Curve 7 \({str(index[7])[:10]}.*pairwise"):
-        long_run_covariance(frame)
+    with pytest.warns(UserWarning, match=rf"first {str(index[7])[:10]}.*pairwise"):
+        warned = long_run_covariance(frame)
     gappy = np.where(np.arange(40)[:, None] == 7, np.nan, X)
+    assert_close(
+        warned.coefficients, long_run_covariance(gappy, missing="pairwise").coefficients
+    )
     assert_close(
         long_run_covariance(frame, missing="pairwise").coefficients,
         long_run_covariance(gappy, missing="pairwise").coefficients,
@@ -117,8 +122,10 @@ def test_skipped_period_is_a_missing_curve(index):
 
 def test_doubtful_rows_and_columns_cause_warnings():
     frame = pd.DataFrame(X)
-    with pytest.warns(UserWarning, match="jump from 6 to 8"):
+    with pytest.warns(UserWarning, match="skip 1 period.*first 7"):
         long_run_covariance(frame.drop(7))
+    with pytest.warns(UserWarning, match="taken for years"):
+        long_run_covariance(frame.set_axis(range(1600, 1640))[::-1])
     with pytest.warns(UserWarning, match="out of order"):
         long_run_covariance(frame.sample(frac=1, random_state=0))
     with pytest.warns(UserWarning, match="do not give the time order"):
@@ -148,8 +155,8 @@ def test_empty_rows_and_columns_of_a_file_are_skipped():
         (pd.DataFrame(X, columns=["1", "1.0", "2"]), "duplicated"),
         (pd.DataFrame(X, columns=["1", "01:30", "2"]), "mix times"),
         (pd.DataFrame(X, index=DAYS).T, "frame.T"),
-        (pd.DataFrame(X, index=DAYS.strftime("%d/%m/%Y")), "to_datetime"),
-        (pd.DataFrame(X, index=DAYS.strftime("%b %d, %Y")), "to_datetime"),
+        (pd.DataFrame(X[:12], index=[f"{d}/02/2020" for d in range(1, 13)]), "to_datetime"),
+        (pd.DataFrame(X, index=DAYS.strftime("%b-%d")), "to_datetime"),
         (pd.DataFrame(X, index=DAYS[:20].repeat(2)), "More than one label"),
         (pd.DataFrame(X, index=[*DAYS[1:], pd.NaT]), "Row 39 has values but no label"),
         (pd.DataFrame(X, index=[*DAYS[1:].astype(str), "Total"]), "'Total'"),
@@ -317,7 +324,7 @@ def test_weekends_are_kept_or_dropped():
         ([0, 1], "D", "not a time stamp"),
         (["01/02/2020", "02/02/2020"], "D", "'01/02/2020'.*to_datetime"),
         (pd.DatetimeIndex(["2020", None]), "D", "no time stamp"),
-        (DAYS[:2], "2D", "Unknown period"),
+        (DAYS[:2], "2M", "Unknown period"),
     ],
 )
 def test_bad_series(index, period, message):

@@ -11,9 +11,6 @@ from .layout import Layout
 
 #: A stretch without readings is a gap if it is this many times the next interval.
 _GAP = 1.9
-#: A cubic spline through a few jumps overshoots by up to a quarter of their height. From
-#: this share of the readings' range, that would count as straying.
-_SWITCH = 0.7
 #: A gap's extra knots are at most one such part of it apart.
 _GAP_PARTS = 5
 #: With a fixed penalty: the B-splines for each reading of a curve, and their limits.
@@ -49,15 +46,9 @@ def splines_at_nodes(layout: Layout, domain: tuple[float, float]) -> BSplineBasi
         )
         for multiple in multiples
     ]
-    if layout.is_table and _switches(layout):
+    if layout.is_table and layout.switches:
         turns.append((knots[:-1] + lengths / 2)[~(at_start | at_end)])
     return BSplineBasis(domain, knots=np.unique(np.concatenate([knots, *turns])).tolist())
-
-
-def _switches(layout: Layout) -> bool:
-    """Tell whether some curve crosses nearly the whole range from one point to the next."""
-    jumps = np.abs(np.diff(layout.values)) > _SWITCH * np.ptp(layout.values)
-    return bool((jumps & (np.diff(layout.columns) == 1)).any())
 
 
 def even_splines(readings: Readings) -> BSplineBasis:

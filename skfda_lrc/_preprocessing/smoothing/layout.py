@@ -36,6 +36,9 @@ _WELL_READ, _SHORT_STEP = 0.9, 0.1
 #: The multiples of the number of nodes that are tried for the mean.
 _MULTIPLES = 1.5 ** np.arange(6)
 _CUBIC = 3
+#: A cubic spline through a few jumps overshoots by up to a quarter of their height. From
+#: this share of the readings' range, that would count as straying.
+_SWITCH = 0.7
 
 
 @dataclass(frozen=True)
@@ -86,6 +89,12 @@ class Layout:
         """Whether the curves share most of their points."""
         cells = len(self.curves) * len(self.points)
         return len(self.points) <= _MOST_COLUMNS and len(self.values) >= _TABLE_FILL * cells
+
+    @cached_property
+    def switches(self) -> bool:
+        """Whether some curve crosses nearly the whole range from one point to the next."""
+        jumps = np.abs(np.diff(self.values)) > _SWITCH * np.ptp(self.values)
+        return bool((jumps & (np.diff(self.columns) == 1)).any())
 
     @cached_property
     def grid(self) -> Floats | None:

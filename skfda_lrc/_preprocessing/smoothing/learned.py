@@ -7,9 +7,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+import scipy.linalg
 from skfda.representation.basis import Basis, BSplineBasis
 
 from ..._common import SLACK, SQRT_TINY, Advance, Floats
+from ..._functional.cardinal import CardinalSplineBasis, SplineBasis
 from ..._functional.quadrature import basis_values
 from ..._math.smoothing.bounds import step_into_bounds
 from ..._math.smoothing.learning import learn
@@ -44,13 +46,20 @@ class LearnedFit(Stored):
     model: Model
 
     @classmethod
-    def learn(cls, basis: Basis, layout: Layout, advance: Advance) -> LearnedFit:
-        """Fit the model to readings."""
+    def learn(
+        cls, basis: Basis, layout: Layout, advance: Advance, *, own_basis: bool = False
+    ) -> LearnedFit:
+        """Fit the model. The smoother's own basis is cut down to what the model uses."""
         one = _constant(basis, layout.nodes)
         level = float(layout.values.mean()) if one.any() else 0.0
         peak = float(np.abs(layout.values - level).max()) or 1.0  # Against overflow.
         scale = peak * math.sqrt(np.mean(((layout.values - level) / peak) ** 2)) or 1.0
-        functions, frequencies = smoothest_functions(basis, layout)
+        functions, frequencies = smoothest_functions(
+            basis, layout, continue_slope=own_basis
+        )
+        if own_basis and functions.shape[1] < basis.n_basis:
+            basis, functions = _cardinal(basis, functions, layout)
+            one = np.ones(basis.n_basis)
         design, values = partial(_design, basis, functions), (layout.values - level) / scale
         model = learn(_observations(layout, values, design, advance), frequencies)
         return cls(basis, functions, level, level * one, scale, model)
@@ -116,13 +125,26 @@ def _observations(
     return Table(table, design(layout.points), advance)
 
 
+def _cardinal(splines: Basis, functions: Floats, layout: Layout) -> tuple[Basis, Floats]:
+    """Return a basis of just these functions' span, and their coefficients in it."""
+    nodes, count = layout.nodes, functions.shape[1]
+    if len(nodes) != count:  # Pivoting picks points at which interpolation is stable.
+        sites = np.union1d(layout.sites(), nodes)
+        pivots = scipy.linalg.qr(basis_values(splines, sites, functions), pivoting=True)[-1]
+        nodes = sites[np.sort(pivots[:count])]
+    values = _design(splines, functions, nodes)
+    weights = np.asarray(np.linalg.solve(values.T, functions.T).T, dtype=float)
+    assert isinstance(splines, BSplineBasis)
+    return CardinalSplineBasis(splines, weights, nodes), values
+
+
 def _design(basis: Basis, coefficients: Floats, points: Floats) -> Floats:
     return basis_values(basis, points, coefficients).T
 
 
 def _constant(basis: Basis, nodes: Floats) -> Floats:
     """Return the coefficients of the function 1, or zeros if the basis lacks it."""
-    if isinstance(basis, BSplineBasis):
+    if isinstance(basis, SplineBasis):
         return np.ones(basis.n_basis)
     values = basis_values(basis, mesh(basis, nodes)).T
     sizes = np.abs(values).max(axis=0) + SQRT_TINY

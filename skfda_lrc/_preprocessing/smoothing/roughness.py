@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from skfda.representation.basis import Basis, BSplineBasis
+from skfda.representation.basis import Basis
 
 from ..._common import Floats
-from ..._functional.quadrature import as_spline, basis_rule
+from ..._functional.cardinal import SplineBasis, as_spline
+from ..._functional.quadrature import basis_rule
 
 #: The weights of f^2, f'^2 and f''^2, with the domain taken as [0, 1]. The last
 #: does the smoothing. The second makes a curve level off beyond its readings,
@@ -48,7 +49,7 @@ def _penalty_factor(basis: Basis) -> Floats:
 
 def _derivative(basis: Basis, points: Floats, order: int) -> Floats:
     """Return the K x points derivatives of a scalar basis."""
-    if isinstance(basis, BSplineBasis):
+    if isinstance(basis, SplineBasis):
         if order >= basis.order:  # Asked for these zeros, SciPy 1.14 corrupts its memory.
             return np.zeros((basis.n_basis, len(points)))
         return np.asarray(as_spline(basis, np.eye(basis.n_basis))(points, nu=order).T)

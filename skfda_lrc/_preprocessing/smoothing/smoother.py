@@ -18,6 +18,7 @@ from ..._drawing.progress import working
 from ..._input.coefficients import CurvesLike
 from ..._input.containers import record_features
 from ..._input.readings import Readings, as_readings
+from ..._input.smoothed import SmoothedCurves, Source, with_source
 from ..._math.sums.threads import single_threaded
 from ..._outliers.limits import Limits
 from ..._outliers.screening import WITH_SMOOTHER, screen_readings, without_wild_readings
@@ -30,7 +31,6 @@ from .fitted import FittedSmoother
 from .knots import even_splines, scalar_bases, splines_at_nodes
 from .layout import Layout, layouts_of
 from .learned import LearnedFit
-from .origin import remember_origin
 from .penalized import PenalizedFit
 
 #: About how often a fit goes through the curves, for its progress bar.
@@ -53,16 +53,17 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
     fifth of that range draws a warning. With a learned covariance, the likeliest curve
     that stays nearer then takes its place.
 
-    A table's rows come out in time order, with empty curves for skipped periods, and a
-    warning if that moves or adds any. After a fit with ``y``, they always stay in place.
+    A dated table's rows come out in time order, with empty curves for skipped periods, and
+    a warning if that moves or adds any. After a fit with ``y``, they stay in place.
 
     Conditional expectations vary less than the curves do. To estimate or test from
     sparse readings, pass them with ``missing="smooth"``, which corrects for that.
 
     Args:
         basis: The basis of the result; one without a domain gets the data's. By
-            default, cubic B-splines with knots that follow the readings. With a fixed
-            penalty, the default is 12 to 40 equally spaced ones.
+            default, cubic splines with knots that follow the readings, and no more
+            functions than the readings have points. With a fixed penalty, the default is
+            12 to 40 equally spaced B-splines.
         smoothing_parameter: ``"auto"`` learns the covariance. A number
             :math:`\lambda` fixes a penalty instead, and ``"gcv"`` chooses that number
             by generalised cross-validation. With the domain taken as [0, 1], a curve's
@@ -102,7 +103,7 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
         >>> days = curves_from_series(load_jfk_weather()["temp"], period="D")
         >>> smoother = CurveSmoother()
         >>> smoother.fit_transform(days).coefficients.shape
-        (364, 29)
+        (364, 24)
         >>> smoother.coverage(days).nsmallest(2, "observed").round(2)
                     readings  observed  longest_gap
         2013-12-30        19      0.79          6.0
@@ -136,12 +137,12 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
         Returns:
             This smoother, fitted.
         """
-        readings = screen_to_fit(self, _read_to_fit(X, y), WITH_SMOOTHER)
+        readings = screen_to_fit(self, _read(X, y is not None), WITH_SMOOTHER)
         self._fit(readings, layouts_of(readings), keep_rows=y is not None)
         record_features(self, X)
         return self
 
-    def transform(self, X: CurvesLike) -> FDataBasis:
+    def transform(self, X: CurvesLike) -> SmoothedCurves:
         """Smooth curves with what was learned.
 
         Args:
@@ -151,11 +152,11 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
             The smoothed curves, with their names.
         """
         check_is_fitted(self)
-        readings = as_readings(X, arrange=not self._keep_rows, close_fold=True)
+        readings = _read(X, self._keep_rows)
         readings = screen_later(self, readings, WITH_SMOOTHER)
         return self._smooth(readings, layouts_of(readings))
 
-    def fit_transform(self, X: CurvesLike, y: object = None) -> FDataBasis:
+    def fit_transform(self, X: CurvesLike, y: object = None) -> SmoothedCurves:
         """Learn from curves and smooth them.
 
         Args:
@@ -165,7 +166,7 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
         Returns:
             The smoothed curves, with their names.
         """
-        readings = screen_to_fit(self, _read_to_fit(X, y), WITH_SMOOTHER)
+        readings = screen_to_fit(self, _read(X, y is not None), WITH_SMOOTHER)
         layouts = layouts_of(readings)
         self._fit(readings, layouts, keep_rows=y is not None)
         record_features(self, X)
@@ -212,9 +213,7 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
             units. A vector-valued curve gets the figures of its least observed coordinate.
             A robust smoother adds ``outliers``, the number of readings that it leaves out.
         """
-        readings = as_readings(
-            X, arrange=not getattr(self, "_keep_rows", False), close_fold=True
-        )
+        readings = _read(X, getattr(self, "_keep_rows", False))
         is_fitted, kept = hasattr(self, "_fitted"), readings
         if is_fitted:
             self._fitted.check_same_kind(readings)
@@ -242,7 +241,7 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
             ) as advance,
         ):
             fits: list[LearnedFit | PenalizedFit] = [
-                LearnedFit.learn(basis, layout, advance)
+                LearnedFit.learn(basis, layout, advance, own_basis=self.basis is None)
                 if learned
                 else PenalizedFit.learn(basis, layout, parameter, advance)
                 for basis, layout in zip(bases, layouts, strict=True)
@@ -251,6 +250,7 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
         def each(values: list[float]) -> Any:
             return values[0] if len(values) == 1 else np.array(values)
 
+        bases = [fit.basis for fit in fits]
         self.basis_ = bases[0] if len(bases) == 1 else VectorValuedBasis(bases)
         ranges = [np.array([np.nanmin(v), np.nanmax(v)]) for v in readings.values.T]
         full_curves = [full_curve(layout) for layout in layouts]
@@ -271,7 +271,7 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
         limits = [own.for_later(readings, i) for i, own in enumerate(self._limits)]
         return without_wild_readings(readings, limits)
 
-    def _smooth(self, readings: Readings, layouts: list[Layout]) -> FDataBasis:
+    def _smooth(self, readings: Readings, layouts: list[Layout]) -> SmoothedCurves:
         if readings.changes:
             warn(
                 "The smoothed curves do not match the table's rows one to one; their "
@@ -279,8 +279,14 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
                 LabelWarning,
             )
         curves = smooth_readings(self, readings, layouts)
-        remember_origin(curves, readings)
-        return curves
+        n, skipped = readings.n_curves, readings.skipped
+        source = Source(
+            np.bincount(readings.curves, minlength=n),
+            readings.points.copy(),  # They may be views of the caller's arrays.
+            readings.values.copy(),
+            np.zeros(n, dtype=bool) if skipped is None else skipped,
+        )
+        return with_source(curves, source)
 
     def _learns(self, layouts: list[Layout]) -> bool:
         several = all(len(layout.curves) > 1 for layout in layouts)
@@ -355,11 +361,5 @@ def _check_parameter(parameter: Any) -> float | None:
     return float(parameter)
 
 
-def _read_to_fit(X: CurvesLike, y: object) -> Readings:
-    readings = as_readings(X, close_fold=True)
-    if y is not None and readings.changes:
-        raise ValueError(
-            "The table's rows are out of time order or skip periods, and arranging them "
-            f"would part them from y. Do to y what you do to the table. {readings.changes}"
-        )
-    return readings
+def _read(X: CurvesLike, keep_rows: bool) -> Readings:
+    return as_readings(X, arrange=False if keep_rows else "tables")

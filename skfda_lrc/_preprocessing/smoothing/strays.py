@@ -6,9 +6,10 @@ A smoothed curve is linear in its readings, so a wild one beside a gap can throw
 from __future__ import annotations
 
 import numpy as np
-from skfda.representation.basis import Basis, BSplineBasis
+from skfda.representation.basis import Basis
 
 from ..._common import SLACK, Floats, warn
+from ..._functional.cardinal import CardinalSplineBasis, SplineBasis, as_spline
 from ..._functional.quadrature import basis_values
 from ..._input.coefficients import curves_have
 from ..._input.readings import Readings
@@ -51,9 +52,14 @@ def rein_in(
     # Rounding is no straying.
     held, far = (0.5 + np.array([_HELD, _STRAY])) * (high - low) + SLACK * abs(centre)
     furthest = _furthest(rows, fit.basis, points, centre, held)
+    beyond = np.flatnonzero(np.abs(furthest - centre) > held)
+    if isinstance(fit.basis, CardinalSplineBasis):
+        # A steep last chord, continued past the grid, is held without a warning.
+        inner = points.clip(*fit.basis.nodes[[0, -1]])
+        furthest[beyond] = _furthest(rows[beyond], fit.basis, inner, centre, held)
     distances = np.abs(furthest - centre)
     if isinstance(fit, LearnedFit):
-        for curve in np.flatnonzero(distances > held):
+        for curve in beyond:
             own = slice(*np.searchsorted(readings.curves, [curve, curve + 1]))
             layout = Layout.of(readings.curves[own], readings.points[own], read[own])
             bounds = centre - held, centre + held
@@ -80,8 +86,9 @@ def _furthest(
 ) -> Floats:
     """Return each curve's value furthest from the centre, or that if it is within reach."""
     suspects = np.flatnonzero(~np.isnan(rows[:, 0]))
-    if isinstance(basis, BSplineBasis):  # A spline stays within its coefficients.
-        suspects = np.flatnonzero((np.abs(rows - centre) > reach).any(axis=1))
+    if isinstance(basis, SplineBasis):  # A spline stays within its B-spline coefficients.
+        hull = as_spline(basis, rows.T).c
+        suspects = np.flatnonzero((np.abs(hull - centre) > reach).any(axis=0))
     furthest, length = np.full(len(rows), centre), block_length(len(points))
     for start in range(0, len(suspects), length):
         part = suspects[start : start + length]

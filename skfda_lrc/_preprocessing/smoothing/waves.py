@@ -7,6 +7,7 @@ import scipy.linalg
 from skfda.representation.basis import Basis, BSplineBasis
 
 from ..._common import ROUNDING, TINY, Floats
+from ..._functional.cardinal import SplineBasis
 from ..._functional.quadrature import basis_values, break_points
 from .layout import Layout
 
@@ -20,12 +21,16 @@ _RIDGE = 1e-14
 _SAME_POINT = 1e-10
 
 
-def smoothest_functions(basis: Basis, layout: Layout) -> tuple[Floats, Floats]:
+def smoothest_functions(
+    basis: Basis, layout: Layout, *, continue_slope: bool = False
+) -> tuple[Floats, Floats]:
     """Return functions that are orthonormal at the readings, and their frequencies.
 
     Roughness is the integral of the squared slope. Each function is the least rough of
     those that look the same at the readings. That is what keeps a curve calm where nothing
     was read: it runs nearly straight between distant points, and level beyond the last.
+    With ``continue_slope``, a grid that stops one step short of an end, as hourly readings
+    do, is continued along its last chord instead.
 
     Returns:
         Columns of coefficients: the eigenfunctions of the roughness, which on an even
@@ -44,6 +49,9 @@ def smoothest_functions(basis: Basis, layout: Layout) -> tuple[Floats, Floats]:
     whole += np.diag(_RIDGE * len(whole) * np.diag(whole) + TINY)
     shares, vectors = scipy.linalg.eigh(shown, whole, check_finite=False)
     least_rough = vectors[:, shares >= min(_SHOWN, shares[-1])]
+    if continue_slope and layout.grid is not None and not layout.switches:
+        unseen = vectors[:, : len(vectors) - least_rough.shape[1]]
+        least_rough = _continued(basis, least_rough, unseen, nodes)
     read = least_rough.T @ read
     if layout.is_table:
         # A shared grid is close where the curves move fast, like short maturities, so
@@ -54,11 +62,24 @@ def smoothest_functions(basis: Basis, layout: Layout) -> tuple[Floats, Floats]:
     return least_rough @ rotation, frequencies / frequencies[1:].min(initial=np.inf)
 
 
+def _continued(basis: Basis, functions: Floats, unseen: Floats, nodes: Floats) -> Floats:
+    """Add functions that the readings do not see, to put the ends on the last chords."""
+    ends, last, inner = np.array(basis.domain_range[0]), nodes[[0, -1]], nodes[[1, -2]]
+    steps = (ends - last) / (last - inner)
+    short = np.rint(steps) == 1
+    if not (short.any() and unseen.size):
+        return functions
+    at_end, at_last, at_inner = (basis_values(basis, x[short]) for x in (ends, last, inner))
+    misses = at_end - at_last - steps[short] * (at_last - at_inner)
+    amounts = np.linalg.lstsq(misses.T @ unseen, misses.T @ functions)[0]
+    return np.asarray(functions - unseen @ amounts)
+
+
 def mesh(basis: Basis, nodes: Floats) -> Floats:
     """Return points that resolve both a basis and the nodes."""
     low, high = basis.domain_range[0]
     even = np.linspace(
-        low, high, 2 if isinstance(basis, BSplineBasis) else basis.n_basis + 1
+        low, high, 2 if isinstance(basis, SplineBasis) else basis.n_basis + 1
     )
     edges = np.unique(np.concatenate([even, nodes, break_points(basis)]).clip(low, high))
     places = np.arange((len(edges) - 1) * _STEPS_PER_INTERVAL + 1) / _STEPS_PER_INTERVAL

@@ -198,7 +198,9 @@ def test_bad_input(smoother, X, message):
 
 
 def test_coverage_of_a_table():
-    table = pd.DataFrame(ar1(4, 5), pd.Index([2001, 2002, 2003, 2004]), [0, 1, 2, 4, 8])
+    table = pd.DataFrame(
+        ar1(4, 5), pd.Index([2001, 2002, 2003, 2004], name="year"), [0, 1, 2, 4, 8]
+    )
     table.iloc[1, 3:] = table.iloc[2] = table.iloc[3, 0] = np.nan
     expected = {
         "readings": [5, 3, 0, 4],
@@ -206,7 +208,7 @@ def test_coverage_of_a_table():
         "longest_gap": [4.0, 6, 8, 4],
     }
     pd.testing.assert_frame_equal(
-        CurveSmoother().coverage(table[::-1]), pd.DataFrame(expected, table.index)
+        CurveSmoother().coverage(table[::-1]), pd.DataFrame(expected, list(table.index))
     )
 
 

@@ -1,0 +1,192 @@
+"""Curves in a basis that keep the readings which they were smoothed from."""
+
+from __future__ import annotations
+
+import zlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from skfda.representation import FDataBasis, FDataIrregular
+
+from .._common import Flags, Floats, Integers
+from .._functional.basis_space import BasisSpace
+from .._functional.names import Names
+from .._math.sums.blocks import block_length
+from .._storage import Stored
+
+
+@dataclass(frozen=True)
+class Source(Stored):
+    """What some curves were smoothed from.
+
+    Attributes:
+        counts: How many readings each curve has.
+        points: The argument of each reading.
+        values: Readings x coordinates.
+        skipped: Flags the empty curves that stand for periods which a table skipped.
+    """
+
+    counts: Integers
+    points: Floats
+    values: Floats
+    skipped: Flags
+
+    def take(self, curves: Integers) -> Source:
+        """Return the part that belongs to some curves, in their order."""
+        counts = self.counts[curves]
+        shifts = self.counts.cumsum()[curves] - counts.cumsum()
+        rows = np.arange(counts.sum()) + np.repeat(shifts, counts)
+        return Source(counts, self.points[rows], self.values[rows], self.skipped[curves])
+
+
+class SmoothedCurves(Stored, FDataBasis):
+    """An ``FDataBasis`` that keeps the readings which it was smoothed from.
+
+    :class:`CurveSmoother` returns these, so that ``score`` can judge an estimate by the
+    readings, and smoothing the curves flat earns nothing. Copies, slices, concatenations
+    and pickles keep the readings. Curves with other coefficients, such as ``2 * X``, have
+    none. To store the curves alone, use ``FDataBasis(X.basis, X.coefficients)``.
+
+    They can be added to an ``FDataIrregular``, or taken from one, at its own points. So
+    ``raw - smooth`` gives the residuals.
+
+    Args:
+        basis: The basis.
+        coefficients: A row for each curve.
+        dataset_name: The name of all the curves.
+        argument_names: The name of their argument, in a tuple.
+        coordinate_names: The name of each of their coordinates.
+        sample_names: The label of each curve.
+        extrapolation: How scikit-fda evaluates them beyond their domain.
+
+    See Also:
+        :class:`CurveSmoother`, :func:`long_run_score`
+    """
+
+    @property
+    def readings(self) -> FDataIrregular | None:
+        """The readings behind these curves; None if the curves have been changed."""
+        source = source_of(self)
+        if source is None or not len(self):
+            return None
+        return FDataIrregular(
+            source.counts.cumsum() - source.counts,
+            source.points,
+            source.values,
+            domain_range=self.domain_range,
+            sample_names=self.sample_names,
+            **Names.of(self).univariate(),
+        )
+
+    def copy(self, **changes: Any) -> SmoothedCurves:
+        """Copy the curves. They keep their readings unless they change.
+
+        Args:
+            **changes: Other values for attributes, such as ``coefficients``.
+
+        Returns:
+            The copy.
+        """
+        copy = super().copy(**changes)
+        same = np.array_equal(copy.coefficients, self.coefficients, equal_nan=True)
+        return with_source(
+            copy, source_of(self) if same and copy.basis == self.basis else None
+        )
+
+    def concatenate(self, *others: FDataBasis, as_coordinates: bool = False) -> Any:
+        """Join curves. They keep their readings if all have them.
+
+        Args:
+            *others: The curves that follow.
+            as_coordinates: Not supported by scikit-fda for curves in a basis.
+
+        Returns:
+            All the curves.
+        """
+        joined = super().concatenate(*others, as_coordinates=as_coordinates)
+        sources = [vars(s).values() for s in map(source_of, (self, *others)) if s]
+        if as_coordinates or len(sources) <= len(others):
+            return joined
+        return with_source(joined, Source(*map(np.concatenate, zip(*sources, strict=True))))
+
+    def equals(self, other: object) -> bool:
+        """Tell whether other curves are the same, whatever their readings.
+
+        Args:
+            other: Those curves.
+
+        Returns:
+            Whether their bases, coefficients and settings are equal.
+        """
+        return bool(_plain(self).equals(other))
+
+    def __eq__(self, other: object) -> Any:
+        return _plain(self).__eq__(
+            _plain(other) if isinstance(other, FDataBasis) else other
+        )
+
+    def __getitem__(self, key: Any) -> SmoothedCurves:
+        part, source = super().__getitem__(key), source_of(self)
+        curves = np.arange(len(self))[key[0] if isinstance(key, tuple) and key else key]
+        return with_source(part, source and source.take(np.atleast_1d(curves)))
+
+    def __add__(self, other: Any) -> Any:
+        if isinstance(other, FDataIrregular):
+            return other.copy(values=other.values + self._at_points_of(other))
+        return super().__add__(other)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Any) -> Any:
+        if isinstance(other, FDataIrregular):
+            return other.copy(values=self._at_points_of(other) - other.values)
+        return super().__sub__(other)
+
+    def __rsub__(self, other: Any) -> Any:
+        if isinstance(other, FDataIrregular):
+            return other.copy(values=other.values - self._at_points_of(other))
+        return super().__rsub__(other)
+
+    def _at_points_of(self, other: FDataIrregular) -> Floats:
+        """Return each curve's values where its partner was read."""
+        names = zip(self.sample_names, other.sample_names, strict=False)
+        differ = any(None not in pair and pair[0] != pair[1] for pair in names)
+        if differ or (len(self), self.dim_codomain) != (len(other), other.dim_codomain):
+            raise ValueError(
+                f"These {len(self)} curves and the {len(other)} irregular ones differ in "
+                "number, names or coordinates. Select the same curves from both."
+            )
+        space, values = BasisSpace(self.basis), np.full(other.values.shape, np.nan)
+        counts = np.diff(other.start_indices, append=len(values))
+        curves, functions = np.repeat(np.arange(len(other)), counts), np.eye(space.size)
+        read = np.flatnonzero(~np.isnan(other.values).all(axis=1))
+        for part in np.array_split(read, len(read) // block_length(space.size) + 1):
+            points, columns = np.unique(other.points[part, 0], return_inverse=True)
+            design = space.evaluate(functions, points)[:, columns]
+            values[part] = np.einsum("nk,knd->nd", self.coefficients[curves[part]], design)
+        return values
+
+
+def with_source(curves: FDataBasis, source: Source | None = None) -> SmoothedCurves:
+    """Return the same curves, with what they were smoothed from."""
+    wrapped = SmoothedCurves.__new__(SmoothedCurves)
+    checksum = 0 if source is None else _checksum(curves)
+    wrapped.__dict__.update(curves.__dict__, _source=source, _checksum=checksum)
+    return wrapped
+
+
+def source_of(X: object) -> Source | None:
+    """Return what curves were smoothed from, unless they were changed since."""
+    source: Source | None = (
+        vars(X).get("_source") if isinstance(X, SmoothedCurves) else None
+    )
+    return source if source and vars(X)["_checksum"] == _checksum(X) else None
+
+
+def _checksum(curves: Any) -> int:
+    return zlib.crc32(np.ascontiguousarray(curves.coefficients).tobytes())
+
+
+def _plain(curves: FDataBasis) -> FDataBasis:
+    return FDataBasis.copy(curves, basis=curves.basis)

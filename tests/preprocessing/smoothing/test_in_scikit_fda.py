@@ -1,0 +1,59 @@
+"""Smoothed curves in scikit-fda's own methods."""
+
+import numpy as np
+import pytest
+from oracles import adaptive_gram, assert_close
+from skfda import FDataGrid
+from skfda.exploratory.depth import ModifiedBandDepth
+from skfda.misc.regularization import L2Regularization
+from skfda.ml.clustering import KMeans
+from skfda.ml.regression import LinearRegression
+from skfda.preprocessing.dim_reduction import FPCA
+
+from skfda_lrc import CurveSmoother, long_run_covariance
+
+HOURS, FINE = np.arange(1.0, 25), np.linspace(0, 24, 241)
+RNG = np.random.default_rng(0)
+WALKS = RNG.normal(size=(300, 24)).cumsum(axis=1)
+SMOOTH = CurveSmoother().fit_transform(FDataGrid(WALKS, HOURS, domain_range=(0, 24)))
+
+
+def test_default_basis_has_a_function_for_each_point():
+    assert_close(SMOOTH.coefficients, SMOOTH(HOURS)[..., 0])
+    assert_close(SMOOTH.basis.gram_matrix(), adaptive_gram(SMOOTH.basis), 1e-7)
+    slopes = (SMOOTH(HOURS[:-1] + 1e-6) - SMOOTH(HOURS[:-1] - 1e-6)) / 2e-6
+    assert_close(SMOOTH.derivative()(HOURS[:-1]), slopes, 1e-5)
+
+
+def test_fits_on_one_grid_share_their_basis():
+    other = CurveSmoother().fit_transform(
+        FDataGrid(WALKS[:50], HOURS, domain_range=(0, 24))
+    )
+    assert len(SMOOTH.concatenate(other)) == 350
+
+
+def test_hour_ending_lines_go_on_through_the_first_hour():
+    levels, slopes = RNG.normal(size=(2, 100, 1))
+    lines = FDataGrid(levels + slopes * HOURS, HOURS, domain_range=(0, 24))
+    assert_close(CurveSmoother().fit_transform(lines)(0)[..., 0], levels, 1e-3)
+
+
+@pytest.mark.parametrize("penalty", [None, L2Regularization(regularization_parameter=0.1)])
+def test_regression_finds_a_known_coefficient(penalty):
+    y = np.trapezoid(SMOOTH(FINE)[..., 0], FINE) + 0.1 * RNG.normal(size=300)
+    slope = LinearRegression(regularization=penalty).fit(SMOOTH, y).coef_[0]
+    assert np.abs(slope(HOURS) - 1).max() < 0.3
+
+
+def test_fpca_matches_the_covariance_at_lag_zero():
+    expected = long_run_covariance(SMOOTH, bandwidth=0).eigenvalues[:3] * 300 / 299
+    assert_close(FPCA(3).fit(SMOOTH).explained_variance_, expected, 1e-8)
+
+
+def test_clustering_and_depth_see_the_groups():
+    groups = np.arange(60) % 2
+    curves = CurveSmoother().fit_transform(WALKS[:60] + 30 * groups[:, None]).to_grid()
+    labels = KMeans(random_state=0).fit_predict(curves)
+    assert (labels == groups).all() or (labels != groups).all()
+    depths = ModifiedBandDepth()(curves[:1], distribution=curves[::2])
+    assert depths > ModifiedBandDepth()(curves[1], distribution=curves[::2])
