@@ -14,18 +14,14 @@ from ._forecasting.forecaster import CurveForecaster
 from ._forecasting.result import Forecast
 from ._functional.covariance import CovarianceFunction
 from ._functional.spectral_density import SpectralDensity
-from ._input.long_table import curves_from_frame
 from ._input.smoothed import SmoothedCurves
-from ._input.time_stamps import curves_from_series
+from ._input.tables.long_table import curves_from_frame
+from ._input.tables.time_stamps import curves_from_series
 from ._math.bandwidth import BandwidthSelection, FlatTopRule, PlugIn, PowerRule
 from ._math.kernels import Kernel
 from ._outliers.report import Outliers, find_outliers
-from ._preprocessing.smoothing.smoother import CurveSmoother
-from ._preprocessing.trends import (
-    SeasonalDecomposition,
-    difference,
-    seasonal_decompose,
-)
+from ._preprocessing.trends import SeasonalDecomposition, difference, seasonal_decompose
+from ._smoothing.smoother import CurveSmoother
 
 _legacy.register()
 

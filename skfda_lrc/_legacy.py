@@ -15,18 +15,31 @@ from typing import Any, TypeAlias
 
 State: TypeAlias = dict[str, Any]
 
-#: Each released place that no longer holds its name, and the present one.
+#: Each released place that no longer holds its name, with the present module, and the new
+#: name if it has one.
 MOVED = {
-    "_fpca:LongRunFPCA": "_decomposition.fpca:LongRunFPCA",
-    "_functional.long_table:curves_from_frame": "_input.long_table:curves_from_frame",
-    "_functional.long_table:curves_from_series": "_input.time_stamps:curves_from_series",
-    "_functional.smoother:CurveSmoother": "_preprocessing.smoothing.smoother:CurveSmoother",
-    "_functional.smoother:_Fit": "_preprocessing.smoothing.penalized:PenalizedFit",
-    "_functional.space:Names": "_functional.names:Names",
-    "inference._mean:ConfidenceBand": "inference._band:ConfidenceBand",
-    "inference._sample:TestResult": "inference._result:TestResult",
-    "plotting._diagnostics:plot_bandwidth": "plotting._bandwidth:plot_bandwidth",
-    "plotting._diagnostics:plot_smoothing": "plotting._smoothing:plot_smoothing",
+    "_fpca:LongRunFPCA": "_decomposition.fpca",
+    "_functional.long_table:curves_from_frame": "_input.tables.long_table",
+    "_functional.long_table:curves_from_series": "_input.tables.time_stamps",
+    "_functional.smoother:CurveSmoother": "_smoothing.smoother",
+    "_functional.smoother:_Fit": "_smoothing.penalized:PenalizedFit",
+    "_functional.space:Names": "_functional.names",
+    "_input.long_table:curves_from_frame": "_input.tables.long_table",
+    "_input.time_stamps:curves_from_series": "_input.tables.time_stamps",
+    "_math.forecasting.autoregression:AveragedAutoregression": (
+        "_forecasting.autoregression"
+    ),
+    "_math.forecasting.autoregression:Level": "_forecasting.autoregression",
+    "_math.forecasting.autoregression:Regressors": "_forecasting.autoregression",
+    "_math.smoothing.model:Model": "_smoothing.model:MixedModel",
+    "_preprocessing.smoothing.fitted:FittedSmoother": "_smoothing.fitted",
+    "_preprocessing.smoothing.learned:LearnedFit": "_smoothing.learned",
+    "_preprocessing.smoothing.penalized:PenalizedFit": "_smoothing.penalized",
+    "_preprocessing.smoothing.smoother:CurveSmoother": "_smoothing.smoother",
+    "inference._mean:ConfidenceBand": "inference._band",
+    "inference._sample:TestResult": "inference._result",
+    "plotting._diagnostics:plot_bandwidth": "plotting._bandwidth",
+    "plotting._diagnostics:plot_smoothing": "plotting._smoothing",
 }
 
 
@@ -34,7 +47,16 @@ def register() -> None:
     """Put each moved name where pickle looks for it, once the package is imported."""
     for old, new in MOVED.items():
         place, name = f"{__package__}.{old}".split(":")
-        setattr(sys.modules.setdefault(place, ModuleType(place)), name, _find(new))
+        setattr(_module(place), name, _find(new if ":" in new else f"{new}:{name}"))
+
+
+def _module(name: str) -> ModuleType:
+    """Return a module or an empty stand-in, with the parents that an import needs."""
+    if name not in sys.modules:
+        _module(name.rpartition(".")[0])
+        sys.modules[name] = ModuleType(name)
+        sys.modules[name].__path__ = []
+    return sys.modules[name]
 
 
 def _find(place: str) -> Any:
@@ -72,7 +94,7 @@ def _smoother_1(state: State) -> None:
     state["progress"] = True
     if "_fits" in state:
         parts = state["basis_"], state.pop("_fits"), state.pop("_names")
-        state["_fitted"] = _find("_preprocessing.smoothing.fitted:FittedSmoother")(*parts)
+        state["_fitted"] = _find("_smoothing.fitted:FittedSmoother")(*parts)
 
 
 def _result_1(state: State) -> None:
@@ -90,6 +112,10 @@ def _smoother_2(state: State) -> None:
     state["robust"] = False
     if "_fitted" in state:
         state["_limits"], state["n_outliers_"] = None, 0
+
+
+def _learned_fit_2(state: State) -> None:
+    state["functions"] = state.pop("waves")
 
 
 def _components_2(state: State) -> None:
@@ -117,6 +143,7 @@ UPGRADES: list[dict[str, Callable[[State], None]]] = [
     },
     {
         "CurveSmoother": _smoother_2,
+        "LearnedFit": _learned_fit_2,
         "LongRunFPCA": _components_2,
         "SeasonalDecomposition": _decomposition_2,
     },

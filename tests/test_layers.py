@@ -19,6 +19,7 @@ LAYERS = [
     {"_decomposition"},
     {"_estimators"},
     {"_preprocessing"},
+    {"_smoothing"},
     {"_outliers"},
     {"_input"},
     {"_functional"},

@@ -3,6 +3,8 @@
 import inspect
 import io
 import pickle
+import subprocess
+import sys
 from functools import cache
 
 import numpy as np
@@ -74,6 +76,23 @@ def test_stored_objects_show_what_they_showed(path, again):
     for name, (thing, curves, then) in stored.items():
         assert_same(observe(thing, curves), then, name)
     assert stored["nearest"][0].eigenvalues.min() == 0
+
+
+def test_each_moved_name_and_release_opens_before_the_package_is_imported():
+    """A fresh interpreter has the old folders only if the package stands in for them."""
+    script = """
+import pickle, sys
+for argument in sys.argv[1:]:
+    for name in [name for name in sys.modules if name.startswith("skfda_lrc")]:
+        del sys.modules[name]
+    if argument.endswith(".pickle"):
+        pickle.load(open(argument, "rb"))
+    else:
+        pickle.loads(("cskfda_lrc." + argument.replace(":", "\\n") + "\\n.").encode())
+"""
+    command = [sys.executable, "-c", script, *MOVED, *FOLDER.glob("*.pickle")]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
 
 
 def test_first_fixture_gives_its_stored_results():

@@ -21,8 +21,8 @@ from .._estimators.missing import Missing, UnshrunkCurves, read_curves, smoother
 from .._estimators.spectral import estimate_density
 from .._functional.spectral_density import Spectra, spectra_of
 from .._input.coefficients import CurvesLike
-from .._input.containers import as_pandas, record_features
-from .._input.rows import Arrangement, arrange_curves, arrange_rows
+from .._input.tables.containers import as_pandas, record_features
+from .._input.tables.rows import Arrangement, arrange_curves, arrange_rows
 from .._math.bandwidth import BandwidthLike
 from .._math.kernels import KernelLike
 from .._math.spectra import filters

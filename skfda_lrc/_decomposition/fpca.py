@@ -16,7 +16,7 @@ from .._estimators.base import LongRunEstimator, check_stationary, fitted_smooth
 from .._estimators.missing import Missing
 from .._functional.covariance import operator_of
 from .._input.coefficients import CurvesLike
-from .._input.containers import record_features
+from .._input.tables.containers import record_features
 from .._storage import Stored
 from .scores import (
     centred_rows,

@@ -15,12 +15,11 @@ from .._common import ROUNDING, Floats, is_number, is_whole, muted
 from .._estimators.missing import Missing, checked_curves
 from .._functional.space import FunctionSpace
 from .._input.coefficients import CurvesLike, as_coefficients, as_real
-from .._input.containers import as_pandas
 from .._input.readings import as_readings
+from .._input.tables.containers import as_pandas
 from .._math.sums.chunks import refuse_chunked
 from .._outliers.screening import WITH_MISSING
-from .._preprocessing.smoothing.layout import layouts_of
-from .._preprocessing.smoothing.smoother import CurveSmoother, screen_later, smooth_readings
+from .._smoothing.smoother import CurveSmoother, screen_later, smooth_readings
 from ..exceptions import LabelWarning, OutlierWarning
 
 
@@ -71,7 +70,7 @@ def centred_rows(
     refuse_chunked(X, "Computing scores")
     if smoother is not None:
         readings = screen_later(smoother, as_readings(X, arrange=False), WITH_MISSING)
-        curves = smooth_readings(smoother, readings, layouts_of(readings))
+        curves = smooth_readings(smoother, readings)
         data = as_coefficients(curves, arrange=False)
     else:
         data = checked_curves(X, missing, arrange=False)

@@ -17,7 +17,7 @@ from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
 from .._input.smoothed import SmoothedCurves
 from .._math.norms import norm
-from .._preprocessing.smoothing.smoother import CurveSmoother
+from .._smoothing.smoother import CurveSmoother
 from .._storage import Stored
 from .missing import Missing, UnshrunkCurves, read_curves, smoother_for
 from .scoring import distance_on_grid, unbiased_target

@@ -14,6 +14,7 @@ from .._functional.basis_space import BasisSpace
 from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import Coefficients, CurvesLike, as_coefficients
 from .._input.curves import Curves, centre
+from .._input.layout import Layout
 from .._input.readings import Readings, as_readings
 from .._math.sums.chunks import refuse_chunked
 from .._outliers.screening import (
@@ -23,14 +24,8 @@ from .._outliers.screening import (
     without_wild_curves,
 )
 from .._outliers.search import in_curves
-from .._preprocessing.smoothing.layout import Layout, layouts_of
-from .._preprocessing.smoothing.smoother import (
-    CurveSmoother,
-    fit_readings,
-    screen_to_fit,
-    smooth_readings,
-)
-from .._preprocessing.smoothing.unshrinking import unshrunk_curves
+from .._smoothing.shrinkage import unshrunk_curves
+from .._smoothing.smoother import CurveSmoother, fit_of, fit_readings, smooth_readings
 from ..exceptions import OutlierWarning
 
 Missing: TypeAlias = Literal["raise", "pairwise", "smooth"] | CurveSmoother
@@ -117,10 +112,7 @@ def read_smoothed(
         data = checked_curves(X, missing)
         data.observed(missing)
         return data, None
-    readings = screen_to_fit(smoother, as_readings(X), WITH_MISSING)
-    layouts = layouts_of(readings)
-    fit_readings(smoother, readings, layouts)
-    curves = smooth_readings(smoother, readings, layouts)
+    curves = smooth_readings(smoother, fit_readings(smoother, as_readings(X), WITH_MISSING))
     return as_coefficients(curves, arrange=False), smoother
 
 
@@ -149,15 +141,18 @@ def read_curves(
         return centre(data, "raise" if missing == "raise" else "pairwise")
     check_choice("quadrature", quadrature, ("trapezoid", "uniform"))
     if isinstance(X, Readings):
-        readings = X
+        readings = fit_readings(smoother, X)
     else:
-        readings = screen_to_fit(smoother, as_readings(X), WITH_MISSING, scaling_line(X))
-    layouts = layouts_of(readings)
-    rows, noise = unshrunk_curves(smoother, readings, layouts, for_mean=for_mean)
+        readings = fit_readings(smoother, as_readings(X), WITH_MISSING, scaling_line(X))
+    rows, noise = unshrunk_curves(
+        fit_of(smoother), readings, smoother.progress, for_mean=for_mean
+    )
     space = BasisSpace(smoother.basis_, readings.names)
     data = Coefficients(space, rows, readings.labels)
     curves = centre(data, "smooth", in_span=noise is None)
     if noise is not None:
         noise = space.to_orthonormal(space.to_orthonormal(noise).T)
         noise = np.asarray(noise + noise.T) / 2
-    return UnshrunkCurves(**vars(curves), smoother=smoother, layouts=layouts, noise=noise)
+    return UnshrunkCurves(
+        **vars(curves), smoother=smoother, layouts=readings.layouts, noise=noise
+    )

@@ -2,11 +2,28 @@
 
 from __future__ import annotations
 
+import math
+
+import numpy as np
+
 from .._common import warn
 from .._input.curves import Curves
+from .._math.centred_series import CentredSeries
+from .._math.norms import apply_gram_factor
 from .._math.sums.chunks import is_chunked
-from .._math.trends.persistence import lasting_correlation
 from ..exceptions import StationarityWarning
+
+#: The lag that is looked at is one such part of the series, and at least this long. A
+#: shorter series than so many such lags is not judged.
+_PARTS, _SHORTEST_LAG, _FEWEST_LAGS = 40, 10, 4
+#: At that lag a random walk or a trend keeps more correlation than this. An autoregression
+#: with the coefficient 0.8 keeps 0.1.
+_THRESHOLD = 0.6
+#: So many pairs of curves tell that well enough, at next to no cost.
+_PAIRS = 96
+#: Multiples of this spread the pairs evenly, and never in step with a cycle.
+_GOLDEN = (math.sqrt(5) - 1) / 2
+_PLACES = np.arange(_PAIRS) * _GOLDEN % 1
 
 
 def warn_unless_stationary(curves: Curves) -> None:
@@ -20,3 +37,26 @@ def warn_unless_stationary(curves: Curves) -> None:
             'pass seasonal_decompose(X, periods, trend="moving").resid.',
             StationarityWarning,
         )
+
+
+def lasting_correlation(series: CentredSeries) -> tuple[int, float] | None:
+    """Return a long lag l and 1 - E|X_{t+l} - X_t|^2 / (2 variance), if too high."""
+    n = series.n_periods
+    lag = max(n // _PARTS, _SHORTEST_LAG)
+    if n < _FEWEST_LAGS * lag:
+        return None
+    starts = np.arange(n - lag)
+    if series.observed is not None:
+        starts = starts[series.observed[:-lag] & series.observed[lag:]]
+    if len(starts) < _SHORTEST_LAG:
+        return None
+    if len(starts) > _PAIRS:
+        starts = starts[(_PLACES * len(starts)).astype(int)]
+    rows = series.centring(series.rows[np.concatenate([starts, starts + lag])])
+    rows = apply_gram_factor(rows, series.gram_factor)
+    # The variance is about these rows' own mean, which an outlier elsewhere cannot move.
+    rows = rows - rows[:1]
+    total, steps = rows.sum(axis=0), rows[len(starts) :] - rows[: len(starts)]
+    squares = float(np.vdot(rows, rows) - total @ total / len(rows))
+    correlation = 1 - float(np.vdot(steps, steps)) / squares if squares else 0.0
+    return (lag, correlation) if correlation > _THRESHOLD else None

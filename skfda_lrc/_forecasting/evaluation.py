@@ -23,14 +23,14 @@ from .._drawing.labels import value_label
 from .._drawing.progress import counting
 from .._estimators.missing import Missing, smoother_for
 from .._functional.names import Names
-from .._input.calendar import warn_of_working_days
 from .._input.coefficients import CurvesLike, as_coefficients
 from .._input.readings import Readings, as_readings
+from .._input.tables.labels import warn_of_working_days
+from .._math.seasons import check_periods
 from .._math.sums.chunks import refuse_chunked
-from .._math.trends.seasons import check_periods
 from .._outliers.screening import WITH_MISSING, screen_readings, without_wild_readings
 from .._outliers.search import limits_of
-from .._preprocessing.smoothing.smoother import CurveSmoother
+from .._smoothing.smoother import CurveSmoother
 from ..exceptions import LabelWarning, OutlierWarning
 from .forecaster import CurveForecaster
 

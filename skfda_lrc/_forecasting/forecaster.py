@@ -22,16 +22,16 @@ from .._common import (
 from .._decomposition.fpca import LongRunFPCA
 from .._estimators.kernel import LongRunCovariance
 from .._estimators.missing import Missing, read_smoothed
-from .._input.calendar import next_labels
 from .._input.coefficients import CurvesLike
-from .._input.containers import record_features
-from .._math.forecasting.autoregression import AveragedAutoregression
+from .._input.tables.containers import record_features
+from .._input.tables.labels import next_labels
 from .._math.sums.chunks import refuse_chunked
 from .._math.sums.threads import single_threaded
 from .._storage import Stored
 from ..exceptions import OutlierWarning, StationarityWarning
+from .autoregression import AveragedAutoregression
 from .history import History
-from .past_errors import Model, half_widths
+from .intervals import ForecastModel, interval_widths
 from .result import Forecast
 from .score_models import ScoreModel, ScoreModels
 
@@ -99,7 +99,7 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         data, smoother = read_smoothed(X, self.missing)
         history, rows, times = History.read(data, self.periods, self.components is None)
         space, components = history.space, None
-        model: Model
+        model: ForecastModel
         with single_threaded():  # The matrices are small.
             if self.components is None:
                 model = AveragedAutoregression.fit(
@@ -151,7 +151,7 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         history, space = self._history, self._history.space
         points = space.display_points()
         with single_threaded():
-            widths = half_widths(history, self._model, steps, level, simultaneous)
+            widths = interval_widths(history, self._model, steps, level, simultaneous)
         curves = self.predict(steps)
         mean = space.evaluate(space.coefficients_of(curves), points)
         labels = history.labels and history.labels[-len(history.recent) :]

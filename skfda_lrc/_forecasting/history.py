@@ -10,10 +10,10 @@ import numpy as np
 
 from .._common import Floats, Integers, warn
 from .._functional.space import FunctionSpace
-from .._input.calendar import RECENT_LABELS, warn_of_working_days
 from .._input.coefficients import Coefficients
+from .._input.tables.labels import RECENT_LABELS, warn_of_working_days
+from .._math import seasons
 from .._math.norms import norm
-from .._math.trends import seasons
 from .._storage import Stored
 from ..exceptions import MissingDataWarning
 
@@ -68,14 +68,14 @@ class History(Stored):
         lengths = seasons.check_periods(periods, times[-1] + 1)
         warn_of_working_days(data.labels, lengths)
         frequencies = np.concatenate([[], *map(seasons.harmonics, lengths)])
-        waves = seasons.waves(np.arange(len(rows), dtype=float), frequencies)
-        _check_count(len(seen), waves.shape[1])
+        terms = seasons.fourier_terms(np.arange(len(rows), dtype=float), frequencies)
+        _check_count(len(seen), terms.shape[1])
         amplitudes, left = np.zeros((0, space.size)), rows[times]
         if lengths:
             _warn_of_unseen_phases(times, lengths)
             line = seasons.polynomial_trend(len(rows), 1)
-            trend, amplitudes = seasons.decompose(rows, line, waves)
-            cycles, units = waves[times] @ amplitudes, _units(space, left - trend[times])
+            trend, amplitudes = seasons.decompose(rows, line, terms)
+            cycles, units = terms[times] @ amplitudes, _units(space, left - trend[times])
             own, rest = (
                 space.to_orthonormal(x / units)
                 for x in (cycles, left - trend[times] - cycles)
@@ -83,7 +83,7 @@ class History(Stored):
             amplitudes *= seasons.wiener_factors(own, rest, times, frequencies)[
                 :, np.newaxis
             ]
-            left = left - waves[times] @ amplitudes
+            left = left - terms[times] @ amplitudes
         mean = left.mean(axis=0)
         units = _units(space, left) if standardise else np.ones(space.size)
         history = cls(
@@ -107,7 +107,7 @@ class History(Stored):
     def next_curves(self, rows: Floats) -> Floats:
         """Turn a model's rows for the next periods into the coefficients of curves."""
         times = self.n_periods + np.arange(len(rows), dtype=float)
-        cycles = seasons.waves(times, self.frequencies) @ self.amplitudes
+        cycles = seasons.fourier_terms(times, self.frequencies) @ self.amplitudes
         return self.mean + cycles + self.departures(rows)
 
 

@@ -21,11 +21,11 @@ from .._functional.space import FunctionSpace
 from .._math.sums.blocks import Rows, block_length
 from .._math.sums.chunks import is_chunked, refuse_chunked
 from ..exceptions import LabelWarning
-from .cells import is_real_cell
-from .containers import as_pandas
-from .rows import AS_CONSECUTIVE, arrange_curves
 from .smoothed import source_of
-from .wide_table import read_wide_table
+from .tables.cells import is_real_cell
+from .tables.containers import as_pandas
+from .tables.rows import AS_CONSECUTIVE, arrange_curves
+from .tables.wide_table import read_wide_table
 
 CurvesLike: TypeAlias = FData | pd.DataFrame | ArrayLike
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -14,9 +15,10 @@ from .._common import Flags, Floats, Integers
 from .._functional.names import Names
 from .._math.sums.chunks import refuse_chunked
 from .coefficients import CurvesLike, as_coefficients, as_real, check_univariate
-from .containers import as_pandas
-from .rows import AS_CONSECUTIVE, Arrangement, arrange_curves, counts_rows
-from .wide_table import read_wide_table
+from .layout import Layout
+from .tables.containers import as_pandas
+from .tables.rows import AS_CONSECUTIVE, Arrangement, arrange_curves, counts_rows
+from .tables.wide_table import read_wide_table
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,11 @@ class Readings:
     def n_curves(self) -> int:
         """The number of curves, empty ones included."""
         return len(self.labels)
+
+    @cached_property
+    def layouts(self) -> list[Layout]:
+        """Where each coordinate was read."""
+        return [Layout.of(self.curves, self.points, values) for values in self.values.T]
 
     def counts(self) -> Integers:
         """Return how many values each curve has, in all its coordinates."""

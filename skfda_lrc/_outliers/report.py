@@ -15,9 +15,9 @@ from .._drawing.labels import value_label
 from .._drawing.series import draw_outliers
 from .._functional.names import Names
 from .._input.coefficients import CurvesLike, as_coefficients, as_real
-from .._input.containers import as_pandas, with_cells_missing
 from .._input.readings import Readings, as_readings
-from .._input.wide_table import read_wide_table
+from .._input.tables.containers import as_pandas, with_cells_missing
+from .._input.tables.wide_table import read_wide_table
 from .._math.sums.chunks import refuse_chunked
 from .._storage import Stored
 from ..exceptions import LabelWarning

@@ -10,7 +10,7 @@ import numpy as np
 from skfda.representation import FDataBasis, FDataGrid
 from skfda.representation.basis import VectorValuedBasis
 
-from .._common import is_muted, list_items, warn
+from .._common import check_choice, is_muted, list_items, muted, warn
 from .._drawing.labels import period_label, value_label
 from .._functional.grid_space import GridSpace
 from .._functional.names import Names
@@ -35,6 +35,22 @@ def screen_readings(readings: Readings, remedy: str, scaling: str | None = None)
     if not is_muted(OutlierWarning) or (scaling and readings.values.shape[1] > 1):
         found, _ = in_readings(readings, limits_of(readings))
         _report(found, readings.labels, readings.names, remedy, scaling)
+
+
+def screen_to_fit(
+    readings: Readings, robust: bool, remedy: str, scaling: str | None = None
+) -> tuple[Readings, list[Limits] | None]:
+    """Warn of wild readings; or, if ``robust``, return the others and their limits."""
+    check_choice("robust", robust, (False, True))
+    limits = None
+    if robust:
+        limits = [
+            own.with_quantiles(readings, i) for i, own in enumerate(limits_of(readings))
+        ]
+        readings = without_wild_readings(readings, limits)
+    with muted(*[OutlierWarning] * robust):
+        screen_readings(readings, remedy, scaling)
+    return readings, limits
 
 
 def screen_curves(data: Coefficients, remedy: str, scaling: str | None = None) -> None:

@@ -14,17 +14,16 @@ from .._common import Floats, check_count, check_number, is_whole
 from .._drawing.axes import AxesLike, FigureLike
 from .._drawing.series import draw_series
 from .._functional.basis_space import BasisSpace
-from .._input.calendar import warn_of_working_days
 from .._input.coefficients import Coefficients, CurvesLike, as_coefficients
 from .._input.readings import as_readings
 from .._input.smoothed import with_source
+from .._input.tables.labels import warn_of_working_days
+from .._math import seasons
 from .._math.sums.chunks import refuse_chunked
-from .._math.trends import seasons
 from .._outliers.screening import WITH_CLEANED, screen_curves
+from .._smoothing.shrinkage import unshrunk_curves
+from .._smoothing.smoother import CurveSmoother, fit_of, fit_readings, smooth_readings
 from .._storage import Stored
-from .smoothing.layout import layouts_of
-from .smoothing.smoother import CurveSmoother, fit_readings, screen_to_fit, smooth_readings
-from .smoothing.unshrinking import unshrunk_curves
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -118,9 +117,9 @@ def seasonal_decompose(
     most = None if harmonics is None else check_count("harmonics", harmonics)
     frequencies = np.concatenate([[], *(seasons.harmonics(p, most) for p in lengths)])
     check_count("The number of harmonics", len(frequencies), least=0, most=_MOST_TERMS)
-    waves = seasons.waves(np.arange(n, dtype=float), frequencies)
+    terms = seasons.fourier_terms(np.arange(n, dtype=float), frequencies)
     slow = _trend_columns(n, trend, window, max(lengths, default=0))
-    n_terms = slow.shape[1] + waves.shape[1]
+    n_terms = slow.shape[1] + terms.shape[1]
     n_observed = int(np.sum(~np.isnan(rows).all(axis=1)))
     if n_observed <= n_terms:
         raise ValueError(
@@ -128,8 +127,8 @@ def seasonal_decompose(
             f"{n_observed} curves with data. Use fewer periods or harmonics, or a simpler "
             "trend."
         )
-    level, amplitudes = seasons.decompose(rows, slow, waves)
-    cycles = waves @ amplitudes
+    level, amplitudes = seasons.decompose(rows, slow, terms)
+    cycles = terms @ amplitudes
     slow_part, seasonal = (space.to_fdata(part, data.labels) for part in (level, cycles))
     if raw is None:
         resid = space.to_fdata(rows - level - cycles, data.labels)
@@ -177,14 +176,10 @@ def _read(X: CurvesLike, *, for_mean: bool) -> tuple[Coefficients, FDataIrregula
         screen_curves(data, WITH_CLEANED)
         return data, None
     smoother = CurveSmoother()
-    readings = screen_to_fit(smoother, as_readings(X), WITH_CLEANED)
-    layouts = layouts_of(readings)
+    readings = fit_readings(smoother, as_readings(X), WITH_CLEANED)
     if not for_mean:
-        fit_readings(smoother, readings, layouts)
-        return as_coefficients(
-            smooth_readings(smoother, readings, layouts), arrange=False
-        ), None
-    rows, _ = unshrunk_curves(smoother, readings, layouts, for_mean=True)
+        return as_coefficients(smooth_readings(smoother, readings), arrange=False), None
+    rows, _ = unshrunk_curves(fit_of(smoother), readings, smoother.progress, for_mean=True)
     data = Coefficients(BasisSpace(smoother.basis_, readings.names), rows, readings.labels)
     return data, X if readings.skipped is None else readings.to_fdata()
 

@@ -14,9 +14,9 @@ from .._estimators.missing import Missing, read_curves
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
 from .._math.centred_series import CentredSeries
-from .._math.laws.lag_products import LagLaws
 from .._math.sums.chunks import refuse_chunked
 from .._storage import Stored
+from ._distributions.lag_products import LagDistributions
 from ._observed import testable_values
 from ._result import TestResult
 
@@ -158,14 +158,16 @@ def white_noise_test(
 
 def _read(
     X: CurvesLike, max_lag: int | None, quadrature: str, missing: Missing
-) -> tuple[Curves, Integers, LagLaws]:
+) -> tuple[Curves, Integers, LagDistributions]:
     refuse_chunked(X, "Inference")
     curves = read_curves(X, quadrature, missing)
     rows, lags = testable_values(curves), _choose_lags(curves.series, max_lag)
     # The centred rows are at hand, and need not be centred again for each lag.
     series = CentredSeries.from_centred(rows, curves.series.observed)
     pairs = series.pair_counts[lags]
-    laws = LagLaws.of(rows, series.ordinary_covariance, lags, pairs, series.n_observed)
+    laws = LagDistributions.of(
+        rows, series.ordinary_covariance, lags, pairs, series.n_observed
+    )
     return replace(curves, series=series), lags, laws
 
 

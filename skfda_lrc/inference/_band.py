@@ -18,10 +18,10 @@ from .._estimators.missing import Missing
 from .._functional.covariance import CovarianceFunction, operator_of
 from .._functional.names import Names
 from .._input.coefficients import CurvesLike
-from .._math.laws.suprema import finite_critical_value, gaussian_suprema
 from .._storage import Stored
 from ..exceptions import AccuracyWarning, UnitsWarning
 from ._calibration import Calibration, Method
+from ._distributions.suprema import finite_critical_value, gaussian_suprema
 from ._observed import ObservedCurves, points_for_mean
 from ._standardised import Standardised
 

@@ -22,9 +22,9 @@ from .._estimators.base import LongRunEstimator
 from .._functional.covariance import CovarianceFunction
 from .._input.curves import as_curves
 from .._math.autoregression.sieve import Sieve
-from .._math.statistics.cosines import cosine_factor, n_cosines
 from .._math.sums.threads import single_threaded
 from ._observed import ObservedCurves
+from ._statistics.cosines import cosine_factor, n_cosines
 
 Method: TypeAlias = Literal["auto", "bootstrap", "asymptotic"]
 

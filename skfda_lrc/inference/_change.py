@@ -16,15 +16,16 @@ from .._estimators.base import LongRunEstimator
 from .._estimators.missing import Missing
 from .._functional.covariance import CovarianceFunction, operator_of
 from .._input.coefficients import CurvesLike
-from .._math.laws.break_date import argmax_quantile
-from .._math.laws.suprema import bridge_suprema, critical_value
+from .._math.least_squares import polynomials, residuals_of
 from .._math.norms import norm
-from .._math.statistics import cusum
 from .._storage import Stored
 from ._calibration import Calibration, Method, simulated_pvalue
+from ._distributions.break_date import argmax_quantile
+from ._distributions.suprema import bridge_suprema, critical_value
 from ._observed import ObservedCurves
 from ._pictures import draw_means
-from ._stability import Noise
+from ._stability import StabilityNull
+from ._statistics import cusum
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -188,7 +189,7 @@ def change_point_test(
     before, after = values[:k].mean(axis=0), values[k:].mean(axis=0)
     step = np.repeat([before, after], [k, n - k], axis=0)
 
-    covariance, suprema = _null_law(sample, calibration, step, heights[k])
+    covariance, suprema = _null_distribution(sample, calibration, step, heights[k])
     for_interval, by_chance = covariance, suprema
     if calibration.resamples:
         # The interval needs the variance in one direction, which few cosines tell poorly.
@@ -219,16 +220,19 @@ def change_point_test(
     )
 
 
-def _null_law(
+def _null_distribution(
     sample: ObservedCurves, calibration: Calibration, step: Floats, statistic: float
 ) -> tuple[CovarianceFunction, Floats]:
     """Return the covariance and draws of the statistic, given the fitted break."""
     if calibration.resamples:
-        noise, constant = Noise.of(sample, calibration), cusum.polynomials(sample.times, 0)
-        draws = noise.draws(lambda x: cusum.cusums(cusum.less_fit(x, constant)).max(axis=0))
+        noise, constant = (
+            StabilityNull.of(sample, calibration),
+            polynomials(sample.times, 0),
+        )
+        draws = noise.draws(lambda x: cusum.cusums(residuals_of(x, constant)).max(axis=0))
         return noise.covariance, draws
     if sample.by_default:
-        covariance = Noise.of(sample, calibration).covariance
+        covariance = StabilityNull.of(sample, calibration).covariance
     else:
         # Taking out a break that is only chance would shrink the estimate, and the test
         # would reject too often. So as much of it as chance could explain stays in.

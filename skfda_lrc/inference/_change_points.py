@@ -17,13 +17,14 @@ from .._estimators.missing import Missing
 from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
-from .._math.laws.suprema import finite_critical_value
-from .._math.statistics import segmentation
+from .._math.least_squares import principal_axes
 from .._storage import Stored
 from ._calibration import Calibration, block_sums
+from ._distributions.suprema import finite_critical_value
 from ._observed import ObservedCurves
 from ._pictures import draw_means
-from ._stability import Noise
+from ._stability import StabilityNull
+from ._statistics import segmentation
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -168,7 +169,7 @@ def _search(
     """Find breaks. Those found no longer count as noise, which may show further ones."""
     breaks: list[int] = []
     for _ in range(_MOST_ROUNDS):
-        noise = Noise.of(sample, calibration, breaks=breaks)
+        noise = StabilityNull.of(sample, calibration, breaks=breaks)
         draws = noise.draws(lambda batch: segmentation.interval_cusums(batch).max(axis=0))
         found = segmentation.find_breaks(sample.values, finite_critical_value(draws, level))
         if len(found) <= len(breaks):
@@ -180,7 +181,7 @@ def _search(
 def _direction(rows: Floats, curves: Curves) -> Floats:
     """Return the first principal direction, signed so that higher curves score higher."""
     centred, space = rows - rows.mean(axis=0), curves.space
-    direction = np.linalg.eigh(centred.T @ centred)[1][:, -1]
+    direction = principal_axes(centred.T @ centred, 1)[1][:, 0]
     values = space.evaluate(
         curves.to_coefficients(direction[np.newaxis]), space.display_points()
     )

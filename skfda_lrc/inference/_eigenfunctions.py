@@ -30,14 +30,14 @@ from .._functional.covariance import CovarianceFunction, operator_of
 from .._functional.names import Names
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
-from .._math.laws import eigenpairs
-from .._math.laws.suprema import finite_critical_value
-from .._math.statistics.cosines import cosine_factor, most_cosines, n_cosines
 from .._math.sums.chunks import refuse_chunked
 from .._storage import Stored
 from ..exceptions import AccuracyWarning
 from ._calibration import fewest_draws
+from ._distributions import eigenpairs
+from ._distributions.suprema import finite_critical_value
 from ._observed import testable_values
+from ._statistics.cosines import cosine_factor, most_cosines, n_cosines
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

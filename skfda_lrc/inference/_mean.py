@@ -17,17 +17,16 @@ from .._functional.grid_space import GridSpace
 from .._functional.space import FunctionLike, FunctionSpace
 from .._input.coefficients import CurvesLike, as_coefficients
 from .._input.readings import Readings, as_readings
-from .._math.laws import chi_square
+from .._math.least_squares import polynomials
 from .._math.norms import norm
-from .._math.statistics import cusum
-from .._outliers.screening import WITH_MISSING, scaling_line
-from .._preprocessing.smoothing.checks import check_readable
-from .._preprocessing.smoothing.layout import layouts_of
-from .._preprocessing.smoothing.smoother import screen_to_fit
+from .._outliers.screening import WITH_MISSING, scaling_line, screen_to_fit
+from .._smoothing.coverage import check_readable
 from ..exceptions import AccuracyWarning, OutlierWarning, UnitsWarning
 from ._calibration import Calibration, Method, block_sums, simulated_pvalue
+from ._distributions import chi_square
 from ._observed import ObservedCurves, points_for_mean
 from ._result import TestResult
+from ._statistics import cusum
 
 _MISFIT_POINTS = 2000
 #: The part of a claimed mean outside the basis matters if, tested alone, its statistic
@@ -86,7 +85,9 @@ def mean_test(
         gap, misfit = sample.curves.mean - _coefficients(space, mean), space.misfit(mean)
     else:
         # The readings say nothing of the mean between them, so it is compared at them.
-        readings = screen_to_fit(smoother, as_readings(X), WITH_MISSING, scaling_line(X))
+        readings, _ = screen_to_fit(
+            as_readings(X), smoother.robust, WITH_MISSING, scaling_line(X)
+        )
         points, claimed = _at_readings(mean, X, readings)
         places = np.searchsorted(points, readings.points)
         departures = replace(readings, values=readings.values - claimed[places])
@@ -211,7 +212,7 @@ def _replicate_means(
         )
 
     values = sample.values if calibration.estimator else block_sums(sample.values)
-    constant = cusum.polynomials(np.arange(len(values)), 0)
+    constant = polynomials(np.arange(len(values)), 0)
     found = calibration.replicate(values, constant, mean_and_trace, rng)
     return found[:-1], found[-1]
 
@@ -254,7 +255,7 @@ def _at_readings(
     mean: FunctionLike | pd.Series, X: CurvesLike, readings: Readings
 ) -> tuple[Floats, Floats]:
     """Return the distinct points that were read, and the mean's coordinates at them."""
-    check_readable(layouts_of(readings))
+    check_readable(readings.layouts)
     points = np.unique(readings.points)
     if isinstance(mean, pd.Series):
         grid = (

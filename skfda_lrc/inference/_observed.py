@@ -19,9 +19,9 @@ from .._input.curves import Curves, centre
 from .._input.readings import Readings
 from .._math.centred_series import CentredSeries
 from .._math.norms import norm
-from .._math.statistics.cosines import cosine_factor, n_cosines
 from .._math.sums.chunks import refuse_chunked
-from .._preprocessing.smoothing.coverage import points_read
+from .._smoothing.coverage import points_read
+from ._statistics.cosines import cosine_factor, n_cosines
 
 _FEWEST_CURVES = 10
 #: The relative error of a stored and centred value: about ten roundings.

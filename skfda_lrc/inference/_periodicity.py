@@ -8,16 +8,16 @@ import numpy as np
 
 from .._common import ROUNDING, SLACK, Floats, RandomStateLike
 from .._estimators.missing import Missing
-from .._input.calendar import warn_of_working_days
 from .._input.coefficients import CurvesLike
-from .._math.laws import chi_square
+from .._input.tables.labels import warn_of_working_days
+from .._math import seasons
+from .._math.least_squares import joined, polynomials, residuals_of
 from .._math.norms import norm
-from .._math.statistics import cusum
-from .._math.statistics.cosines import n_cosines
-from .._math.trends import seasons
 from ._calibration import Calibration, Method, simulated_pvalue
+from ._distributions import chi_square
 from ._observed import ObservedCurves
 from ._result import TestResult
+from ._statistics.cosines import n_cosines
 
 #: With this many neighbours on each side, the noise of their mean no longer shows.
 _MOST_NEIGHBOURS = 32
@@ -66,17 +66,14 @@ def periodicity_test(
     times, n = sample.times - sample.times[0], len(sample)
     length = seasons.check_period(period, n)
     warn_of_working_days(sample.curves.labels, [length])
-    frequencies, constant = seasons.harmonics(length), cusum.polynomials(times, 0)
-    design = cusum.joined(constant, *seasons.waves(times.astype(float), frequencies).T)
+    frequencies, constant = seasons.harmonics(length), polynomials(times, 0)
+    design = joined(constant, *seasons.fourier_terms(times.astype(float), frequencies).T)
     if design.shape[1] == 1:
         raise ValueError(
             f"Every observed curve lies at one point of a cycle of {length:g}."
         )
     cycle, values = design[:, 1:], sample.values
-    statistic, residuals = (
-        norm(cycle.T @ values) ** 2,
-        values - design @ (design.T @ values),
-    )
+    statistic, residuals = norm(cycle.T @ values) ** 2, residuals_of(values, design)
     sample.check_noise(residuals)
     count = min(n_cosines(n) // 2, int(n / length / 2), _MOST_NEIGHBOURS)
     steps = 2 * np.pi / (times[-1] + 1) * np.r_[-count:0, 1 : count + 1]
@@ -89,8 +86,12 @@ def periodicity_test(
     covariance = sample.curves.covariance((stacked.conj().T @ stacked).real).nearest_psd()
     sample.check_noise(np.abs(stacked) * math.sqrt(n))
     if calibration.resamples:
-        waves = np.concatenate([beside * np.exp(1j * f * times) for f in frequencies])
-        probes = np.vstack([waves.real, waves.imag]) / math.sqrt(len(frequencies))
+        exponentials = np.concatenate(
+            [beside * np.exp(1j * f * times) for f in frequencies]
+        )
+        probes = np.vstack([exponentials.real, exponentials.imag]) / math.sqrt(
+            len(frequencies)
+        )
         probes -= probes @ design @ design.T
 
         def studentised(batch: Floats, loadings: Floats) -> Floats:

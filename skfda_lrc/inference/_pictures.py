@@ -7,12 +7,7 @@ from typing import TYPE_CHECKING
 
 from skfda.representation import FData
 
-from .._drawing.labels import (
-    add_legend,
-    argument_label,
-    value_label,
-    write,
-)
+from .._drawing.labels import add_legend, argument_label, value_label, write
 from .._input.coefficients import as_coefficients
 
 if TYPE_CHECKING:

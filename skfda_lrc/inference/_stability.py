@@ -9,14 +9,15 @@ import numpy as np
 
 from .._common import Floats
 from .._functional.covariance import CovarianceFunction
-from .._math.statistics import cusum
-from .._math.statistics.evident_changes import with_evident_changes
+from .._math.least_squares import joined, polynomials, residuals_of
 from ._calibration import Calibration
 from ._observed import ObservedCurves
+from ._statistics import cusum
+from ._statistics.evident_changes import with_evident_changes
 
 
 @dataclass(frozen=True)
-class Noise:
+class StabilityNull:
     """A series' noise, under a mean that may change.
 
     The covariance is that left by a trend and the best break, so that a change does not
@@ -45,14 +46,14 @@ class Noise:
         calibration: Calibration,
         trend: bool = False,
         breaks: Sequence[int] = (),
-    ) -> Noise:
+    ) -> StabilityNull:
         """Estimate the noise, under a null hypothesis with a trend or some breaks."""
-        values, line = sample.values, cusum.polynomials(sample.times, 1)
+        values, line = sample.values, polynomials(sample.times, 1)
         mean = with_evident_changes(values, sample.times, line[:, : 1 + trend])
-        mean = cusum.joined(mean, *(cusum.step(len(values), k) for k in breaks))
-        design = cusum.joined(mean, line[:, 1])
+        mean = joined(mean, *(cusum.step(len(values), k) for k in breaks))
+        design = joined(mean, line[:, 1])
         left = np.ascontiguousarray(
-            _less_changes(values.T[..., np.newaxis], design)[..., 0].T
+            _remove_changes(values.T[..., np.newaxis], design)[..., 0].T
         )
         covariance = calibration.covariance(sample, left, design.shape[1] + 1)
         return cls(sample, calibration, mean, design, covariance)
@@ -61,12 +62,12 @@ class Noise:
         """Return a statistic's bootstrap law: its ratios to the trace, times our trace."""
 
         def studentised(batch: Floats, loadings: Floats) -> Floats:
-            traces = self.calibration.traces(_less_changes(batch, self.with_trend))
+            traces = self.calibration.traces(_remove_changes(batch, self.with_trend))
             return statistic(batch) / traces
 
         ratios = self.calibration.replicate(self.sample.values, self.mean, studentised)
         return ratios * self.covariance.trace()
 
 
-def _less_changes(batch: Floats, design: Floats) -> Floats:
-    return cusum.less_best_break(cusum.less_fit(batch, design), design)[0]
+def _remove_changes(batch: Floats, design: Floats) -> Floats:
+    return cusum.remove_best_break(residuals_of(batch, design), design)[0]

@@ -14,10 +14,10 @@ import numpy as np
 from .._common import ROUNDING, Floats
 from .._functional.covariance import CovarianceFunction, operator_of
 from .._input.curves import as_curves
-from .._math.laws.suprema import finite_critical_value
+from .._math.least_squares import polynomials
 from .._math.norms import norm
-from .._math.statistics.cusum import polynomials
 from ._calibration import Calibration
+from ._distributions.suprema import finite_critical_value
 from ._observed import ObservedCurves
 
 

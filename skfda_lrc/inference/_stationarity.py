@@ -8,13 +8,14 @@ from .._common import Floats, RandomStateLike, check_choice
 from .._estimators.base import LongRunEstimator
 from .._estimators.missing import Missing
 from .._input.coefficients import CurvesLike
-from .._math.laws import chi_square
+from .._math.least_squares import polynomials, residuals_of
 from .._math.norms import norm
-from .._math.statistics import cusum
 from ._calibration import Calibration, Method, simulated_pvalue
+from ._distributions import chi_square
 from ._observed import ObservedCurves
 from ._result import TestResult
-from ._stability import Noise
+from ._stability import StabilityNull
+from ._statistics import cusum
 
 
 def stationarity_test(
@@ -68,18 +69,16 @@ def stationarity_test(
     check_choice("trend", trend, (False, True))
     sample = ObservedCurves.read(X, estimator, missing)
     calibration = Calibration.choose(sample, method, n_simulations, random_state)
-    design = cusum.polynomials(sample.times, int(trend))
+    design = polynomials(sample.times, int(trend))
 
     def mean_cusum(batch: Floats) -> Floats:
-        return np.asarray(cusum.cusums(cusum.less_fit(batch, design)).mean(axis=0))
+        return np.asarray(cusum.cusums(residuals_of(batch, design)).mean(axis=0))
 
-    residuals = (
-        sample.values - design @ (design.T @ sample.values) if trend else sample.values
-    )
+    residuals = residuals_of(sample.values, design) if trend else sample.values
     statistic = (norm(residuals.cumsum(axis=0)) / len(sample)) ** 2
     if sample.by_default or calibration.resamples:
         sample.check_noise(residuals)
-        noise = Noise.of(sample, calibration, bool(trend))
+        noise = StabilityNull.of(sample, calibration, bool(trend))
         covariance = noise.covariance
     else:
         covariance = sample.covariance(residuals, design.shape[1])

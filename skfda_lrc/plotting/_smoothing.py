@@ -18,9 +18,8 @@ from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
 from .._drawing.labels import add_legend, argument_label, period_label, value_label, write
 from .._input.coefficients import CurvesLike, as_coefficients
 from .._input.readings import Readings, as_readings
-from .._preprocessing.smoothing.coverage import coverage_table
-from .._preprocessing.smoothing.layout import layouts_of
-from .._preprocessing.smoothing.smoother import (
+from .._smoothing.coverage import coverage_table
+from .._smoothing.smoother import (
     CurveSmoother,
     fit_of,
     fit_readings,
@@ -152,7 +151,7 @@ class _Picture:
         shown = used.select(np.isin(np.arange(readings.n_curves), chosen))
 
         def smoothed(smoother: CurveSmoother) -> FDataBasis:
-            return smooth_readings(smoother, shown, layouts_of(shown))
+            return smooth_readings(smoother, shown)
 
         model = None
         if isinstance(smooth, CurveSmoother):
@@ -162,7 +161,7 @@ class _Picture:
             _check_match(readings, smooth)
         if model is None:
             model = CurveSmoother(getattr(smooth, "basis", None))
-            fit_readings(model, used, layouts_of(used))
+            fit_readings(model, used)
         centres = as_coefficients(smoothed(model), arrange=False)
         drawn = centres if smooth is None else as_coefficients(smooth, arrange=False)
         points = drawn.space.display_points()

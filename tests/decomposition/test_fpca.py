@@ -10,11 +10,7 @@ from skfda.preprocessing.dim_reduction import FPCA
 from skfda.representation.basis import BSplineBasis
 from sklearn.exceptions import NotFittedError
 
-from skfda_lrc import (
-    CurveSmoother,
-    LongRunCovariance,
-    LongRunFPCA,
-)
+from skfda_lrc import CurveSmoother, LongRunCovariance, LongRunFPCA
 from skfda_lrc.datasets import load_el_nino
 
 SPLINES = FDataBasis(BSplineBasis((0, 3), 6), ar1(50, 6) + 2)

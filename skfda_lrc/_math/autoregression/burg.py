@@ -11,7 +11,7 @@ from ..._common import ROUNDING, Floats
 #: The order is at most sqrt(T), and one for so many curves.
 _CURVES_PER_LAG = 5
 #: What one more lag must add to twice the log-likelihood: between Akaike's and Schwarz's.
-_LAG_PRICE = 3.0
+_AIC_PENALTY = 3.0
 
 
 def fit(series: Floats) -> Floats:
@@ -22,7 +22,7 @@ def fit(series: Floats) -> Floats:
     )
     lags = np.arange(1, len(partials) + 1)[:, np.newaxis]
     deviances = n * np.log(np.maximum(1 - partials**2, ROUNDING)).cumsum(axis=0)
-    orders = (deviances + _LAG_PRICE * lags).argmin(axis=0) + 1
+    orders = (deviances + _AIC_PENALTY * lags).argmin(axis=0) + 1
     return np.asarray(partials * (lags <= orders))[: orders.max()]
 
 

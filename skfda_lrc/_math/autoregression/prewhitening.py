@@ -13,11 +13,11 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import scipy.linalg
 
 from ..._common import Flags, Floats, warn
 from ...exceptions import MissingDataWarning
 from ..centred_series import CentredSeries
+from ..least_squares import principal_axes
 from ..sums.blocks import sum_over_blocks
 from ..sums.chunks import refuse_chunked
 from ..sums.lag_sums import filter_rows
@@ -74,7 +74,10 @@ def prewhiten_scalar(series: CentredSeries) -> Prewhitened:
     values, n = series.values(), series.n_observed
     total = float(np.vdot(values, values))
     moments = _innovation_moments(values, total)
-    variances, axes = _leading_components(moments)
+    with single_threaded():
+        variances, axes = principal_axes(moments, _COMPONENTS)
+    real = variances > _NEGLIGIBLE * variances[0]
+    variances, axes = variances[real], axes[:, real]
     unchanged = CentredSeries.from_centred(values, series.observed)
     if n < _SHORTEST or not axes.size:
         return Prewhitened(unchanged, axes[:, :0])
@@ -88,12 +91,12 @@ def prewhiten_scalar(series: CentredSeries) -> Prewhitened:
         )
     # Each leading component gets variance 1, and the others the scale of the last of those.
     # Standardising all would make a short series look less dependent than it is.
-    scale = variances[0] ** -0.5
+    scale = variances[-1] ** -0.5
     scaling = scale * np.eye(len(axes)) + (axes * (variances**-0.5 - scale)) @ axes.T
     standardised = values @ scaling
     # The total variance is then the number of series, less 1 here, since one component
     # alone is no evidence of anything shared.
-    others = max(np.trace(moments) - variances.sum(), 0) / variances[0]
+    others = max(np.trace(moments) - variances.sum(), 0) / variances[-1]
     weights = pooled_yule_walker(standardised, len(variances) - 1 + others, order, series)
     if len(weights) > 1:
         filtered = filter_rows(values, weights, spare=standardised)
@@ -125,19 +128,6 @@ def prewhiten_vector(first: Prewhitened) -> Prewhitened:
     return Prewhitened(
         _residual_series(residuals, usable, 0), axes, first.scalar_gain, responses
     )
-
-
-def _leading_components(moments: Floats) -> tuple[Floats, Floats]:
-    """Return the largest eigenvalues, in increasing order, and their vectors as columns."""
-    size = len(moments)
-    with single_threaded():
-        variances, vectors = scipy.linalg.eigh(
-            moments,
-            subset_by_index=(max(size - _COMPONENTS, 0), size - 1),
-            check_finite=False,
-        )
-    real = variances > _NEGLIGIBLE * variances[-1]
-    return variances[real], vectors[:, real]
 
 
 def _innovation_moments(values: Floats, total: float) -> Floats:

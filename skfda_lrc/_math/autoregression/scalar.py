@@ -15,7 +15,7 @@ from .histories import lag_pairs, stability_margin
 #: The share of a series that is tapered, half at each end.
 _TAPER = 0.2
 #: What one more lag must add to twice the log-likelihood.
-_LAG_PRICE = 6.0
+_POOLED_AIC_PENALTY = 6.0
 #: The most that the bias correction adds to an autocorrelation. Near a unit root, its
 #: estimate of C has no bound.
 _LARGEST_BIAS = 0.25
@@ -26,7 +26,7 @@ def pooled_yule_walker(
 ) -> Floats:
     """Fit x_t = a_1 x_{t-1} + ... + a_p x_{t-p} + e_t to all columns together.
 
-    The order minimises n_pooled T log(variance of e_t) + _LAG_PRICE p.
+    The order minimises n_pooled T log(variance of e_t) + _POOLED_AIC_PENALTY p.
 
     Fitting k terms to the mean biases every autocovariance by about -k C / T, for the
     long-run variance C. A first fit gives C = var(e) / (1 - sum of a_l)^2, and the second
@@ -48,7 +48,7 @@ def pooled_yule_walker(
         # Row p of the inverse Cholesky factor is order p's weights over sd(e).
         factor, failed_at = lapack.dpotrf(toeplitz, lower=True)
         deviations = np.diag(factor)[: failed_at - 1 if failed_at else None]
-        price = _LAG_PRICE * lags[: len(deviations)]
+        price = _POOLED_AIC_PENALTY * lags[: len(deviations)]
         size = int((2 * n_pooled * n_rows * np.log(deviations) + price).argmin()) + 1
         weights: Floats = lapack.dtrtri(factor[:size, :size], lower=True)[0][-1]
         bias = min(series.n_removed / (weights.sum() ** 2 * n_rows), _LARGEST_BIAS)

@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._common import ROUNDING, Floats
+from ..least_squares import principal_axes, residuals_of
 from . import burg
 from .histories import stability_margin
 
@@ -57,9 +58,7 @@ class Sieve:
         showed (Kilian, 1998). With ``pointwise``, small components matter as much as large.
         """
         n = len(values)
-        scores, loadings = _principal_scores(
-            values - design @ (design.T @ values), pointwise
-        )
+        scores, loadings = _principal_scores(residuals_of(values, design), pointwise)
         limit = 1 - stability_margin(n)
         seen = _usable(burg.fit(scores), limit)
         used = seen != 0
@@ -67,8 +66,8 @@ class Sieve:
         for _ in range(_ROUNDS):
             shown = []
             for batch in sieve.replicates(_REPLICATES_PER_ROUND, rng):
-                batch -= design.astype(batch.dtype) @ (design.T.astype(batch.dtype) @ batch)
-                shown.append(burg.partial_autocorrelations(batch, len(used)))
+                left = residuals_of(batch, design)
+                shown.append(burg.partial_autocorrelations(left, len(used)))
             bias = (np.concatenate(shown, axis=-1).mean(axis=-1) - seen) * used
             sieve = replace(sieve, partials=(sieve.partials - bias).clip(-limit, limit))
         return sieve
@@ -129,8 +128,8 @@ def _usable(partials: Floats, limit: float) -> Floats:
 
 def _principal_scores(rows: Floats, pointwise: bool) -> tuple[Floats, Floats]:
     """Return scores x time, with a total variance of 1, and the loadings."""
-    variances, columns = np.linalg.eigh(rows.T @ rows / len(rows))
-    real = np.flatnonzero(variances > ROUNDING * variances[-1])[::-1]
+    variances, columns = principal_axes(rows.T @ rows / len(rows))
+    real = np.flatnonzero(variances > ROUNDING * variances[0])
     scale = math.sqrt(variances.sum())
     shares = variances[real] / scale**2
     for count in _SCORE_COUNTS[-1:] if pointwise else _SCORE_COUNTS:

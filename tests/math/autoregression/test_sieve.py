@@ -8,7 +8,7 @@ from statsmodels.regression.linear_model import burg as statsmodels_burg
 
 from skfda_lrc._math.autoregression import burg
 from skfda_lrc._math.autoregression.sieve import Sieve
-from skfda_lrc._math.statistics.cusum import polynomials
+from skfda_lrc._math.least_squares import polynomials
 
 
 def fitted(X, seed=0, **options):

@@ -1,0 +1,172 @@
+"""Where the readings lie."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.interpolate import BSpline
+
+from .._common import ROUNDING, Floats, Integers
+
+#: Points closer than this share of their range are one point, unless there are so many
+#: that they are that close by nature.
+_SAME_POINT, _MOST_MERGED = 1e-7, 10**6
+#: Readings that fill this share of a table of this many columns are treated as one.
+_TABLE_FILL, _MOST_COLUMNS = 0.6, 2048
+#: The most nodes for a table, and for other readings, which cost far more.
+MOST_TABLE_NODES, _MOST_NODES = 400, 150
+#: However sparse the curves, N readings get this times N^(1/4) nodes, within limits.
+_POOLED_FACTOR, _POOLED_NODES = 1.5, (6, 20)
+#: A point is usual if it is read this often, as a share of the most read one.
+_USUAL = 0.02
+#: The usual points are a grid if they hold this share of the readings.
+_ON_GRID = 0.9
+#: A sharp mean may get up to this many nodes, each with at least so many readings.
+_MOST_FOR_MEAN, _READINGS_PER_NODE = 64, 20
+#: Nodes are no closer than this share of a short step within a curve.
+_CLOSEST = 0.25
+_SITES_PER_NODE = 8
+#: The quantiles that make a curve well read, and a step between readings short.
+_WELL_READ, _SHORT_STEP = 0.9, 0.1
+#: The multiples of the number of nodes that are tried for the mean.
+_MULTIPLES = 1.5 ** np.arange(6)
+_CUBIC = 3
+#: A cubic spline through a few jumps overshoots by up to a quarter of their height. From
+#: this share of the readings' range, that would count as straying.
+_SWITCH = 0.7
+
+
+@dataclass(frozen=True)
+class Layout:
+    """One coordinate's readings, with those of a curve at one point averaged.
+
+    Counted twice, a repeated row would pass for proof that there is no noise.
+
+    Attributes:
+        curves: The numbers of the curves that have readings.
+        counts: How many each has.
+        points: The distinct points, in increasing order.
+        columns: For each reading, the place of its point among them.
+        values: Its value.
+        repeats: How many were averaged into it.
+    """
+
+    curves: Integers
+    counts: Integers
+    points: Floats
+    columns: Integers
+    values: Floats
+    repeats: Floats
+
+    @classmethod
+    def of(cls, curves: Integers, points: Floats, values: Floats) -> Layout:
+        """Arrange readings, which are grouped by curve and may be NaN."""
+        read = ~np.isnan(values)
+        if not read.all():
+            curves, points, values = curves[read], points[read], values[read]
+        columns, distinct = pd.factorize(points, sort=True)
+        slack = _SAME_POINT * np.ptp(distinct) if len(distinct) else 0
+        apart = np.diff(distinct, prepend=-np.inf) > slack
+        if not apart.all() and len(distinct) < _MOST_MERGED:
+            columns, distinct = (apart.cumsum() - 1)[columns], distinct[apart]
+        cells, repeats = curves * len(distinct) + columns, np.ones(len(values))
+        if (np.diff(cells) <= 0).any():
+            cells, groups = np.unique(cells, return_inverse=True)
+            repeats = np.bincount(groups).astype(float)
+            values = np.bincount(groups, values) / repeats
+            curves, columns = np.divmod(cells, len(distinct))
+        counts = np.bincount(curves)
+        present = np.flatnonzero(counts)
+        return cls(present, counts[present], distinct, columns, values, repeats)
+
+    @property
+    def is_table(self) -> bool:
+        """Whether the curves share most of their points."""
+        cells = len(self.curves) * len(self.points)
+        return len(self.points) <= _MOST_COLUMNS and len(self.values) >= _TABLE_FILL * cells
+
+    @cached_property
+    def switches(self) -> bool:
+        """Whether some curve crosses nearly the whole range from one point to the next."""
+        jumps = np.abs(np.diff(self.values)) > _SWITCH * np.ptp(self.values)
+        return bool((jumps & (np.diff(self.columns) == 1)).any())
+
+    @cached_property
+    def grid(self) -> Floats | None:
+        """The usual points, and the first and last, if they hold nearly all readings."""
+        uses = np.bincount(self.columns)
+        usual = uses >= max(_USUAL * uses.max(), 2)
+        usual[[0, -1]] = True
+        return self.points[usual] if uses[usual].sum() >= _ON_GRID * uses.sum() else None
+
+    @cached_property
+    def nodes(self) -> Floats:
+        """The points that stand for the readings, the first and last among them.
+
+        They are the usual points if the curves share a grid that is not much finer than
+        a well-read curve. Otherwise they are quantiles, as many as such a curve has
+        readings, or as the mean needs.
+        """
+        grid = self.grid
+        pooled = np.clip(round(_POOLED_FACTOR * len(self.values) ** 0.25), *_POOLED_NODES)
+        count = max(int(np.quantile(self.counts, _WELL_READ)), int(pooled))
+        count = min(count, MOST_TABLE_NODES if self.is_table else _MOST_NODES)
+        finest = MOST_TABLE_NODES if self.is_table else 2 * max(count, _POOLED_NODES[1])
+        if grid is not None and len(grid) <= finest:
+            nodes = grid
+        else:
+            nodes = np.unique(self._quantiles(self._enough_for_mean(count)))
+        return nodes if self.is_table else self._thinned(nodes)
+
+    def sites(self) -> Floats:
+        """Return the points at which the readings show a function."""
+        if self.is_table:
+            return self.points
+        count = _SITES_PER_NODE * len(self.nodes)
+        points = self.points if len(self.points) <= count else self._quantiles(count)
+        return self._thinned(np.unique(points))
+
+    def _enough_for_mean(self, count: int) -> int:
+        """Raise a number of nodes by halves, if a spline through all readings gains by BIC.
+
+        Together, sparse curves can show a peak in the mean that none shows alone.
+        """
+        n = len(self.values)
+        counts = np.ceil(count * _MULTIPLES).astype(int)
+        counts = counts[counts <= min(_MOST_FOR_MEAN, n / _READINGS_PER_NODE)]
+        if len(counts) < 2:
+            return count
+        values = self.values - self.values.mean()
+        values /= np.abs(values).max() or 1
+        uses, sums = np.bincount(self.columns), np.bincount(self.columns, values)
+
+        def criterion(size: int) -> float:
+            knots = np.pad(np.unique(self._quantiles(size)), _CUBIC, "edge")
+            design = BSpline.design_matrix(self.points, knots, _CUBIC)
+            gram, products = (design.T.multiply(uses) @ design).toarray(), sums @ design
+            left = values @ values - products @ np.linalg.lstsq(gram, products)[0]
+            return n * math.log(max(left, ROUNDING * n)) + len(gram) * math.log(n)
+
+        return int(min(counts, key=criterion))
+
+    def _thinned(self, nodes: Floats) -> Floats:
+        """Drop points that are far closer together than a curve's readings come.
+
+        If each curve is read once at about 8 o'clock, nothing tells how it moves there.
+        """
+        steps = np.delete(np.diff(self.points[self.columns]), self.counts.cumsum()[:-1] - 1)
+        least = _CLOSEST * np.quantile(steps, _SHORT_STEP) if len(steps) else 0
+        kept = [nodes[0]]
+        for node in nodes[1:-1]:
+            if min(node - kept[-1], nodes[-1] - node) >= least:
+                kept.append(node)
+        return np.append(kept, nodes[-1])
+
+    def _quantiles(self, count: int) -> Floats:
+        """Return points that split the readings evenly, from the first to the last."""
+        totals = np.bincount(self.columns).cumsum()
+        return self.points[np.searchsorted(totals, np.linspace(1, totals[-1], count))]

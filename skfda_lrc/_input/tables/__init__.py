@@ -1,0 +1,1 @@
+"""Reading tables, with their labels and calendars."""

@@ -1,0 +1,286 @@
+"""Reading time from the labels of curves."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._common import Integers, is_number, warn
+from ...exceptions import LabelWarning
+from .calendars import YEARS
+from .dates import dates_in_digits, dates_in_text, local_times, timestamp
+from .timeline import Timeline
+
+_NUMERAL = re.compile(r"[-+]?\d+(\.0*)?")
+_NUMBERED = re.compile(r"(\D*)(\d+)(\D*)")
+_PART_OF_YEAR = re.compile(r"(\d{4})\W?([A-Za-z])(\d\d?)")
+_EPOCH = np.datetime64("1970-01-01")
+#: Dates at least this many days apart may stand for months.
+_MONTHLY_STEP = 20
+#: Local midnights stamped in UTC move by an hour when the clocks change. Stamps this near
+#: to midnight, on both sides of it, stand for the nearest date.
+_NEAR_MIDNIGHT = pd.Timedelta(hours=1)
+#: Monday to Friday; and Sunday to Thursday, which they become in UTC east of Greenwich.
+_WORKING_WEEKS = "1111100", "1111001"
+_PERIOD = re.compile(r"\d{4}-\d\d|\d{4}-\d\d-\d\d/\d{4}-\d\d-\d\d")
+#: The calendar is read from so many of the last labels.
+RECENT_LABELS = 30
+#: A week and a year in days, and in working days.
+_WORKING_DAYS = {7: 5, 365: 261}
+
+
+def timeline(labels: pd.Index, *, weekends: bool = True) -> Timeline | None:
+    """Read the time order from labels, or return None if it is not certain.
+
+    Without ``weekends``, days that are all weekdays follow a five-day calendar.
+    """
+    if isinstance(labels, pd.CategoricalIndex):
+        line = timeline(pd.Index(list(labels)), weekends=weekends)
+        codes = labels.codes.astype(np.intp)
+        agrees = line and np.array_equal(np.argsort(line.ticks), np.argsort(codes))
+        if labels.ordered and not agrees:
+            return Timeline(labels, codes, labels.categories.__getitem__, True)
+        return line
+    if isinstance(labels, pd.PeriodIndex):
+        if labels.freqstr == "D":
+            days = labels.to_timestamp()
+            return _renamed(
+                _dates(days, days, weekends), labels, lambda d: d.to_period("D")
+            )
+        return Timeline(
+            labels, labels.asi8, lambda k: pd.Period(ordinal=k, freq=labels.freq), True
+        )
+    if line := _periods_in_text(labels):
+        return line
+    if (clock := local_times(labels)) is not None:
+        return _dates(labels, clock, weekends)
+    if (clock := dates_in_text(labels)) is not None:
+        return _dates(clock, clock, weekends)
+    if isinstance(labels, pd.TimedeltaIndex):
+        ticks = labels.as_unit("ns").asi8
+        return Timeline(labels, ticks, pd.Timedelta, True)
+    if pd.api.types.is_numeric_dtype(labels) or all(map(is_number, labels)):
+        values = labels.to_numpy(dtype=float)
+        if (values % 1 == 0).all():
+            numbers = labels.to_numpy().astype(np.intp)
+            return _whole_numbers(pd.Index(numbers), numbers, int, weekends)
+        unit = np.diff(np.unique(values)).min(initial=np.inf)
+        return Timeline(labels, np.rint((values - values.min()) / unit).astype(np.intp))
+    return _numbered_text(labels, weekends)
+
+
+def _dates(labels: pd.Index, clock: pd.DatetimeIndex, weekends: bool) -> Timeline:
+    """Count in the coarsest unit that fits: months, days or elapsed time."""
+    first, nearest = timestamp(labels[0]), clock.round("D")
+    offsets = clock - nearest
+    straddles = -_NEAR_MIDNIGHT <= offsets.min() < pd.Timedelta(0) <= offsets.max()
+    if straddles and offsets.max() <= _NEAR_MIDNIGHT and nearest.is_unique:
+        clock = nearest
+    days = clock.to_numpy().astype("datetime64[D]")
+    time_of_day = _commonest(clock.to_numpy() - days)
+
+    def named(time: pd.Timestamp) -> Any:
+        if isinstance(labels[0], str):
+            return str(time).removesuffix(" 00:00:00")
+        return time.date() if type(labels[0]) is datetime.date else time
+
+    def on_day(day: np.datetime64) -> Any:
+        time = pd.Timestamp(day + time_of_day)
+        return named(time.tz_localize(first.tz, True, "shift_forward"))
+
+    steps = np.diff(np.sort(days)).astype(int)
+    if (steps == 0).any():
+        # Several curves a day. The local clock can jump, so count elapsed time.
+        instants = clock
+        if first.tz is not None:
+            instants = pd.to_datetime([timestamp(label) for label in labels], utc=True)
+        ticks = (instants - instants[0]).as_unit("us").asi8
+        return Timeline(labels, ticks, lambda k: named(first + pd.Timedelta(k, "us")), True)
+    months = days.astype("datetime64[M]")
+    if (steps >= _MONTHLY_STEP).all() and len(np.unique(months)) == len(months):
+        day_in = _monthly_calendar(days)
+        # Steps of whole weeks are monthly only in a calendar such as third Fridays.
+        fits = (day_in(months) == days).all()
+        if np.gcd.reduce(steps) < 7 or clock.day.nunique() == 1 or (fits and np.ptp(steps)):
+            ticks = (months - months[0]).astype(np.intp)
+            return Timeline(labels, ticks, lambda k: on_day(day_in(months[0] + k)), True)
+    week = next((w for w in _WORKING_WEEKS if np.is_busday(days, w).all()), None)
+    if week and not weekends and (steps == 1).any():
+        start, ticks = days.min(), np.busday_count(days.min(), days, week)
+        return Timeline(
+            labels, ticks, lambda k: on_day(np.busday_offset(start, k, weekmask=week)), True
+        )
+    return Timeline(labels, days.astype(np.intp), lambda k: on_day(_EPOCH + k), True)
+
+
+def _monthly_calendar(days: Any) -> Callable[[Any], Any]:
+    """Return the rule that takes most of these days' months to the days themselves."""
+    months = days.astype("datetime64[M]")
+    offsets, weekday = days - months, _commonest(pd.DatetimeIndex(days).day_of_week)
+    usual, week, mask = _commonest(offsets), _commonest(offsets.astype(int) // 7), np.eye(7)
+
+    def start(month: Any) -> Any:
+        return month.astype("datetime64[D]")
+
+    rules: list[Callable[[Any], Any]] = [
+        lambda m: start(m + 1) - 1,
+        lambda m: np.minimum(start(m) + usual, start(m + 1) - 1),
+        lambda m: np.busday_offset(start(m + 1), -1, "forward"),
+        lambda m: np.busday_offset(start(m), 0, "forward"),
+        lambda m: np.busday_offset(start(m + 1), -1, "forward", mask[weekday] > 0),
+        lambda m: np.busday_offset(start(m), min(week, 3), "forward", mask[weekday] > 0),
+    ]
+    return max(rules, key=lambda rule: np.sum(rule(months) == days))
+
+
+def _commonest(values: Any) -> Any:
+    distinct, counts = np.unique(values, return_counts=True)
+    return distinct[counts.argmax()]
+
+
+def _periods_in_text(labels: pd.Index) -> Timeline | None:
+    """Read months and weeks as pandas writes them: 2020-01, and 2020-01-06/2020-01-12."""
+    if not all(isinstance(label, str) and _PERIOD.fullmatch(label) for label in labels):
+        return None
+    ends = pd.to_datetime(labels.astype(str).str[-10:], format="ISO8601", errors="coerce")
+    if ends.hasnans:  # Spans of years, such as 2019-20.
+        return None
+    unit = f"W-{ends[0].day_name()[:3].upper()}" if "/" in labels[0] else "M"
+    periods = ends.to_period(unit)
+    if str(periods[0]) != labels[0]:
+        return None
+    return Timeline(
+        labels, periods.asi8, lambda k: str(pd.Period(ordinal=k, freq=unit)), True
+    )
+
+
+def _numbered_text(labels: pd.Index, weekends: bool) -> Timeline | None:
+    """Order text such as ``7``, ``d7`` or ``2020Q3`` by its numbers."""
+    if not all(isinstance(label, str) for label in labels):
+        return None
+    text = [label.strip() for label in labels]
+    if all(map(_NUMERAL.fullmatch, text)):
+        return _whole_numbers(
+            labels, np.array([int(t.split(".")[0]) for t in text]), str, weekends
+        )
+    parts = [m.groups() for m in map(_NUMBERED.fullmatch, text) if m]
+    if len(parts) == len(text) and len({(p[0], p[2]) for p in parts}) == 1:
+        numbers = np.array([int(p[1]) for p in parts])
+        # In t-3, t-2, t-1 the hyphen is a minus sign; in day-1, day-2 it is not.
+        doubtful = parts[0][0].endswith("-") and (np.diff(numbers) < 0).all()
+        return None if doubtful else Timeline(labels, numbers)
+    parts = [m.groups() for m in map(_PART_OF_YEAR.fullmatch, text) if m]
+    if len(parts) == len(text) and len({p[1] for p in parts}) == 1:
+        years, counts = np.array([(int(p[0]), int(p[2])) for p in parts]).T
+        joint = text[0][4:].rstrip("0123456789")
+        unit, width = parts[0][1].upper(), min(len(p[2]) for p in parts)
+        return _parts_of_years(
+            labels, years, counts, unit, lambda y, n: f"{y}{joint}{n:0{width}}"
+        )
+    return None
+
+
+def _whole_numbers(
+    labels: pd.Index, numbers: Integers, kind: type, weekends: bool
+) -> Timeline | None:
+    """Read whole numbers as counts, unless their digits spell dates."""
+
+    def within(values: Integers, low: int, high: int) -> bool:
+        return bool(((low <= values) & (values <= high)).all())
+
+    if spelled := dates_in_digits(numbers):
+        days, pattern = spelled
+        line = _dates(days, days, weekends)
+        return _renamed(line, labels, lambda day: kind(day.strftime(pattern)))
+    years, counts = np.divmod(numbers, 100)
+    if within(years, *YEARS) and within(counts, 1, 53):
+        unit = "M" if counts.max() <= 12 else "W"
+        return _parts_of_years(labels, years, counts, unit, lambda y, n: kind(100 * y + n))
+    pairs = np.array(np.divmod(numbers // 10**4, 100))
+    if within(numbers % 10**4, *YEARS) and within(pairs, 1, 31):
+        return None  # Day and month before the year, in either order.
+    return Timeline(labels, numbers, kind)
+
+
+def _renamed(line: Timeline, labels: pd.Index, spell: Callable[[Any], Any]) -> Timeline:
+    name_of = line.name_of
+    assert name_of is not None
+    return Timeline(labels, line.ticks, lambda k: spell(name_of(k)), True)
+
+
+def _parts_of_years(
+    labels: pd.Index,
+    years: Integers,
+    counts: Integers,
+    unit: str,
+    name: Callable[[int, int], Any],
+) -> Timeline | None:
+    """Order numbered halves, quarters, months or weeks of years."""
+    if counts.min() < 1:
+        return None  # A week 0 is part of the last week of the year before.
+    usual = {"H": 2, "Q": 4, "M": 12, "W": 52}.get(unit)
+    # A year has a 53rd week only if a label says so, since calendars differ on it.
+    lengths = np.full(np.ptp(years) + 1, usual or counts.max())
+    np.maximum.at(lengths, years - years.min(), counts)
+    starts = lengths.cumsum() - lengths
+
+    def length_of(year: int) -> int:
+        """From the last year on no label can tell, so weeks follow the ISO calendar."""
+        known = int(lengths[year - years.min()]) if year <= years.max() else usual or 1
+        by_iso = unit == "W" and year >= years.max()
+        return (
+            max(known, datetime.date(year, 12, 28).isocalendar().week) if by_iso else known
+        )
+
+    def name_of(tick: int) -> Any:
+        year = int(np.searchsorted(starts, tick)) - 1
+        year, count = int(years.min()) + year, tick - int(starts[year])
+        while count > (length := length_of(year)):
+            year, count = year + 1, count - length
+        return name(year, count)
+
+    return Timeline(
+        labels, starts[years - years.min()] + counts, name_of if usual else None, True
+    )
+
+
+def next_labels(labels: Sequence[Any] | None, count: int) -> list[Any] | None:
+    """Go on with dates or whole numbers at their usual step, or return None."""
+    recent = [] if labels is None else list(labels[-RECENT_LABELS:])
+    if not recent or any(label is None for label in recent):
+        return None
+    line = timeline(pd.Index(recent, tupleize_cols=False), weekends=False)
+    if line is None or line.name_of is None:
+        return None
+    steps = np.diff(line.ticks)
+    if (steps < 0).all():
+        warn(
+            f"The labels run backwards, from {recent[0]} to {recent[-1]}, so this "
+            "forecasts the past. Put the oldest curve first: X[::-1].",
+            LabelWarning,
+        )
+    if not (steps > 0).all():
+        return None
+    last, step = int(line.ticks[-1]), int(np.quantile(steps, 0.5, method="lower"))
+    return [line.name_of(last + step * k) for k in range(1, count + 1)]
+
+
+def warn_of_working_days(labels: Sequence[Any] | None, periods: Sequence[float]) -> None:
+    """Warn if a period counts calendar days, and the curves leave out the weekends."""
+    doubtful = [period for period in periods if int(period) in _WORKING_DAYS]
+    if labels is None or not doubtful:
+        return
+    days = local_times(pd.Index(list(labels[-RECENT_LABELS:]), tupleize_cols=False))
+    if days is None or days.day_of_week.nunique() != _WORKING_DAYS[7]:
+        return
+    if (days[1:] - days[:-1]).round("D").min() == pd.Timedelta(days=1):
+        warn(
+            f"A period counts curves, and these have five a week. For {doubtful[0]:g} "
+            f"days, use the period {_WORKING_DAYS[int(doubtful[0])]}.",
+            LabelWarning,
+        )

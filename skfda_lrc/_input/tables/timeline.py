@@ -1,0 +1,125 @@
+"""Labels on a line of time: their order, and the periods that they skip."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._common import Integers, list_items, warn
+from ..._drawing.labels import period_label
+from ...exceptions import LabelWarning
+
+#: Of at least so many labels, up to so many may lie apart from all the others.
+FEWEST_LABELS, _MOST_ISOLATED = 10, 3
+#: They draw a warning if they are further off than the others span, and an error if they
+#: are this many times that far.
+_HOPELESS = 10
+#: Empty periods are not added beyond this many, unless the labels are a tenth of all.
+_MOST_EMPTY = 100_000
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Where some distinct labels lie in time.
+
+    Attributes:
+        labels: The labels; those in text or floats may have become dates or integers.
+        ticks: A whole number for each, increasing with time.
+        name_of: Names the period at a skipped tick; None if that cannot be known.
+        dated: Whether the ticks come from a calendar.
+    """
+
+    labels: pd.Index
+    ticks: Integers
+    name_of: Callable[[int], Any] | None = None
+    dated: bool = False
+
+    def arrange(self, fill: bool, remedy: str | None) -> tuple[Integers, list[Any]]:
+        """Return each label's place in time order, and the name of every place.
+
+        With ``fill``, skipped periods get places too. Gaps that are closed cause
+        a warning that ends in ``remedy``, unless that is None.
+        """
+        order = np.argsort(self.ticks, kind="stable")
+        ticks, ordered = self.ticks[order], self.labels[order]
+        steps = np.diff(ticks)
+        if (steps == 0).any():
+            twice = [period_label(label) for label in ordered[1:][steps == 0].unique()]
+            raise ValueError(
+                f"More than one label stands for {list_items(twice)}. Give each period one "
+                "label, and in a wide table one row. If several stations are stacked, "
+                "select one; if the labels are days of the month, add the month and year."
+            )
+        step = int(np.gcd.reduce(steps)) or 1
+        if (steps > step).any():
+            slots = (ticks - ticks[0]) // step
+            dense, steady = slots[-1] < 2 * len(slots), np.mean(steps == step) > 0.5
+            fill = fill and bool(dense or (self.dated and steady))
+            if self.dated:
+                check_gaps(slots, ordered.__getitem__, fill)
+            if fill and self.name_of:
+                known = dict(zip(slots.tolist(), ordered, strict=True))
+                names = [
+                    known[k] if k in known else self.name_of(int(ticks[0]) + k * step)
+                    for k in range(slots[-1] + 1)
+                ]
+                return (self.ticks - ticks[0]) // step, names
+            if remedy is not None:
+                at = int(np.argmax(steps))
+                before, after = map(period_label, ordered[at : at + 2])
+                warn(
+                    f"The labels jump from {before} to {after}, and the curves are taken "
+                    f"as consecutive all the same. {remedy}",
+                    LabelWarning,
+                )
+        return np.argsort(order), list(ordered)
+
+
+def check_gaps(slots: Integers, label_of: Callable[[int], object], fill: bool) -> None:
+    """Look for a mistyped year, before the periods up to it are filled in.
+
+    Args:
+        slots: The periods that have data, in increasing order.
+        label_of: Gives the label of the i-th of those.
+        fill: Whether the other periods will get empty curves.
+    """
+    check_isolated(slots, label_of, fill)
+    empty = int(np.ptp(slots)) + 1 - len(slots)
+    if fill and empty > max(_MOST_EMPTY, _HOPELESS * len(slots)):
+        at = int(np.diff(slots).argmax())
+        raise ValueError(
+            f"The labels skip {empty:,} periods and have only {len(slots):,}. They jump "
+            f"from {period_label(label_of(at))} to {period_label(label_of(at + 1))}. "
+            "Correct any mistyped year, or keep one stretch of the series."
+        )
+
+
+def check_isolated(times: Integers, label_of: Callable[[int], object], fill: bool) -> None:
+    """Warn of a few sorted times far from the others; raise if filling is hopeless."""
+    far = _isolated(times) if len(times) >= FEWEST_LABELS else []
+    if not far:
+        return
+    first, last = np.delete(np.arange(len(times)), far)[[0, -1]]
+    message = (
+        f"The label {list_items([period_label(label_of(i)) for i in far])} lies far from "
+        f"the others, which run from {period_label(label_of(first))} to "
+        f"{period_label(label_of(last))}. If its year is mistyped, correct it; otherwise "
+        "drop its rows."
+    )
+    if fill and np.ptp(times) / _HOPELESS > times[last] - times[first]:
+        raise ValueError(message)
+    warn(message, LabelWarning)
+
+
+def _isolated(slots: Integers) -> list[int]:
+    """Return the few periods at the ends that are further off than the others span."""
+    n, most = len(slots), min(_MOST_ISOLATED, len(slots) // FEWEST_LABELS)
+    span = slots[n - 1 - most] - slots[most]
+    wide = np.flatnonzero(np.diff(slots) > span + 2 * most)
+    first = max((k + 1 for k in wide if k < most), default=0)
+    stop = min((k + 1 for k in wide if k >= n - 1 - most), default=n)
+    return [*range(first), *range(stop, n)]

@@ -1,1 +1,0 @@
-"""Local levels, the regressions that are averaged, and prediction intervals."""

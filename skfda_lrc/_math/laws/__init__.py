@@ -1,1 +1,0 @@
-"""The null laws of test statistics."""

@@ -1,0 +1,127 @@
+"""Least squares on a trend and on cycles."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse
+from scipy.interpolate import BSpline
+
+from .._common import ROUNDING, SLACK, TINY, Floats, Integers, check_number
+from .least_squares import polynomials
+
+#: A period up to this long may have any shape. A longer one gets so many harmonics.
+_LONGEST_FREE, _HARMONICS = 60, 4
+_CUBIC = 3
+#: This penalty on a spline's steps decides only where no curve was observed.
+_GAP_PENALTY = 1e-9
+#: Gaps hide a shape if the observed curves have less than this part of their share of it.
+_HIDDEN = 0.05
+
+
+def check_period(period: object, n_periods: int) -> float:
+    """Return a period that the series holds twice, or raise."""
+    length = check_number("A period", period)
+    if length < 2 - SLACK:
+        raise ValueError(f"A period counts curves, and must be 2 or more; got {period!r}.")
+    if 2 * math.floor(length) > n_periods:
+        raise ValueError(
+            f"A period of {length:g} is too long for {n_periods} curves, which must hold "
+            "it twice. Leave it out: a forecaster follows a slow season, and so does "
+            'trend="moving" in seasonal_decompose.'
+        )
+    return length
+
+
+def check_periods(periods: float | Sequence[float], n_periods: int) -> list[float]:
+    """Check one period, or several."""
+    return [check_period(period, n_periods) for period in np.ravel(periods).tolist()]
+
+
+def harmonics(period: float, most: int | None = None) -> Floats:
+    """Return a period's frequencies, 2 pi k / period, up to pi."""
+    count = math.floor(period / 2 + SLACK)
+    most = most or (count if period <= _LONGEST_FREE else _HARMONICS)
+    return 2 * np.pi * np.arange(1, min(count, most) + 1) / period
+
+
+def fourier_terms(times: Floats, frequencies: Floats) -> Floats:
+    """Return a cosine and a sine for each frequency, as columns. At pi the sine is zero."""
+    angles = np.outer(times, frequencies)
+    return np.hstack([np.cos(angles), np.sin(angles[:, frequencies < np.pi - SLACK])])
+
+
+def polynomial_trend(n_periods: int, degree: int) -> Floats:
+    """Return columns with a mean square of 1 that span the polynomials in time."""
+    return polynomials(np.arange(n_periods), degree) * math.sqrt(n_periods)
+
+
+def moving_trend(n_periods: int, window: float) -> scipy.sparse.sparray:
+    """Return cubic B-splines in time, with knots at least a window apart."""
+    edges = np.linspace(0, n_periods - 1, max(int(n_periods / window), 1) + 1)
+    times = np.arange(n_periods, dtype=float)
+    return BSpline.design_matrix(times, np.pad(edges, _CUBIC, "edge"), _CUBIC)
+
+
+def decompose(rows: Floats, trend: Floats, season: Floats) -> tuple[Floats, Floats]:
+    """Fit each column where it is not NaN; return the trend, and the waves' amplitudes."""
+    size, is_spline = trend.shape[1], scipy.sparse.issparse(trend)
+    design = (
+        scipy.sparse.hstack([trend, season], "csr")
+        if is_spline
+        else np.hstack([trend, season])
+    )
+    # Where gaps hide a shape, least squares would swing. Then each step of a spline, and
+    # each amplitude, gets the penalty of one curve. A polynomial is left to extrapolate.
+    prior, steps = np.eye(design.shape[1]), np.diff(np.eye(size), axis=0)
+    prior[:size, :size] = is_spline * steps.T @ steps
+    shapes = np.eye(len(prior))[:, np.r_[: size if is_spline else 1, size : len(prior)]]
+    squares, axes = np.linalg.eigh(shapes.T @ (design.T @ design) @ shapes)
+    distinct = squares > ROUNDING * squares[-1]
+    shapes = shapes @ axes[:, distinct] / np.sqrt(squares[distinct])
+    present = ~np.isnan(rows)
+    fits, levels = (
+        np.full((design.shape[1], rows.shape[1]), np.nan),
+        np.zeros(rows.shape[1]),
+    )
+    patterns: dict[bytes, list[int]] = {}
+    for index, column in enumerate(np.packbits(present, axis=0).T):
+        patterns.setdefault(column.tobytes(), []).append(index)
+    for columns in patterns.values():
+        seen = np.flatnonzero(present[:, columns[0]])
+        if len(seen):
+            values, part = rows[np.ix_(seen, np.array(columns))], design[seen]
+            levels[columns] = values.mean(axis=0)
+            gram = part.T @ part
+            shares = np.linalg.eigvalsh(shapes.T @ gram @ shapes) * len(rows) / len(seen)
+            # A shape that the gaps hide wholly, such as a weekend's, does no harm.
+            is_hidden = ((shares > ROUNDING) & (shares < _HIDDEN)).any()
+            penalty = prior * (1 if is_hidden else is_spline * _GAP_PENALTY)
+            inverse = scipy.linalg.pinvh(gram + penalty, rtol=ROUNDING)
+            fits[:, columns] = inverse @ (part.T @ (values - levels[columns]))
+    return levels + trend @ fits[:size], fits[size:]
+
+
+def wiener_factors(
+    cycles: Floats, residuals: Floats, times: Integers, frequencies: Floats
+) -> Floats:
+    """Return 1 - noise / power for each column of ``fourier_terms``, and at least 0.
+
+    The power is the fitted cycles' periodogram at its frequency, and the noise that of the
+    residuals at the two frequencies beside it. So a harmonic that is only dependence fades.
+    """
+
+    def periodogram(rows: Floats, shift: float) -> Floats:
+        angles = np.outer(frequencies + shift, times)
+        return np.asarray(
+            np.sum((np.cos(angles) @ rows) ** 2 + (np.sin(angles) @ rows) ** 2, axis=1)
+        )
+
+    step = 2 * np.pi / (times[-1] + 1)
+    noise = (periodogram(residuals, step) + periodogram(residuals, -step)) / 2
+    power = periodogram(cycles, 0)
+    factors = np.maximum(power - noise, 0) / (power + TINY)
+    return np.append(factors, factors[frequencies < np.pi - SLACK])

@@ -1,1 +1,0 @@
-"""Statistics of batches of series, given as coordinates x time x replicates."""

@@ -1,1 +1,0 @@
-"""Trends and cycles: fitting them, and telling a series that wanders."""

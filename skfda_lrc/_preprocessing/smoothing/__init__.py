@@ -1,1 +1,0 @@
-"""From raw readings to curves in a basis. The algebra is in ``_math.smoothing``."""

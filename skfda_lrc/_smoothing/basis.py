@@ -1,0 +1,174 @@
+"""The smoother's basis: its knots, and the functions that the readings can tell apart."""
+
+from __future__ import annotations
+
+import numpy as np
+import scipy.linalg
+from skfda.representation.basis import Basis, BSplineBasis, VectorValuedBasis
+
+from .._common import ROUNDING, TINY, Floats
+from .._functional.cardinal import SplineBasis
+from .._functional.limits import check_basis_size
+from .._functional.quadrature import basis_values, break_points
+from .._input.layout import Layout
+from .._input.readings import Readings
+
+#: A stretch without readings is a gap if it is this many times the next interval.
+_GAP = 1.9
+#: A gap's extra knots are at most one such part of it apart.
+_GAP_PARTS = 5
+#: With a fixed penalty: the B-splines for each reading of a curve, and their limits.
+_EVEN_PER_READING, _EVEN_LIMITS = 0.75, (12, 40)
+#: The least share of a function's roughness that the readings must show. A spline that
+#: zigzags through them shows 0.8; one with far less does its moving where nothing was read.
+_SHOWN = 0.25
+_STEPS_PER_INTERVAL = 4
+#: This ridge drops the combinations that a nearly dependent basis makes up.
+_RIDGE = 1e-14
+#: Points closer than this share of their range give no slope.
+_SAME_POINT = 1e-10
+
+
+def splines_at_nodes(layout: Layout, domain: tuple[float, float]) -> BSplineBasis:
+    """Return cubic B-splines with a knot at each node.
+
+    A cubic spline carries its slope and curvature past a knot, and so swings across a
+    gap. Two more knots at each side of a gap let it turn there, and cross in a line.
+    Readings that switch on and off get a knot between the nodes, for the same reason.
+    """
+    nodes = layout.nodes
+    steps = np.diff(nodes)
+    # A node next to an end of the domain gives way to it.
+    first = int(nodes[0] - domain[0] < steps[0] / 2)
+    last = len(nodes) - int(domain[1] - nodes[-1] < steps[-1] / 2)
+    knots = np.concatenate([domain[:1], nodes[first:last], domain[1:]])
+    lengths = np.diff(knots)
+    edges = np.union1d(layout.points, knots)
+    empty = np.maximum.reduceat(np.diff(edges), np.searchsorted(edges, knots[:-1]))
+    before, after = np.append(np.inf, lengths[:-1]), np.append(lengths[1:], np.inf)
+    at_start, at_end = empty >= _GAP * before, empty >= _GAP * after
+    # Beyond the outermost readings, any stretch is a gap.
+    at_end[0] |= not first
+    at_start[-1] |= last == len(nodes)
+    turns = [
+        end[wanted] + multiple * np.minimum(neighbour, lengths / _GAP_PARTS)[wanted]
+        for end, wanted, neighbour, multiples in (
+            (knots[:-1], at_start, before, (1, 2)),
+            (knots[1:], at_end, after, (-1, -2)),
+        )
+        for multiple in multiples
+    ]
+    if layout.is_table and layout.switches:
+        turns.append((knots[:-1] + lengths / 2)[~(at_start | at_end)])
+    return BSplineBasis(domain, knots=np.unique(np.concatenate([knots, *turns])).tolist())
+
+
+def even_splines(readings: Readings) -> BSplineBasis:
+    """Return equally spaced cubic B-splines, as many as suit the median curve."""
+    counts = np.bincount(readings.curves)
+    size = np.clip(round(_EVEN_PER_READING * np.median(counts[counts > 0])), *_EVEN_LIMITS)
+    return BSplineBasis(readings.domain, n_basis=int(size))
+
+
+def scalar_bases(basis: Basis, readings: Readings) -> list[Basis]:
+    """Return a copy of a basis for each coordinate, on the data's domain if it has none."""
+    if isinstance(basis, VectorValuedBasis):
+        bases = list(basis.basis_list)
+    elif isinstance(basis, Basis) and basis.dim_codomain == 1:
+        bases = [basis] * len(readings.names.coordinates)
+    else:
+        bases = []
+    if not bases or bases[0].dim_domain != 1:
+        raise TypeError(
+            "basis must be a scikit-fda basis of one argument, such as "
+            f"FourierBasis(n_basis=9), or a VectorValuedBasis of such; got {basis!r}."
+        )
+    check_basis_size(VectorValuedBasis(bases) if len(bases) > 1 else bases[0])
+    placed = [b.copy(None if b.is_domain_range_fixed() else readings.domain) for b in bases]
+    for copy in placed:
+        # The copy would carry a Gram matrix cached for the old domain.
+        vars(copy).pop("_gram_matrix_cached", None)
+    return placed
+
+
+def smoothest_functions(
+    basis: Basis, layout: Layout, *, continue_slope: bool = False
+) -> tuple[Floats, Floats]:
+    """Return functions that are orthonormal at the readings, and their frequencies.
+
+    Roughness is the integral of the squared slope. Each function is the least rough of
+    those that look the same at the readings. That is what keeps a curve calm where nothing
+    was read: it runs nearly straight between distant points, and level beyond the last.
+    With ``continue_slope``, a grid that stops one step short of an end, as hourly readings
+    do, is continued along its last chord instead.
+
+    Returns:
+        Columns of coefficients: the eigenfunctions of the roughness, which on an even
+        grid are cosines. And their eigenvalues, the squared frequencies, in units of the
+        first after the constant's.
+    """
+    sites, nodes = layout.sites(), layout.nodes
+    points, span = mesh(basis, nodes), nodes[-1] - nodes[0]
+    if _has_jumps(basis):  # On a mesh, a jump is steeper than any readings could show.
+        breaks = np.unique(break_points(basis))
+        points = _apart(np.union1d(sites, (breaks[1:] + breaks[:-1]) / 2))
+    read = basis_values(basis, sites)
+    squares = read @ read.T / len(sites)
+    shown = squares + _roughness(read, (sites - nodes[0]) / span)
+    whole = squares + _roughness(basis_values(basis, points), (points - nodes[0]) / span)
+    whole += np.diag(_RIDGE * len(whole) * np.diag(whole) + TINY)
+    shares, vectors = scipy.linalg.eigh(shown, whole, check_finite=False)
+    least_rough = vectors[:, shares >= min(_SHOWN, shares[-1])]
+    if continue_slope and layout.grid is not None and not layout.switches:
+        unseen = vectors[:, : len(vectors) - least_rough.shape[1]]
+        least_rough = _continued(basis, least_rough, unseen, nodes)
+    read = least_rough.T @ read
+    if layout.is_table:
+        # A shared grid is close where the curves move fast, like short maturities, so
+        # each of its intervals counts as one step.
+        sites = np.interp(sites, nodes, np.arange(len(nodes)))
+    sizes, rotation = scipy.linalg.eigh(_roughness(read, sites), read @ read.T / len(sites))
+    frequencies = np.append(0, np.maximum(sizes[1:], ROUNDING * sizes[-1]))
+    return least_rough @ rotation, frequencies / frequencies[1:].min(initial=np.inf)
+
+
+def _continued(basis: Basis, functions: Floats, unseen: Floats, nodes: Floats) -> Floats:
+    """Add functions that the readings do not see, to put the ends on the last chords."""
+    ends, last, inner = np.array(basis.domain_range[0]), nodes[[0, -1]], nodes[[1, -2]]
+    steps = (ends - last) / (last - inner)
+    short = np.rint(steps) == 1
+    if not (short.any() and unseen.size):
+        return functions
+    at_end, at_last, at_inner = (basis_values(basis, x[short]) for x in (ends, last, inner))
+    misses = at_end - at_last - steps[short] * (at_last - at_inner)
+    amounts = np.linalg.lstsq(misses.T @ unseen, misses.T @ functions)[0]
+    return np.asarray(functions - unseen @ amounts)
+
+
+def mesh(basis: Basis, nodes: Floats) -> Floats:
+    """Return points that resolve both a basis and the nodes."""
+    low, high = basis.domain_range[0]
+    even = np.linspace(
+        low, high, 2 if isinstance(basis, SplineBasis) else basis.n_basis + 1
+    )
+    edges = np.unique(np.concatenate([even, nodes, break_points(basis)]).clip(low, high))
+    places = np.arange((len(edges) - 1) * _STEPS_PER_INTERVAL + 1) / _STEPS_PER_INTERVAL
+    return _apart(np.interp(places, np.arange(len(edges)), edges))
+
+
+def _apart(points: Floats) -> Floats:
+    """Drop sorted points that differ from the next by rounding alone."""
+    return np.asarray(points[np.diff(points, append=np.inf) > _SAME_POINT * np.ptp(points)])
+
+
+def _has_jumps(basis: Basis) -> bool:
+    if not isinstance(basis, BSplineBasis):
+        return False
+    repeats = np.unique(basis.knots, return_counts=True)[1][1:-1]
+    return bool((repeats >= basis.order).any())
+
+
+def _roughness(values: Floats, points: Floats) -> Floats:
+    """Return the integrals of products of slopes, for lines through rows of values."""
+    slopes = np.diff(values) / np.sqrt(np.diff(points))
+    return np.asarray(slopes @ slopes.T)

@@ -1,0 +1,144 @@
+"""Curves that go far beyond every reading.
+
+A smoothed curve is linear in its readings, so a wild one beside a gap can throw it far.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.optimize import nnls
+from skfda.representation.basis import Basis
+
+from .._common import ROUNDING, SLACK, SQRT_TINY, Floats, warn
+from .._functional.cardinal import CardinalSplineBasis, SplineBasis, as_spline
+from .._functional.quadrature import basis_values
+from .._input.coefficients import curves_have
+from .._input.layout import Layout
+from .._input.readings import Readings
+from .._math.sums.blocks import block_length
+from ..exceptions import AccuracyWarning
+from .basis import mesh
+from .learned import LearnedFit
+from .model import MixedModel, invert_triangle
+from .penalized import PenalizedFit
+
+#: A curve overshoots if it leaves the range of the readings by this share of that range.
+_OVERSHOOT = 0.2
+#: A learned model holds curves within this share. The rest is a margin for what they do
+#: between the points that are checked.
+_HELD = 0.17
+#: A bound this many times further off than the worst breach cannot matter.
+_FARTHEST = 1e6
+_STEPS_PER_BOUND = 30
+
+
+def limit_overshoot(
+    rows: Floats,
+    fit: LearnedFit | PenalizedFit,
+    known: Floats | None,
+    readings: Readings,
+    coordinate: int,
+) -> None:
+    """Warn of curves that overshoot, and bring a learned model's back, in place.
+
+    Args:
+        rows: One coordinate's coefficients, with NaN for empty curves.
+        fit: That coordinate's smoother.
+        known: The range of the readings that it was fitted to, if that was stored.
+        readings: The curves' readings.
+        coordinate: Which of their coordinates this is.
+    """
+    points, read = mesh(fit.basis, np.empty(0)), readings.values[:, coordinate]
+    if known is None:
+        known = basis_values(fit.basis, points, fit.mean[:, np.newaxis])
+    low = np.fmin.reduce(read, initial=known.min())
+    high = np.fmax.reduce(read, initial=known.max())
+    centre = (low + high) / 2
+    # Rounding is no overshoot.
+    held, far = (0.5 + np.array([_HELD, _OVERSHOOT])) * (high - low) + SLACK * abs(centre)
+    furthest = _furthest(rows, fit.basis, points, centre, held)
+    beyond = np.flatnonzero(np.abs(furthest - centre) > held)
+    if isinstance(fit.basis, CardinalSplineBasis):
+        # A steep last chord, continued past the grid, is held without a warning.
+        inner = points.clip(*fit.basis.nodes[[0, -1]])
+        furthest[beyond] = _furthest(rows[beyond], fit.basis, inner, centre, held)
+    distances = np.abs(furthest - centre)
+    if isinstance(fit, LearnedFit):
+        for curve in beyond:
+            own = slice(*np.searchsorted(readings.curves, [curve, curve + 1]))
+            layout = Layout.of(readings.curves[own], readings.points[own], read[own])
+            at_read, at_points = (
+                basis_values(fit.basis, x, fit.functions).T for x in (layout.points, points)
+            )
+            offsets = centre - basis_values(fit.basis, points, rows[[curve]].T)[0]
+            down, up = (offsets - held) / fit.scale, (offsets + held) / fit.scale
+            step = step_into_bounds(fit.model, at_read, at_points, down, up)
+            rows[curve] += fit.scale * fit.functions @ step
+    if (distances > far).any():
+        names = readings.names.coordinates
+        where = f" of coordinate {names[coordinate] or coordinate}" * (len(names) > 1)
+        remedy = (
+            "Such a curve is replaced by the likeliest one that stays near that range. "
+            "Correct any wrong readings, or take logarithms of skewed ones."
+            if isinstance(fit, LearnedFit)
+            else 'A fixed penalty swings across gaps; use smoothing_parameter="auto".'
+        )
+        warn(
+            f"{curves_have(distances > far, readings.labels)} strayed far beyond the "
+            f"readings{where}: to {furthest[distances.argmax()]:.4g}, where they run from "
+            f"{low:.4g} to {high:.4g}. {remedy} plotting.plot_smoothing shows the curves.",
+            AccuracyWarning,
+        )
+
+
+def _furthest(
+    rows: Floats, basis: Basis, points: Floats, centre: float, reach: float
+) -> Floats:
+    """Return each curve's value furthest from the centre, or that if it is within reach."""
+    suspects = np.flatnonzero(~np.isnan(rows[:, 0]))
+    if isinstance(basis, SplineBasis):  # A spline stays within its B-spline coefficients.
+        hull = as_spline(basis, rows.T).c
+        suspects = np.flatnonzero((np.abs(hull - centre) > reach).any(axis=0))
+    furthest, length = np.full(len(rows), centre), block_length(len(points))
+    for start in range(0, len(suspects), length):
+        part = suspects[start : start + length]
+        values = basis_values(basis, points, rows[part].T)
+        furthest[part] = values[
+            np.arange(len(part)), np.abs(values - centre).argmax(axis=1)
+        ]
+    return furthest
+
+
+def step_into_bounds(
+    model: MixedModel, design: Floats, sites: Floats, down: Floats, up: Floats
+) -> Floats:
+    """Return the change of coefficients that costs a curve the least probability.
+
+    Given its readings, the coefficients are their expectation plus F x, for a standard
+    normal x. So this is the shortest x with down <= sites F x <= up, which Lawson and
+    Hanson's least distance programming finds by non-negative least squares.
+
+    Args:
+        model: The model.
+        design: The values of the functions at the curve's readings.
+        sites: Their values at the points where the curve is bounded.
+        down: The least change that is allowed at each of those.
+        up: The greatest.
+    """
+    size = len(model.mean)
+    stacked = np.vstack([design @ model.factor / np.sqrt(model.noise), np.eye(size)])
+    spread = model.factor @ invert_triangle(np.asarray(np.linalg.qr(stacked, "r")).T).T
+    effects = np.vstack([sites @ spread, -sites @ spread])
+    lengths = np.linalg.norm(effects, axis=1) + SQRT_TINY
+    distances = np.append(down, -up) / lengths
+    unit = distances.max()
+    if unit <= 0:
+        return np.zeros(size)
+    matrix = np.vstack([effects.T / lengths, np.maximum(distances / unit, -_FARTHEST)])
+    target = np.eye(size + 1)[-1]
+    residuals = (
+        matrix @ nnls(matrix, target, maxiter=_STEPS_PER_BOUND * len(lengths))[0] - target
+    )
+    if residuals[-1] > -ROUNDING:  # No curve in this basis stays within the bounds.
+        return np.zeros(size)
+    return np.asarray(spread @ residuals[:-1] * (-unit / residuals[-1]))

@@ -1,0 +1,170 @@
+"""How much of the curves was read, and the errors and warnings where that is too little."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from skfda.representation.basis import Basis
+
+from .._common import SLACK, Flags, Floats, list_items, warn
+from .._input.layout import MOST_TABLE_NODES, Layout
+from .._input.readings import Readings
+from ..exceptions import MissingDataWarning
+
+#: Scattered readings tell of the mean up to this share of their range away.
+_NEAR = 0.02
+#: Grid points that are closer than this share of their range are the same.
+_SAME = 1e-6
+
+
+def full_curve(layout: Layout) -> Floats:
+    """Return the points that a fully observed curve has."""
+    if not len(layout.curves):
+        return layout.points
+    best = int(layout.counts.argmax())
+    if len(layout.points) > 2 * layout.counts[best] or layout.grid is None:
+        return layout.nodes
+    end = layout.counts[: best + 1].sum()
+    own = layout.points[layout.columns[end - layout.counts[best] : end]]
+    # Leap years and others have a grid each, so the two together are no curve's.
+    return np.union1d(own, layout.grid) if _is_coarse(layout.grid) else own
+
+
+def coverage_table(readings: Readings, full: Sequence[Floats] | None) -> pd.DataFrame:
+    """Return the table of ``CurveSmoother.coverage``.
+
+    ``full`` has each coordinate's full curve; by default, that of these readings.
+    """
+    layouts = readings.layouts
+    pairs = zip(layouts, full or map(full_curve, layouts), strict=True)
+    counts, shares, gaps = np.stack([_cover(readings, *pair) for pair in pairs], axis=1)
+    labels = [i if label is None else label for i, label in enumerate(readings.labels)]
+    columns = {
+        "readings": counts.min(axis=0).astype(int),
+        "observed": shares.min(axis=0),
+        "longest_gap": gaps.max(axis=0),
+    }
+    return pd.DataFrame(columns, index=labels)
+
+
+def _cover(readings: Readings, layout: Layout, full: Floats) -> Floats:
+    """Return each curve's count, share and longest gap, for one coordinate."""
+    low, high = readings.domain
+    figures = np.tile([[0.0], [0.0], [high - low]], readings.n_curves)
+    if not len(layout.curves):
+        return figures
+    points, ends = layout.points[layout.columns], layout.counts.cumsum()
+    starts = ends - layout.counts
+    nearest = np.searchsorted((full[1:] + full[:-1]) / 2, points)
+    new, steps = np.diff(nearest, prepend=0) > 0, np.diff(points, prepend=0)
+    new[starts], steps[starts] = True, points[starts] - low
+    figures[:, layout.curves] = (
+        layout.counts,
+        np.add.reduceat(new.astype(int), starts) / len(full),
+        np.maximum(np.maximum.reduceat(steps, starts), high - points[ends - 1]),
+    )
+    return figures
+
+
+def points_read(layouts: Sequence[Layout], candidates: Floats) -> Floats:
+    """Return points at which every one of these series or coordinates was read.
+
+    Elsewhere a mean is only filled in, with an error that no variance shows. Where there
+    are grids, the points are those that they share. Otherwise they are candidates.
+    """
+    grids = [x.grid for x in layouts if x.grid is not None and _is_coarse(x.grid)]
+    points = min(grids, key=len, default=candidates)
+    for layout in layouts:
+        span = np.ptp(layout.points)
+        if layout.grid is None or not _is_coarse(layout.grid):
+            points = points[_distances(points, layout.points) <= _NEAR * span]
+        else:
+            low, high = layout.points[[0, -1]] + _SAME * span * np.array([-1, 1])
+            points = points[(low <= points) & (points <= high)]
+    if not len(points):
+        raise ValueError(
+            "The series, or their coordinates, were read in different parts of the domain. "
+            "Check that their arguments are in the same units."
+        )
+    shared = points
+    for grid in grids:
+        shared = shared[_distances(shared, grid) <= _SAME * np.ptp(grid)]
+    if 2 * len(shared) > len(points):
+        return shared
+    warn(
+        "The series, or their coordinates, were read on grids with few points in common, "
+        "so a mean is interpolated, and that error is not counted. If the grids are coarse "
+        "for these curves, do not trust the result.",
+        MissingDataWarning,
+    )
+    return points
+
+
+def _is_coarse(grid: Floats) -> bool:
+    """Tell a grid from scattered points that were rounded, such as times to the minute."""
+    return len(grid) <= MOST_TABLE_NODES
+
+
+def _distances(points: Floats, others: Floats) -> Floats:
+    """Return how far each point is from the nearest of some sorted others."""
+    nearest = np.searchsorted((others[1:] + others[:-1]) / 2, points)
+    return np.asarray(np.abs(points - others[nearest]))
+
+
+def check_readable(layouts: list[Layout]) -> None:
+    """Raise unless every coordinate was read at two points or more."""
+    for coordinate, layout in enumerate(layouts):
+        if len(layout.points) < 2:
+            raise ValueError(
+                f"Coordinate {coordinate} of the curves has readings at fewer than two "
+                "distinct points, so there is no curve to fit. Check the input, or use "
+                "a longer period."
+            )
+
+
+def check_coverage(span: tuple[float, float], basis: Basis, share: float) -> None:
+    """Warn if the readings span less than a share of the basis' domain."""
+    low, high = basis.domain_range[0]
+    if span[1] - span[0] < share * (high - low):
+        warn(
+            f"The readings cover only {span[0]:g} to {span[1]:g} of the domain, {low:g} to "
+            f"{high:g}, so the rest is extrapolated. Give the curves and the basis a "
+            "domain_range that fits; a plain array lies on 0 to 1.",
+            MissingDataWarning,
+        )
+
+
+def check_fits(readings: Readings, bases: list[Basis]) -> None:
+    """Raise unless there is a basis for each coordinate, and it covers every reading."""
+    if len(bases) != len(readings.names.coordinates):
+        raise ValueError(
+            f"The curves have {len(readings.names.coordinates)} coordinate(s) and the "
+            f"basis {len(bases)}. Fit the smoother on curves of the same kind."
+        )
+    low, high = bases[0].domain_range[0]
+    slack = SLACK * (high - low)
+    outside = (readings.points < low - slack) | (readings.points > high + slack)
+    if outside.any():
+        raise ValueError(
+            f"Curve {readings.curves[outside][0]} has a reading at "
+            f"{readings.points[outside][0]:g}, outside the basis' domain, {low:g} to "
+            f"{high:g}. Fit with a basis whose domain_range covers every reading."
+        )
+
+
+def whole_curves(readings: Readings) -> Flags:
+    """Flag the curves with readings of every coordinate, and warn of those with some."""
+    layouts = readings.layouts
+    curves = np.concatenate([layout.curves for layout in layouts])
+    present = np.bincount(curves, minlength=readings.n_curves)
+    partial = np.flatnonzero((present > 0) & (present < len(layouts)))
+    if len(partial):
+        warn(
+            f"Curve {list_items(partial.tolist())}: a coordinate has no readings, so "
+            "the whole curve is marked as missing. To use the other coordinates, "
+            "smooth them separately.",
+            MissingDataWarning,
+        )
+    return np.asarray(present == len(layouts))

@@ -1,0 +1,125 @@
+"""What a smoother has learned: all that the package's other modules use of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from skfda.representation import FDataBasis
+from skfda.representation.basis import Basis, VectorValuedBasis
+
+from .._common import Floats
+from .._drawing.progress import working
+from .._functional.names import Names
+from .._input.readings import Readings
+from .._math.sums.threads import single_threaded
+from .._storage import Stored
+from .basis import even_splines, scalar_bases, splines_at_nodes
+from .bounds import limit_overshoot
+from .coverage import check_coverage, check_fits, check_readable, full_curve, whole_curves
+from .learned import LearnedFit
+from .penalized import PenalizedFit
+
+#: About how often a fit goes through the curves, for its progress bar.
+_LEARNED_PASSES, _PENALIZED_PASSES = 20, 2
+#: Readings that span less than this share of the basis' domain draw a warning.
+_LEAST_SPAN = 0.7
+#: New curves draw a warning if their domain is less than this share of the basis'.
+_LEAST_DOMAIN_SHARE = 0.25
+
+
+@dataclass(frozen=True)
+class FittedSmoother(Stored):
+    """A fit for each coordinate of the curves.
+
+    Attributes:
+        basis: The basis of all coordinates together.
+        fits: The smoother of each.
+        names: The names of the curves that were fitted.
+        ranges: The least and the greatest reading of each, unless 0.1.0 made the fit.
+        full_curves: The points of a fully observed curve of each, likewise.
+    """
+
+    basis: Basis
+    fits: list[LearnedFit | PenalizedFit]
+    names: Names
+    ranges: list[Floats] | None = None
+    full_curves: list[Floats] | None = None
+
+    @classmethod
+    def learn(
+        cls, readings: Readings, basis: Basis | None, parameter: float | str, progress: bool
+    ) -> FittedSmoother:
+        """Choose a basis for each coordinate, and fit it."""
+        layouts = readings.layouts
+        check_readable(layouts)
+        learns = parameter == "auto" and all(len(layout.curves) > 1 for layout in layouts)
+        if basis is None and learns:
+            bases: list[Basis] = [splines_at_nodes(x, readings.domain) for x in layouts]
+        else:
+            bases = scalar_bases(
+                even_splines(readings) if basis is None else basis, readings
+            )
+        check_fits(readings, bases)
+        for layout in layouts:
+            check_coverage((layout.points[0], layout.points[-1]), bases[0], _LEAST_SPAN)
+        penalty = None if isinstance(parameter, str) else parameter
+        passes = len(layouts) * (_LEARNED_PASSES if learns else _PENALIZED_PASSES)
+        with (
+            single_threaded(),
+            working("Fitting the smoother", passes, progress) as advance,
+        ):
+            fits: list[LearnedFit | PenalizedFit] = [
+                LearnedFit.learn(own, layout, advance, own_basis=basis is None)
+                if learns
+                else PenalizedFit.learn(own, layout, penalty, advance)
+                for own, layout in zip(bases, layouts, strict=True)
+            ]
+        return cls(
+            VectorValuedBasis([fit.basis for fit in fits]) if fits[1:] else fits[0].basis,
+            fits,
+            readings.names,
+            [np.array([np.nanmin(v), np.nanmax(v)]) for v in readings.values.T],
+            [full_curve(layout) for layout in layouts],
+        )
+
+    @property
+    def learned_fits(self) -> list[LearnedFit]:
+        """The fits, if they have a learned covariance, and otherwise none."""
+        return [fit for fit in self.fits if isinstance(fit, LearnedFit)]
+
+    def check_same_kind(self, readings: Readings) -> None:
+        """Raise unless curves have the coordinates and the domain that were fitted."""
+        check_fits(readings, [fit.basis for fit in self.fits])
+        check_coverage(readings.domain, self.basis, _LEAST_DOMAIN_SHARE)
+        self.names.check_new_curves(readings.names)
+
+    def smooth(self, readings: Readings, progress: bool) -> FDataBasis:
+        """Return the smoothed curves, with NaN coefficients for empty ones."""
+        self.check_same_kind(readings)
+        parts = [np.full((readings.n_curves, len(fit.mean)), np.nan) for fit in self.fits]
+        with single_threaded(), working("Smoothing", len(parts), progress) as advance:
+            for part, fit, layout in zip(parts, self.fits, readings.layouts, strict=True):
+                if len(layout.curves):
+                    part[layout.curves] = fit.smooth(layout, advance)
+        whole = whole_curves(readings)
+        for coordinate, part in enumerate(parts):
+            part[~whole] = np.nan
+            self.limit_overshoot(part, readings, coordinate)
+        names = readings.names.univariate()
+        return FDataBasis(
+            self.basis, np.hstack(parts), sample_names=readings.labels, **names
+        )
+
+    def limit_overshoot(self, rows: Floats, readings: Readings, coordinate: int) -> None:
+        """Warn of one coordinate's curves that overshoot, and bring them back in place."""
+        known = None if self.ranges is None else self.ranges[coordinate]
+        limit_overshoot(rows, self.fits[coordinate], known, readings, coordinate)
+
+    def standard_errors(self, readings: Readings, points: Floats) -> Floats:
+        """Return curves x points x coordinates, with NaN where none is known."""
+        errors = np.full((readings.n_curves, len(points), len(self.fits)), np.nan)
+        for i, (fit, layout) in enumerate(zip(self.fits, readings.layouts, strict=True)):
+            if isinstance(fit, LearnedFit) and len(layout.curves):
+                errors[layout.curves, :, i] = fit.standard_errors(layout, points)
+        return errors

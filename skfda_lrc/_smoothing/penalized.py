@@ -1,0 +1,143 @@
+"""The smoother of one coordinate, with a fixed roughness penalty."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from skfda.representation.basis import Basis
+
+from .._common import Advance, Floats, Integers
+from .._functional.cardinal import SplineBasis, as_spline
+from .._functional.quadrature import basis_rule, basis_values
+from .._input.layout import Layout
+from .._storage import Stored
+from .ridge import Regressions, RidgePath, pooled_fit, ridge
+
+#: The constant is fitted at this many points for each function.
+_POINTS_PER_FUNCTION = 8
+#: Stands for a parameter of 0, which would give 0 / 0.
+_LEAST_PARAMETER = 1e-100
+_POINTS_PER_BATCH = 2**14
+#: The weights of f^2, f'^2 and f''^2, with the domain taken as [0, 1]. The last
+#: does the smoothing. The second makes a curve level off beyond its readings,
+#: where f'' alone would carry its slope on; the first makes the penalty definite.
+_WEIGHTS = (1.0, 25.0, 1.0)
+#: A singular value under this share of the largest comes from a dependent basis.
+_NEGLIGIBLE = 1e-11
+
+
+@dataclass(frozen=True)
+class PenalizedFit(Stored):
+    """A pooled mean, and a penalty on each curve's departure from it.
+
+    Attributes:
+        basis: The scalar basis of the curves.
+        axes: Rows of coefficients whose functions are orthonormal in the penalty.
+        mean: The coefficients of the mean curve.
+        parameter: The weight of the penalty.
+        variance: The variance of the noise.
+    """
+
+    basis: Basis
+    axes: Floats
+    mean: Floats
+    parameter: float = math.nan
+    variance: float = math.nan
+
+    @classmethod
+    def learn(
+        cls, basis: Basis, layout: Layout, parameter: float | None, advance: Advance
+    ) -> PenalizedFit:
+        """Fit the mean, and choose the parameter by GCV unless it is given."""
+        axes = penalty_axes(basis)
+        # Start from the overall level, so that the penalty never pulls towards 0.
+        points = np.linspace(*basis.domain_range[0], _POINTS_PER_FUNCTION * basis.n_basis)
+        design = basis_values(basis, points, axes.T).T
+        one = np.linalg.lstsq(design, np.ones(len(points)))[0] @ axes
+        fit = cls(basis, axes, np.average(layout.values, weights=layout.repeats) * one)
+        shape = pooled_fit(_batches(fit._departures(layout), advance), len(layout.values))
+        fit = replace(fit, mean=fit.mean + shape @ axes)
+        problems = (batch[1:] for batch in _batches(fit._departures(layout), advance))
+        path = RidgePath.of(problems, len(layout.values))
+        if parameter is None:
+            parameter = path.best_parameter()
+        total, freedom = path.residuals(max(parameter, _LEAST_PARAMETER))
+        return replace(fit, parameter=parameter, variance=total / freedom)
+
+    def smooth(self, layout: Layout, advance: Advance) -> Floats:
+        """Return the coefficients of each curve."""
+        rows = np.empty((len(layout.curves), len(self.mean)))
+        for curves, designs, values in _batches(self._departures(layout), advance):
+            rows[curves] = self.mean + ridge(designs, values, self.parameter) @ self.axes
+        return rows
+
+    def _departures(self, layout: Layout) -> Regressions:
+        """Return the readings less the mean."""
+        parts = np.array_split(layout.points, len(layout.points) // _POINTS_PER_BATCH + 1)
+        column = self.mean[:, np.newaxis]
+        mean = np.concatenate([basis_values(self.basis, part, column)[0] for part in parts])
+        points, values = layout.points[layout.columns], layout.values - mean[layout.columns]
+        size = len(self.axes)
+        return Regressions(
+            self._design, size, layout.counts, points, values, layout.repeats
+        )
+
+    def _design(self, points: Floats) -> Floats:
+        return basis_values(self.basis, points, self.axes.T).T
+
+
+def _batches(
+    regressions: Regressions, advance: Advance
+) -> Iterator[tuple[Integers, Floats, Floats]]:
+    for batch in regressions.batches():
+        yield batch
+        advance(len(batch[0]) / len(regressions.counts))
+
+
+def penalty_axes(basis: Basis) -> Floats:
+    """Return rows of coefficients whose functions are orthonormal in the penalty."""
+    penalty_factor = _penalty_factor(basis)
+    sizes = np.linalg.norm(penalty_factor, axis=1, keepdims=True)
+    sizes[sizes == 0] = 1
+    vectors, scales, _ = np.linalg.svd(penalty_factor / sizes, full_matrices=False)
+    usable = scales > _NEGLIGIBLE * scales[0]
+    axes: Floats = (vectors / sizes)[:, usable].T / scales[usable, np.newaxis]
+    return axes
+
+
+def total_penalty(basis: Basis, coefficients: Floats) -> float:
+    """Return the sum of the penalties of the functions with these columns."""
+    penalty_factor = _penalty_factor(basis)
+    return float(np.vdot(penalty_factor @ penalty_factor.T @ coefficients, coefficients))
+
+
+def _penalty_factor(basis: Basis) -> Floats:
+    """Return F such that the penalty of the coefficients c is |F' c|^2."""
+    nodes, weights = basis_rule(basis)
+    length = weights.sum()
+    terms = [
+        np.sqrt(factor * weights / length)
+        * length**order
+        * _derivative(basis, nodes, order)
+        for order, factor in enumerate(_WEIGHTS)
+    ]
+    return np.hstack(terms)
+
+
+def _derivative(basis: Basis, points: Floats, order: int) -> Floats:
+    """Return the K x points derivatives of a scalar basis."""
+    if isinstance(basis, SplineBasis):
+        if order >= basis.order:  # Asked for these zeros, SciPy 1.14 corrupts its memory.
+            return np.zeros((basis.n_basis, len(points)))
+        return np.asarray(as_spline(basis, np.eye(basis.n_basis))(points, nu=order).T)
+    if not order:
+        return np.asarray(basis(points)[..., 0], dtype=float)
+    try:
+        return np.asarray(basis.derivative(order=order)(points)[..., 0], dtype=float)
+    except (NotImplementedError, ValueError):
+        return np.asarray(
+            np.gradient(_derivative(basis, points, order - 1), points, axis=1)
+        )

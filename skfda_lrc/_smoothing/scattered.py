@@ -1,0 +1,165 @@
+"""Conditional expectations for curves that each have their own points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import numpy as np
+from scipy.linalg import lapack
+
+from .._common import Advance, Flags, Floats, Integers
+from .model import Design, Expectations, MixedModel, invert_triangle
+
+_BATCH_CELLS = 2**18
+#: What the smallest curve costs all the same, in multiplications.
+_OVERHEAD = 5000
+
+#: Curves with equally many readings: their numbers, designs and values.
+_Batch: TypeAlias = tuple[Integers, Floats, Floats]
+
+
+@dataclass(frozen=True)
+class _Solved:
+    """A batch under a model. R_t is ``whitened[t].T @ whitened[t]``."""
+
+    curves: Integers
+    whitened: Floats
+    scores: Floats
+    squares: float
+    deviance: float
+
+    def resolution(self) -> Floats:
+        """Return the sum of R_t."""
+        stacked = self.whitened.reshape(-1, self.whitened.shape[-1])
+        return stacked.T @ stacked
+
+
+@dataclass(frozen=True)
+class ScatteredObservations:
+    """Observations as points and values, curve after curve.
+
+    Attributes:
+        design: Gives the values of the functions.
+        size: Their number, K.
+        counts: The number of readings of each curve.
+        points: The readings' arguments.
+        values: Their values.
+        advance: Is told of the work done.
+        stored: The batches, if they are to be used many times.
+    """
+
+    design: Design
+    size: int
+    counts: Integers
+    points: Floats
+    values: Floats
+    advance: Advance
+    stored: list[_Batch] | None = None
+
+    @property
+    def n_curves(self) -> int:
+        """The number of curves."""
+        return len(self.counts)
+
+    @property
+    def n_readings(self) -> int:
+        """The number of readings."""
+        return len(self.points)
+
+    @property
+    def cost(self) -> float:
+        """About how many multiplications a curve takes."""
+        return float(np.minimum(self.counts, self.size).mean() * self.size**2 + _OVERHEAD)
+
+    def select(self, chosen: Flags) -> ScatteredObservations:
+        """Return the flagged curves, with their designs stored for many passes."""
+        read = np.repeat(chosen, self.counts)
+        counts, points, values = self.counts[chosen], self.points[read], self.values[read]
+        part = replace(self, counts=counts, points=points, values=values)
+        return replace(part, stored=list(part._batches()))
+
+    def expect(self, model: MixedModel) -> Expectations:
+        """Return the sums that an update of the model needs."""
+        return self.expect_with_deviance(model)[0]
+
+    def expect_with_deviance(self, model: MixedModel) -> tuple[Expectations, float]:
+        """Return those sums, and -2 times the log-likelihood, less its constant."""
+        scores, (products, resolution) = 0, np.zeros((2, self.size, self.size))
+        squares, deviance = 0.0, self.n_readings * np.log(model.noise)
+        for batch in self._solve(model):
+            scores += batch.scores.sum(axis=0)
+            products += batch.scores.T @ batch.scores
+            resolution += batch.resolution()
+            squares, deviance = squares + batch.squares, deviance + batch.deviance
+        return Expectations(np.asarray(scores), products, resolution, squares), deviance
+
+    def smooth(self, model: MixedModel) -> tuple[Floats, Floats]:
+        """Return s_t, as a row for each curve, and the sum of R_t."""
+        scores, resolution = (
+            np.empty((self.n_curves, self.size)),
+            np.zeros((self.size,) * 2),
+        )
+        for batch in self._solve(model):
+            scores[batch.curves] = batch.scores
+            resolution += batch.resolution()
+        return scores, resolution
+
+    def resolved(self, model: MixedModel, directions: Floats) -> Floats:
+        """Return f' R_t f, with a row for each curve and a column for each column f."""
+        resolved = np.empty((self.n_curves, directions.shape[1]))
+        for batch in self._solve(model):
+            parts = batch.whitened @ directions
+            resolved[batch.curves] = np.einsum("nij,nij->nj", parts, parts)
+        return resolved
+
+    def _solve(self, model: MixedModel) -> Iterator[_Solved]:
+        deviation = np.sqrt(model.noise)  # The unit of everything below.
+        for curves, designs, values in self.stored or self._batches():
+            flat, count = designs.reshape(-1, self.size), values.shape[1]
+            loadings = (flat @ (model.factor / deviation)).reshape(designs.shape)
+            errors = (values - (flat @ model.mean).reshape(values.shape)) / deviation
+            triangles = np.linalg.cholesky(loadings @ loadings.mT + np.eye(count))
+            whiteners = invert_triangle(triangles)
+            whitened, innovations = (
+                whiteners @ loadings,
+                errors[:, np.newaxis] @ whiteners.mT,
+            )
+            residuals = innovations @ whiteners
+            volume = np.log(np.diagonal(triangles, axis1=1, axis2=2)).sum()
+            self.advance(len(curves) / self.n_curves)
+            yield _Solved(
+                curves,
+                whitened,
+                (innovations @ whitened)[:, 0],
+                model.noise * float(np.vdot(residuals, residuals)),
+                float(2 * volume + np.vdot(innovations, innovations)),
+            )
+
+    def _batches(self) -> Iterator[_Batch]:
+        starts = self.counts.cumsum() - self.counts
+        for count in np.unique(self.counts).tolist():
+            members = np.flatnonzero(self.counts == count)
+            length = max(_BATCH_CELLS // (count * self.size), 1)
+            for first in range(0, len(members), length):
+                curves = members[first : first + length]
+                cells = starts[curves, np.newaxis] + np.arange(count)
+                designs = self.design(self.points[cells].ravel())
+                designs, values = designs.reshape(-1, count, self.size), self.values[cells]
+                if count > self.size + 1:
+                    short = np.array([*map(_compressed, designs, values)])
+                    designs, values = short[..., :-1].copy(), short[..., -1].copy()
+                yield curves, designs, values
+
+
+def _compressed(design: Floats, values: Floats) -> Floats:
+    """Return K + 1 rows with the sums of products of a curve's design and values.
+
+    As readings, they say all that the many do. A curve with a gap has a singular matrix of
+    products, which the pivoted Cholesky factor allows.
+    """
+    rows = np.column_stack([design, values])
+    factor, order, rank, _ = lapack.dpstrf(rows.T @ rows)
+    factor[rank:] = 0
+    return np.asarray(np.triu(factor)[:, np.argsort(order)])

@@ -1,0 +1,164 @@
+"""Undoing what conditional expectations take from a series' moments.
+
+If the points that were read are unrelated to the curves, the scores are R u_t plus an
+error that is uncorrelated in time, where R is the mean of R_t. So R^-1 s_t has the
+curves' mean and their autocovariances, apart from that at lag 0.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from .._common import Advance, Flags, Floats
+from .._drawing.progress import working
+from .._input.layout import Layout
+from .._input.readings import Readings
+from .._math.sums.threads import single_threaded
+from .coverage import whole_curves
+from .fitted import FittedSmoother
+from .learned import LearnedFit
+from .model import UNRESOLVED, neighbours
+
+#: The multiplications, and the fewest pairs, for finding whether gaps persist.
+_WORK, _FEWEST_PAIRS = 2e7, 300
+
+
+def unshrunk_curves(
+    fitted: FittedSmoother, readings: Readings, progress: bool, *, for_mean: bool
+) -> tuple[Floats, Floats | None]:
+    """Return the coefficients of curves to estimate from.
+
+    The curves are the true ones plus noise that is uncorrelated in time, so only their
+    covariance at lag 0 is too large. A fixed penalty is no model of the curves, and
+    gives the smoothed curves as they are.
+
+    Args:
+        fitted: The smoother.
+        readings: What it was fitted to.
+        progress: Whether to show a progress bar.
+        for_mean: Whether the curves' mean must be unbiased, and not their lag products.
+
+    Returns:
+        The coefficients, with NaN for empty curves; and the covariance of that noise,
+        or None for a fixed penalty.
+    """
+    fits = fitted.learned_fits
+    if not fits:
+        return fitted.smooth(readings, progress).coefficients, None
+    whole = whole_curves(readings)
+    times = np.flatnonzero(whole)
+    rows = np.full((len(whole), fitted.basis.n_basis), np.nan)
+    if not len(times):
+        return rows, None
+    if any(len(layout.curves) > len(times) for layout in readings.layouts):
+        readings = readings.select(whole)
+    with (
+        single_threaded(),
+        working("Smoothing", len(fits), progress) as advance,
+    ):
+        parts = [
+            Shrinkage.of(f, x, advance) for f, x in zip(fits, readings.layouts, strict=True)
+        ]
+    scores = [part.for_mean() if for_mean else part.for_lags() for part in parts]
+    blocks = np.hsplit(rows, np.cumsum([len(fit.mean) for fit in fits])[:-1])
+    for i, (block, part) in enumerate(zip(blocks, parts, strict=True)):
+        block[times] = fits[i].mean + part.scores @ part.loadings
+        fitted.limit_overshoot(block, readings, i)
+        block[times] += (scores[i] - part.scores) @ part.loadings
+    return rows, _noise(parts, scores, ~np.isnan(readings.values))
+
+
+def _noise(parts: list[Shrinkage], scores: list[Floats], read: Flags) -> Floats:
+    """Return the covariance of the enlarged scores, less that of the curves."""
+    together = read.T.astype(float) @ read
+    overlaps = together / np.sqrt(np.outer(np.diag(together), np.diag(together)))
+    blocks: list[list[Floats]] = [[] for _ in parts]
+    for (i, first), (j, second) in product(enumerate(parts), repeat=2):
+        wanted = first.covariance() if i == j else first.cross(second, overlaps[i, j])
+        excess = covariance_of(scores[i], scores[j]) - wanted
+        blocks[i].append(first.loadings.T @ excess @ second.loadings)
+    return np.block(blocks)
+
+
+@dataclass(frozen=True)
+class Shrinkage:
+    """Scores along the eigenvectors of R, each of which is shrunk by one number.
+
+    Attributes:
+        loadings: Rows of coefficients, one for each direction.
+        scores: Curves x directions.
+        resolutions: The eigenvalues of R: the share of each direction that is kept.
+        persistence: The covariance of that share from one curve to the next.
+    """
+
+    loadings: Floats
+    scores: Floats
+    resolutions: Floats
+    persistence: Floats
+
+    @classmethod
+    def of(cls, fit: LearnedFit, layout: Layout, advance: Advance) -> Shrinkage:
+        """Smooth one coordinate's curves, and find how much that shrinks them."""
+        readings, model, times = fit.observations(layout, advance), fit.model, layout.curves
+        scores, total = readings.smooth(model)
+        resolutions, directions = np.linalg.eigh(total / readings.n_curves)
+        followed, persistence = np.diff(times) == 1, np.zeros(len(resolutions))
+        if followed.any():
+            count = max(_WORK / readings.cost, _FEWEST_PAIRS)
+            part, firsts = neighbours(readings, followed, count)
+            shares = part.resolved(model, directions)
+            persistence = np.diag(covariance_of(shares[firsts], shares[firsts + 1]))
+        return cls(
+            fit.scale * (fit.functions @ model.factor @ directions).T,
+            scores @ directions,
+            np.clip(resolutions, UNRESOLVED, 1),
+            persistence,
+        )
+
+    def for_mean(self) -> Floats:
+        """Return R^-1 s_t, whose mean is the generalised least squares estimate."""
+        return self.scores / self.resolutions
+
+    def for_lags(self) -> Floats:
+        """Return the scores, enlarged so that products of neighbours are unbiased.
+
+        Such a product is shrunk by the mean of r_t r_{t+1}. That is r^2 when gaps come
+        at random, but up to r when a point is absent for years on end.
+        """
+        kept = np.sqrt(self.resolutions**2 + np.maximum(self.persistence, 0))
+        return self.scores / np.maximum(kept, _least_resolution(len(self.scores)))
+
+    def covariance(self) -> Floats:
+        """Return the mean of E[u_t u_t' | y_t], about the mean of the scores."""
+        return covariance_of(self.scores, self.scores) + np.diag(1 - self.resolutions)
+
+    def cross(self, other: Shrinkage, overlap: float) -> Floats:
+        """Return the covariance with another coordinate of the same curves.
+
+        A product of scores is shrunk by r^2 if the two were read at unrelated points,
+        and by about r if at the same ones. ``overlap`` is the share read together.
+        """
+        first, second = (
+            x.scores / np.sqrt(x.resolutions * (overlap + (1 - overlap) * x._floored()))
+            for x in (self, other)
+        )
+        return covariance_of(first, second)
+
+    def _floored(self) -> Floats:
+        return np.maximum(self.resolutions, _least_resolution(len(self.scores)))
+
+
+def covariance_of(first: Floats, second: Floats) -> Floats:
+    """Return the covariance of each column with each of another array's."""
+    return np.asarray((first - first.mean(axis=0)).T @ second / len(first))
+
+
+def _least_resolution(n_curves: int) -> float:
+    """Return T^(-1/4), which limits an enlargement and fades as the series grows.
+
+    A direction of which less is kept would have more noise than signal once enlarged.
+    """
+    return float(n_curves**-0.25)

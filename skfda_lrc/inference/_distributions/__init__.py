@@ -1,0 +1,1 @@
+"""The null distributions of the test statistics."""

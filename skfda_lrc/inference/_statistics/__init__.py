@@ -1,0 +1,1 @@
+"""The test statistics, computed for many bootstrap replicates at once."""

@@ -1,0 +1,66 @@
+"""The equal-weighted cosine estimate of the long-run covariance.
+
+Projections on the slowest cosines are nearly independent, and each has the covariance C. So
+their mean product is a Wishart matrix, whatever the dependence at higher frequencies.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+
+import numpy as np
+import scipy.fft
+
+from ..._common import Floats
+from ..._math.autoregression import burg
+
+#: There are 0.4 T^(2/3) cosines (Lazarus, Lewis, Stock and Watson, 2018).
+_FACTOR = 0.4
+#: A short series has one for so many curves, so that none is faster than 24 curves a cycle.
+_CURVES_PER_COSINE, _FEWEST = 12, 4
+#: A single point has no other directions to steady its variance, so it gets this many, or
+#: one for every second curve. With fewer, a band is wide and ragged.
+_FEWEST_POINTWISE = 12
+#: Where the data allow more, there is at most one for so many curves, and the bias is at
+#: most this share of the standard error.
+_SHORTEST_SPACING, _BIAS_SHARE = 4, 1 / 3
+#: With more entries than this, a fast transform replaces the matrix of cosines.
+_MOST_ENTRIES = 2**18
+
+
+def n_cosines(n_curves: int, pointwise: bool = False) -> int:
+    """Return the number of cosines, which is the estimate's degrees of freedom."""
+    count = min(_FACTOR * n_curves ** (2 / 3), n_curves / _CURVES_PER_COSINE)
+    return max(
+        round(count), min(_FEWEST_POINTWISE, n_curves // 2) if pointwise else _FEWEST
+    )
+
+
+def most_cosines(scores: Floats) -> int:
+    """Return how many cosines keep the bias small beside the noise, for rows of scores.
+
+    With nu cosines, the estimate is the mean of the spectrum over their frequencies, and
+    its relative error is sqrt(2 / nu). An autoregression for each row gives that spectrum.
+    """
+    n = scores.shape[1]
+    counts = np.arange(1, max(n // _SHORTEST_SPACING, 1) + 1)
+    spectra = burg.spectrum(burg.fit(scores), np.pi * np.append(0, counts) / n)
+    means = spectra[1:].cumsum(axis=0) / counts[:, np.newaxis]
+    biases = np.abs(means / spectra[0] - 1).max(axis=1)
+    return int(np.append(biases > _BIAS_SHARE * np.sqrt(2 / counts), True).argmax())
+
+
+def cosine_factor(batch: Floats, count: int) -> Floats:
+    """Return coordinates x cosines x replicates: F, for each estimate F F'."""
+    n = batch.shape[1]
+    if count * n > _MOST_ENTRIES:
+        projections = scipy.fft.dct(batch, axis=1, norm="ortho")[:, 1 : count + 1]
+        return np.asarray(projections / math.sqrt(count))
+    return np.asarray(_cosines(count, n).astype(batch.dtype) @ batch)
+
+
+@lru_cache(maxsize=2)
+def _cosines(count: int, n: int) -> Floats:
+    angles = np.pi * np.outer(np.arange(1, count + 1), np.arange(n) + 0.5) / n
+    return np.asarray(math.sqrt(2 / n / count) * np.cos(angles))
