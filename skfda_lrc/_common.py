@@ -24,11 +24,11 @@ Advance: TypeAlias = Callable[[float], object]
 RandomStateLike: TypeAlias = int | np.random.Generator | np.random.RandomState | None
 
 EPSILON = float(np.finfo(float).eps)
-#: A difference of this relative size is rounding, after a long computation.
+#: Numerical. A difference of this relative size is rounding, after a long computation.
 ROUNDING = 1e-12
-#: A point may overstep a limit by this share of the range, as sums of steps do.
+#: Numerical. A point may overstep a limit by this share of the range, as sums of steps do.
 SLACK = 1e-9
-#: Keep a divisor from zero: a size, and a squared size.
+#: Numerical. Keep a divisor from zero: a size, and a squared size.
 SQRT_TINY, TINY = 1e-150, 1e-300
 #: A message lists this many items, and counts the rest.
 ITEMS_LISTED = 5

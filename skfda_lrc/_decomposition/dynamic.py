@@ -44,9 +44,9 @@ from .scores import (
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-#: The steps from 0 to pi: so many for each unit of the bandwidth, and at least so many.
+#: Numerical. There are max(2 h, 24) steps from frequency 0 to pi, for the bandwidth h.
 _STEPS_PER_BANDWIDTH, _FEWEST_STEPS = 2, 24
-#: A chosen filter reaches over at most one such part of the series.
+#: Convention. A chosen filter reaches over at most a tenth of the series.
 _PARTS = 10
 
 

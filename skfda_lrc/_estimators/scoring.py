@@ -13,10 +13,10 @@ from .._math.kernels import KERNELS
 from .._math.norms import norm
 from ..exceptions import AccuracyWarning
 
-#: The target's bandwidth is at least this times T^(1/3). A rule alone would stop early
-#: whenever a short series happens to look less dependent than it is.
+#: Tuned on searches over bandwidths. The target's bandwidth is at least 4 T^(1/3). A rule
+#: alone would stop early whenever a short series happens to look less dependent than it is.
 _LEAST_BANDWIDTH = 4
-#: It is at most this share of T, where centring takes half of the estimate.
+#: Convention. It is at most this share of T, where centring takes half of the estimate.
 _WIDEST = 1 / 3
 _FEWEST_CURVES = 10
 

@@ -13,13 +13,12 @@ from .._math.norms import apply_gram_factor
 from .._math.sums.chunks import is_chunked
 from ..exceptions import StationarityWarning
 
-#: The lag that is looked at is one such part of the series, and at least this long. A
-#: shorter series than so many such lags is not judged.
+#: Tuned on walks and FAR(0.8). The lag is max(T / 40, 10), and T is at least four lags.
 _PARTS, _SHORTEST_LAG, _FEWEST_LAGS = 40, 10, 4
-#: At that lag a random walk or a trend keeps more correlation than this. An autoregression
-#: with the coefficient 0.8 keeps 0.1.
+#: Tuned on the same. At that lag a random walk or a trend keeps more correlation than this.
+#: An autoregression with the coefficient 0.8 keeps 0.1.
 _THRESHOLD = 0.6
-#: So many pairs of curves tell that well enough, at next to no cost.
+#: Numerical. 96 pairs of curves tell that well enough, at next to no cost.
 _PAIRS = 96
 #: Multiples of this spread the pairs evenly, and never in step with a cycle.
 _GOLDEN = (math.sqrt(5) - 1) / 2

@@ -20,13 +20,14 @@ from .._storage import Stored
 from .averaging import NestedRidge, jackknife_weights
 from .levels import discounted_counts, running_means, volatility
 
-#: The levels: the mean, exponential smoothing over 10 and 2.5 curves, and the last curve.
+#: All are tuned on the forecast benchmark. The levels: the mean, exponential smoothing over
+#: 10 and 2.5 curves, and the last curve.
 _DISCOUNTS = 1.0, 0.9, 0.6, 0.0
-#: Lags 1 and 2 bring so many scores, and later lags fewer. The smallest model has fewest.
+#: Lags 1 and 2 bring 6 scores, and later lags 3. The smallest model has 2.
 _SCORES, _LATER_SCORES, _FIRST_SCORES = 6, 3, 2
-#: Lags reach a week and a day, with at most one for so many curves.
+#: Lags reach a week and a day, and at most T / 12.
 _LONGEST_LAG, _CURVES_PER_LAG = 8, 12
-#: A stated period up to this long is a lag too, if the series holds it so many times.
+#: A stated period of up to 60 curves is a lag too, if the series holds it four times.
 _LONGEST_SEASONAL_LAG, _CYCLES_FOR_A_LAG = 60, 4
 #: The ridge penalties at lag 1 and later, for signals whose largest step has variance 1.
 _FIRST_PENALTY, _LATER_PENALTY = 1.0, 4.0
@@ -129,7 +130,7 @@ class AveragedAutoregression(Stored):
     levels: list[Level]
     n_parameters: float
 
-    #: Intervals come from the errors at so many origins, at most.
+    #: Intervals come from the errors at the last 500 origins, at most.
     most_origins = 500
 
     @classmethod

@@ -12,16 +12,17 @@ from scipy.optimize import nnls
 from .._common import EPSILON, ROUNDING, TINY, Floats, Integers
 from .._math.sums.blocks import block_length
 
-#: Lawson and Hanson's method needs about one step for each weight. It may take this many.
+#: Numerical. Lawson and Hanson's method needs about one step for each weight.
 _STEPS_PER_WEIGHT = 50
-#: The penalty on |w|^2, in units of the least error over T. From 1 to 30 it hardly moves
-#: the typical error, and a larger one guards short series against one lucky regression.
+#: Tuned on the forecast benchmark. The penalty on |w|^2, in units of the least error over
+#: T. From 1 to 30 it hardly moves the typical error, and a larger one guards short series
+#: against one lucky regression.
 _SHARING = 10
 
 
 @dataclass(frozen=True)
 class NestedRidge:
-    """The ridge regressions of rows Y on the first so many columns of Z.
+    """The ridge regressions of rows Y on the leading columns of Z.
 
     With L L' = Z'Z + the penalties and Q = Z L'^-1, the fit on m columns is Q_m Q_m' Y. So
     one Cholesky factor serves them all.
@@ -53,7 +54,7 @@ class NestedRidge:
         return cls(targets, sizes, factor, columns, columns.T @ targets)
 
     def coefficients(self, size: int) -> Floats:
-        """Return those of the regression on so many columns."""
+        """Return those of the regression on the first ``size`` columns."""
         return np.asarray(np.linalg.solve(self.factor[:size, :size].T, self.parts[:size]))
 
     def left_out(self, rows: slice) -> Floats:

@@ -19,9 +19,10 @@ from ..exceptions import MissingDataWarning
 
 #: A fit needs this many observed curves, and one more for each term of the cycles.
 _FEWEST_CURVES = 6
-#: A forecast shows so many curves before it.
+#: A forecast shows the 7 curves before it.
 _RECENT = 7
-#: It warns if this share of a cycle, and more than a weekend, was never observed.
+#: Convention. It warns if this share of a cycle, and more than a weekend, was never
+#: observed.
 _UNSEEN_SHARE, _WEEKEND = 0.25, 2
 
 

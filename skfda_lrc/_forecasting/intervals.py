@@ -16,10 +16,10 @@ from .score_models import ScoreModels
 
 ForecastModel: TypeAlias = AveragedAutoregression | ScoreModels
 _FEWEST_ERRORS = 4
-#: About 20 steps set the local scale. It keeps a tenth of the usual one, for a point that
-#: has been still.
+#: Tuned on the forecast benchmark. About 20 steps set the local scale. It keeps a tenth of
+#: the usual one, for a point that has been still.
 _DISCOUNT, _FLOOR = 0.95, 0.1
-#: The parameters count as at most this share of the rows, which keeps intervals finite.
+#: Numerical. The parameters count as at most 90% of the rows, so intervals are finite.
 _MOST_FITTED = 0.9
 
 

@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 
 from .._common import Floats
 
-#: The discount of the squared steps that tell the present volatility: about 10 count.
+#: Tuned on the forecast benchmark. About 10 squared steps tell the present volatility.
 _VOLATILITY_DISCOUNT = 0.9
 
 

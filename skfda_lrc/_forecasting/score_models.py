@@ -14,7 +14,7 @@ from .._storage import Stored
 
 ScoreModel: TypeAlias = Literal["arima", "ets"]
 
-#: ARIMA's three orders go up to this. A series is differenced while KPSS rejects at 5%.
+#: Convention. ARIMA's orders go up to 2. A series is differenced while KPSS rejects at 5%.
 _HIGHEST_ORDER = 2
 #: For no, one and two differences: a mean, a drift, and neither.
 _TRENDS = "c", "t", "n"
@@ -91,7 +91,7 @@ class ScoreModels(Stored):
     loadings: Floats
     models: list[ScalarModel]
 
-    #: Intervals come from the errors at so many origins, at most. Each costs a filter.
+    #: Intervals come from the errors at the last 100 origins, at most. Each costs a filter.
     most_origins = 100
 
     @classmethod

@@ -16,9 +16,9 @@ from .quadrature import basis_rule, break_points, gauss_rule, weighted
 from .space import FunctionLike, FunctionSpace
 
 _PLOT_POINTS = 201
-#: Plots have that many points, or so many for each function.
+#: Plots have 201 points, or 4 for each function if that is more.
 _PLOT_POINTS_PER_FUNCTION = 4
-#: Projections integrate over at least so many panels, with so many nodes in each.
+#: Numerical. Projections integrate over at least 32 panels of 12 nodes.
 _FEWEST_PANELS, _NODES_PER_PANEL = 32, 12
 
 

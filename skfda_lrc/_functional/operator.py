@@ -14,12 +14,12 @@ from .._storage import Stored
 from .limits import check_matrix_size
 from .space import FunctionSpace
 
-#: A function whose coefficients magnify rounding this much is one that a singular basis
-#: only seems to hold.
+#: Numerical. A function whose coefficients magnify rounding this much is one that a
+#: singular basis only seems to hold.
 _SINGULAR = 1e6
-#: A unit function whose inner product with another is this small is orthogonal to it.
+#: Numerical. A unit function with a smaller inner product is orthogonal to another.
 _ORTHOGONAL = 1e-10
-#: Such a function gets its sign from its first coordinate with this share of the largest.
+#: Convention. It then has the sign of its first coordinate over a third of the largest.
 _PROMINENT = 1 / 3
 
 

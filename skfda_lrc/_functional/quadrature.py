@@ -18,10 +18,10 @@ from .cardinal import SplineBasis, as_spline
 
 _NODES_PER_PANEL = 16
 _MOST_PANELS = 2048
-#: The first rule has a panel for every 4 to 8 functions.
+#: Numerical. The first rule has a panel for every 4 to 8 functions.
 _FUNCTIONS_PER_PANEL = 8
-#: Panels double until the Gram matrix changes by less than the first of these shares. A
-#: change above the second draws a warning.
+#: Numerical. Panels double until the Gram matrix changes by less than the first of these
+#: shares. A change above the second draws a warning.
 _CONVERGED, _ACCEPTABLE = 1e-10, 1e-6
 
 

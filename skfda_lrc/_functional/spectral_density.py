@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _BATCH_CELLS = 2**18
-#: A plot has so many frequencies for each unit of the bandwidth, within these limits.
+#: A plot has 4 h frequencies for the bandwidth h, within these limits.
 _PER_BANDWIDTH, _PLOT_LIMITS = 4, (128, 1024)
 
 

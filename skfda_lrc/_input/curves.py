@@ -19,11 +19,11 @@ from .._math.centred_series import CentredSeries
 from .._math.sums.chunks import is_chunked
 from .coefficients import Coefficients, CurvesLike, as_coefficients
 
-#: With more columns than this, and than curves, we work in the curves' span.
+#: Numerical. With more columns than this, and than curves, we work in the curves' span.
 _WIDE = 256
-#: Coefficients that magnify rounding more than this are made orthonormal at once.
+#: Numerical. Coefficients that magnify rounding more are made orthonormal at once.
 _ILL_CONDITIONED = 100
-#: Fourth powers of numbers between these, summed over a long series, can be stored.
+#: Numerical. Between these, sums of fourth powers neither overflow nor underflow.
 _SMALLEST_SCALE, _LARGEST_SCALE = 1e-65, 1e65
 
 

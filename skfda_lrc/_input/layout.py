@@ -12,20 +12,20 @@ from scipy.interpolate import BSpline
 
 from .._common import ROUNDING, Floats, Integers
 
-#: Points closer than this share of their range are one point, unless there are so many
-#: that they are that close by nature.
+#: Numerical. Points within 1e-7 of their range are one, unless there are a million.
 _SAME_POINT, _MOST_MERGED = 1e-7, 10**6
-#: Readings that fill this share of a table of this many columns are treated as one.
+#: Numerical. Readings that fill 60% of a table of up to 2,048 columns are treated as one.
 _TABLE_FILL, _MOST_COLUMNS = 0.6, 2048
-#: The most nodes for a table, and for other readings, which cost far more.
+#: The rest are tuned on the smoothing cases. The most nodes for a table, and for other
+#: readings, which cost far more.
 MOST_TABLE_NODES, _MOST_NODES = 400, 150
-#: However sparse the curves, N readings get this times N^(1/4) nodes, within limits.
+#: However sparse the curves, N readings get 1.5 N^(1/4) nodes, and from 6 to 20.
 _POOLED_FACTOR, _POOLED_NODES = 1.5, (6, 20)
-#: A point is usual if it is read this often, as a share of the most read one.
+#: A point is usual if it is read 2% as often as the most read one.
 _USUAL = 0.02
 #: The usual points are a grid if they hold this share of the readings.
 _ON_GRID = 0.9
-#: A sharp mean may get up to this many nodes, each with at least so many readings.
+#: A sharp mean may get up to 64 nodes, each with at least 20 readings.
 _MOST_FOR_MEAN, _READINGS_PER_NODE = 64, 20
 #: Nodes are no closer than this share of a short step within a curve.
 _CLOSEST = 0.25
@@ -35,8 +35,7 @@ _WELL_READ, _SHORT_STEP = 0.9, 0.1
 #: The multiples of the number of nodes that are tried for the mean.
 _MULTIPLES = 1.5 ** np.arange(6)
 _CUBIC = 3
-#: A cubic spline through a few jumps overshoots by up to a quarter of their height. From
-#: this share of the readings' range, that would count as straying.
+#: A spline overshoots a jump by up to a quarter, too much for 70% of the range or more.
 _SWITCH = 0.7
 
 

@@ -18,10 +18,10 @@ from .centred_series import CentredSeries
 from .kernels import KERNELS, Kernel, KernelLike, as_kernel
 from .norms import norm
 
-#: Sample autocorrelations always reach zero, so the flat-top rule's search needs an end:
-#: this many times sqrt(T).
+#: Convention. Sample autocorrelations always reach zero, so the flat-top rule's search
+#: needs an end: 2 sqrt(T).
 _SEARCH_LENGTH = 2
-#: Stands for k1 where a kernel has no plateau. It is the flat-top kernel's.
+#: Convention. Stands for k1 where a kernel has no plateau. It is the flat-top kernel's.
 _USUAL_PLATEAU = 0.5
 
 

@@ -20,9 +20,9 @@ from .sums.lag_sums import lag_sum_task, lagged_product
 from .sums.moving_sums import bartlett_sum, suits_moving_sums
 from .sums.threads import single_threaded
 
-#: So many first rows tell the curves' scale.
+#: Numerical. The first 8 rows tell the curves' scale.
 _ROWS_FOR_SCALE = 8
-#: A column that varies by less than this share of its mean loses digits when centred.
+#: Numerical. A column that varies by under 0.1% of its mean loses digits when centred.
 _FAR_FROM_ZERO = 1e-3
 
 

@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 from .._common import ROUNDING, Floats, check_number, is_number
 from .._storage import Stored
 
-#: Below this argument, the quadratic spectral kernel's closed form cancels.
+#: Numerical. Below this argument, the quadratic spectral kernel's closed form cancels.
 _TAYLOR_BELOW = 0.2
-#: A bandwidth below this is zero, since l / h could overflow.
+#: Numerical. A bandwidth below this is zero, since l / h could overflow.
 _LEAST_BANDWIDTH = 1e-100
 
 

@@ -13,12 +13,12 @@ from scipy.interpolate import BSpline
 from .._common import ROUNDING, SLACK, TINY, Floats, Integers, check_number
 from .least_squares import polynomials
 
-#: A period up to this long may have any shape. A longer one gets so many harmonics.
+#: Convention. A period of up to 60 curves may have any shape. A longer one has 4 harmonics.
 _LONGEST_FREE, _HARMONICS = 60, 4
 _CUBIC = 3
-#: This penalty on a spline's steps decides only where no curve was observed.
+#: Numerical. This penalty on a spline's steps decides only where no curve was observed.
 _GAP_PENALTY = 1e-9
-#: Gaps hide a shape if the observed curves have less than this part of their share of it.
+#: Tuned on long gaps. They hide a shape that has under 5% of its share of observed curves.
 _HIDDEN = 0.05
 
 

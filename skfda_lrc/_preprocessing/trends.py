@@ -28,7 +28,7 @@ from .._storage import Stored
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-#: By default a moving trend has this many pieces, each as long as two of any period.
+#: Convention. By default a moving trend has 6 pieces, each as long as two of any period.
 _PIECES, _PERIODS_PER_PIECE = 6, 2
 _SHORTEST_WINDOW = 4
 #: The most pieces or powers in a trend, and the most harmonics. Time grows as their cube.

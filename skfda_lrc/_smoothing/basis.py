@@ -13,19 +13,20 @@ from .._functional.quadrature import basis_values, break_points
 from .._input.layout import Layout
 from .._input.readings import Readings
 
-#: A stretch without readings is a gap if it is this many times the next interval.
+#: Tuned on the smoothing cases. A stretch without readings is a gap at 1.9 times the next
+#: interval, and its extra knots are at most a fifth of it apart.
 _GAP = 1.9
-#: A gap's extra knots are at most one such part of it apart.
 _GAP_PARTS = 5
-#: With a fixed penalty: the B-splines for each reading of a curve, and their limits.
+#: Convention. With a fixed penalty: the B-splines for each reading, and their limits.
 _EVEN_PER_READING, _EVEN_LIMITS = 0.75, (12, 40)
-#: The least share of a function's roughness that the readings must show. A spline that
-#: zigzags through them shows 0.8; one with far less does its moving where nothing was read.
+#: Tuned on the smoothing cases. The least share of a function's roughness that the readings
+#: must show. A spline that zigzags through them shows 0.8; one with far less does its
+#: moving where nothing was read.
 _SHOWN = 0.25
 _STEPS_PER_INTERVAL = 4
-#: This ridge drops the combinations that a nearly dependent basis makes up.
+#: Numerical. This ridge drops the combinations that a nearly dependent basis makes up.
 _RIDGE = 1e-14
-#: Points closer than this share of their range give no slope.
+#: Numerical. Points closer than this share of their range give no slope.
 _SAME_POINT = 1e-10
 
 

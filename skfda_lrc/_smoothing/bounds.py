@@ -22,12 +22,12 @@ from .learned import LearnedFit
 from .model import MixedModel, invert_triangle
 from .penalized import PenalizedFit
 
-#: A curve overshoots if it leaves the range of the readings by this share of that range.
+#: Convention. A curve overshoots if it leaves the range of the readings by a fifth of it.
 _OVERSHOOT = 0.2
-#: A learned model holds curves within this share. The rest is a margin for what they do
-#: between the points that are checked.
+#: Numerical. A learned model holds curves within this share. The rest is a margin for what
+#: they do between the points that are checked.
 _HELD = 0.17
-#: A bound this many times further off than the worst breach cannot matter.
+#: Numerical. A bound this many times further off than the worst breach cannot matter.
 _FARTHEST = 1e6
 _STEPS_PER_BOUND = 30
 

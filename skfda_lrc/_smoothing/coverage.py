@@ -13,9 +13,9 @@ from .._input.layout import MOST_TABLE_NODES, Layout
 from .._input.readings import Readings
 from ..exceptions import MissingDataWarning
 
-#: Scattered readings tell of the mean up to this share of their range away.
+#: Convention. Scattered readings tell of the mean up to 2% of their range away.
 _NEAR = 0.02
-#: Grid points that are closer than this share of their range are the same.
+#: Numerical. Grid points that are closer than this share of their range are the same.
 _SAME = 1e-6
 
 

@@ -22,9 +22,9 @@ from .penalized import PenalizedFit
 
 #: About how often a fit goes through the curves, for its progress bar.
 _LEARNED_PASSES, _PENALIZED_PASSES = 20, 2
-#: Readings that span less than this share of the basis' domain draw a warning.
+#: Convention. Readings that span under 70% of the basis' domain draw a warning.
 _LEAST_SPAN = 0.7
-#: New curves draw a warning if their domain is less than this share of the basis'.
+#: Convention. So do new curves whose domain is under a quarter of it.
 _LEAST_DOMAIN_SHARE = 0.25
 
 

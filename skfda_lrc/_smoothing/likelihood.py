@@ -27,19 +27,17 @@ from .model import (
     neighbours,
 )
 
-#: Later steps only polish detail that the prior and the readings disagree on.
+#: Numerical. Later steps only polish detail that the prior and the readings disagree on.
 _MOST_STEPS = 40
-#: A point that never varies, like sunshine at night, would take the prior's scale to
-#: zero, and with it all that keeps a chance correlation from being trusted.
-_LEAST_SCALE = 0.01
-#: Fitting sampling error saves a deviance of 1 for each free parameter. The steps end
-#: when one saves less than this share of that.
+#: Numerical. Fitting sampling error saves a deviance of 1 for each free parameter. The
+#: steps end when one saves less than this share of that.
 _TOLERANCE = 0.1
-#: Residuals with more correlation than this from one curve to the next are no noise.
+#: Tuned on the smoothing cases. Residuals are no noise if, in 200 pairs of successive
+#: curves, their correlation is over 0.2 and over 3 standard errors.
 _PERSISTENT = 0.2
 _PAIRS_CHECKED = 200
-#: That correlation must also be this many standard errors.
 _SIGNIFICANT = 3
+#: Numerical. The limit and the relative tolerance of the search for the mean's penalty.
 _MOST_ROUNDS = 50
 _MEAN_TOLERANCE = 1e-3
 
@@ -150,8 +148,7 @@ def _rescaled(prior: MixedModel, model: MixedModel) -> MixedModel:
     Once S holds those directions, the prior need only describe the rest.
     """
     total = np.sum(_standardised(prior, model) ** 2)
-    scale = max(len(model.mean) / total, _LEAST_SCALE)
-    return replace(prior, factor=prior.factor * math.sqrt(scale))
+    return replace(prior, factor=prior.factor * math.sqrt(len(model.mean) / total))
 
 
 def _triangle(factor: Floats) -> Floats:

@@ -12,16 +12,13 @@ from scipy.linalg import lapack
 from .._common import Flags, Floats, Integers
 from .._storage import Stored
 
-#: Variances are kept above this share of the curves' variance, so that readings
+#: Numerical. Variances are kept above this share of the curves' variance, so that readings
 #: without noise still have a covariance matrix that can be inverted.
 VARIANCE_FLOOR = 1e-9
-#: Stands for the curves' variance when they are all the same. The readings have
-#: variance 1.
+#: Numerical. Stands for the variance of equal curves, whose readings have variance 1.
 NO_VARIANCE = 1e-18
-#: An eigenvalue of R below this is rounding.
+#: Numerical. An eigenvalue of R below this is rounding.
 UNRESOLVED = 1e-12
-#: Below this size, one call for a stack beats a triangular routine for each matrix.
-_SMALL = 16
 
 #: Gives the points x K values of the functions that the coefficients multiply.
 Design: TypeAlias = Callable[[Floats], Floats]
@@ -100,16 +97,12 @@ class Observations(Protocol):
 
 
 def invert_triangle(lower: Floats) -> Floats:
-    """Invert a lower triangular matrix, or a stack of them."""
-    if lower.ndim == 2:
-        return np.asarray(lapack.dtrtri(lower, lower=True)[0])
-    if lower.shape[-1] < _SMALL:
-        return np.asarray(np.linalg.inv(lower))
-    return np.array([invert_triangle(matrix) for matrix in lower])
+    """Invert a lower triangular matrix."""
+    return np.asarray(lapack.dtrtri(lower, lower=True)[0])
 
 
 def subsample(readings: _Readings, work: float, fewest: int) -> _Readings:
-    """Return as many curves as a pass of so many multiplications allows."""
+    """Return as many curves as a pass of ``work`` multiplications allows."""
     return readings.select(_draw(readings.n_curves, max(work / readings.cost, fewest)))
 
 

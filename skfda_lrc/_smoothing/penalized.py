@@ -14,18 +14,18 @@ from .._functional.cardinal import SplineBasis, as_spline
 from .._functional.quadrature import basis_rule, basis_values
 from .._input.layout import Layout
 from .._storage import Stored
-from .ridge import Regressions, RidgePath, pooled_fit, ridge
+from .ridge import RidgePath, pooled_fit, ridge
+from .scattered import equal_counts
 
-#: The constant is fitted at this many points for each function.
+#: Numerical. The constant is fitted at this many points for each function.
 _POINTS_PER_FUNCTION = 8
-#: Stands for a parameter of 0, which would give 0 / 0.
+#: Numerical. Stands for a parameter of 0, which would give 0 / 0.
 _LEAST_PARAMETER = 1e-100
-_POINTS_PER_BATCH = 2**14
-#: The weights of f^2, f'^2 and f''^2, with the domain taken as [0, 1]. The last
-#: does the smoothing. The second makes a curve level off beyond its readings,
-#: where f'' alone would carry its slope on; the first makes the penalty definite.
+#: Tuned on curves with gaps. The weights of f^2, f'^2 and f''^2, with the domain taken as
+#: [0, 1]. The last does the smoothing. The second makes a curve level off beyond its
+#: readings, where f'' alone would carry its slope on; the first makes the penalty definite.
 _WEIGHTS = (1.0, 25.0, 1.0)
-#: A singular value under this share of the largest comes from a dependent basis.
+#: Numerical. A singular value under this share of the largest shows a dependent basis.
 _NEGLIGIBLE = 1e-11
 
 
@@ -58,9 +58,9 @@ class PenalizedFit(Stored):
         design = basis_values(basis, points, axes.T).T
         one = np.linalg.lstsq(design, np.ones(len(points)))[0] @ axes
         fit = cls(basis, axes, np.average(layout.values, weights=layout.repeats) * one)
-        shape = pooled_fit(_batches(fit._departures(layout), advance), len(layout.values))
+        shape = pooled_fit(fit._batches(layout, advance), len(layout.values))
         fit = replace(fit, mean=fit.mean + shape @ axes)
-        problems = (batch[1:] for batch in _batches(fit._departures(layout), advance))
+        problems = (batch[1:] for batch in fit._batches(layout, advance))
         path = RidgePath.of(problems, len(layout.values))
         if parameter is None:
             parameter = path.best_parameter()
@@ -70,31 +70,26 @@ class PenalizedFit(Stored):
     def smooth(self, layout: Layout, advance: Advance) -> Floats:
         """Return the coefficients of each curve."""
         rows = np.empty((len(layout.curves), len(self.mean)))
-        for curves, designs, values in _batches(self._departures(layout), advance):
+        for curves, designs, values in self._batches(layout, advance):
             rows[curves] = self.mean + ridge(designs, values, self.parameter) @ self.axes
         return rows
 
-    def _departures(self, layout: Layout) -> Regressions:
-        """Return the readings less the mean."""
-        parts = np.array_split(layout.points, len(layout.points) // _POINTS_PER_BATCH + 1)
-        column = self.mean[:, np.newaxis]
-        mean = np.concatenate([basis_values(self.basis, part, column)[0] for part in parts])
-        points, values = layout.points[layout.columns], layout.values - mean[layout.columns]
-        size = len(self.axes)
-        return Regressions(
-            self._design, size, layout.counts, points, values, layout.repeats
-        )
-
-    def _design(self, points: Floats) -> Floats:
-        return basis_values(self.basis, points, self.axes.T).T
-
-
-def _batches(
-    regressions: Regressions, advance: Advance
-) -> Iterator[tuple[Integers, Floats, Floats]]:
-    for batch in regressions.batches():
-        yield batch
-        advance(len(batch[0]) / len(regressions.counts))
+    def _batches(
+        self, layout: Layout, advance: Advance
+    ) -> Iterator[tuple[Integers, Floats, Floats]]:
+        """Yield curves, their designs and their readings less the mean, both weighted."""
+        columns = np.column_stack([self.axes.T, self.mean])
+        for curves, cells in equal_counts(layout.counts, len(self.axes)):
+            values = basis_values(
+                self.basis, layout.points[layout.columns[cells]].ravel(), columns
+            )
+            values, weights = (
+                values.T.reshape(*cells.shape, -1),
+                np.sqrt(layout.repeats[cells]),
+            )
+            departures = layout.values[cells] - values[..., -1]
+            yield curves, values[..., :-1] * weights[..., np.newaxis], departures * weights
+            advance(len(curves) / len(layout.counts))
 
 
 def penalty_axes(basis: Basis) -> Floats:

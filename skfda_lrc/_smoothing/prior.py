@@ -21,19 +21,19 @@ from .likelihood import mean_step
 from .model import NO_VARIANCE, VARIANCE_FLOOR, MixedModel
 from .scattered import ScatteredObservations
 
-#: The search is over log a, log b, p, the log of the constant's factor, and log v, with
-#: a and v in units of the curves' rough variance. p runs from white noise to three
-#: derivatives; smoother processes swing too far across a gap.
+#: Tuned on the smoothing cases. The search is over log a, log b, p, the log of the
+#: constant's factor, and log v, with a and v in units of the curves' rough variance. p runs
+#: from white noise to three derivatives; smoother processes swing too far across a gap.
 _START = np.array([-1.5, 0.0, 1.5, 0.0, -3.0])
 _BOUNDS = [(-25, 5), (-4, 12), (0, 4), (-10, 25), (math.log(VARIANCE_FLOOR), 3)]
-#: Straight lines across gaps hide noise, so a table is filled in again by the fitted
-#: process: once for each such share of its cells that is absent.
+#: Tuned on the smoothing cases. Straight lines across gaps hide noise, so the fitted
+#: process fills a table in again: once for each 8% of its cells that are absent.
 _ABSENT_PER_ROUND = 0.08
 _MOST_RESCALINGS = 12
 
 #: From the variances and v to the deviance, and its slopes in their logarithms.
 _Deviance: TypeAlias = Callable[[Floats, float], tuple[float, Floats, float]]
-#: Rescaling ends once a round lowers the variance by less than this factor.
+#: Numerical. Rescaling ends once a round lowers the variance by less than this factor.
 _SETTLED = 4
 _SEARCH_OPTIONS = {"ftol": 1e-7, "gtol": 1e-4, "maxfun": 100}
 

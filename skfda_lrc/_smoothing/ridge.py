@@ -6,7 +6,7 @@ coefficients.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -15,51 +15,12 @@ from scipy.optimize import minimize_scalar
 
 from .._common import EPSILON, Floats, Integers
 
-_BATCH_CELLS = 2**19
-#: The share of the degrees of freedom that GCV must leave to the residuals.
+#: Tuned on sparse curves. GCV leaves 5% of the degrees of freedom to the residuals.
 _LEAST_FREEDOM = 0.05
-#: The parameters that GCV scans, as powers of ten times the largest squared singular value.
+#: Numerical. GCV scans these powers of ten, times the largest squared singular value.
 _SCAN = np.arange(3, -14.1, -0.5)
-#: A singular value under this share of the largest is rounding.
+#: Numerical. A singular value under this share of the largest is rounding.
 _NEGLIGIBLE = 10 * EPSILON
-
-
-@dataclass(frozen=True)
-class Regressions:
-    """Readings of several curves.
-
-    Attributes:
-        design: Gives the points x K values of the K functions.
-        size: K.
-        counts: The number of readings of each curve.
-        points: The readings' arguments, curve after curve.
-        values: Their values.
-        repeats: How many readings each stands for.
-    """
-
-    design: Callable[[Floats], Floats]
-    size: int
-    counts: Integers
-    points: Floats
-    values: Floats
-    repeats: Floats
-
-    def batches(self) -> Iterator[tuple[Integers, Floats, Floats]]:
-        """Yield curves with equally many readings: numbers, designs and values."""
-        starts, size = self.counts.cumsum() - self.counts, self.size
-        for count in np.unique(self.counts[self.counts > 0]):
-            members = np.flatnonzero(self.counts == count)
-            length = max(_BATCH_CELLS // (size * max(count, size)), 1)
-            for first in range(0, len(members), length):
-                curves = members[first : first + length]
-                cells = starts[curves, np.newaxis] + np.arange(count)
-                designs = self.design(self.points[cells].ravel()).reshape(-1, count, size)
-                weights = np.sqrt(self.repeats[cells])
-                yield (
-                    curves,
-                    designs * weights[..., np.newaxis],
-                    self.values[cells] * weights,
-                )
 
 
 @dataclass(frozen=True)

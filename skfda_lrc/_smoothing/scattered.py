@@ -7,12 +7,14 @@ from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from .._common import Advance, Flags, Floats, Integers
-from .model import Design, Expectations, MixedModel, invert_triangle
+from .model import Design, Expectations, MixedModel
 
-_BATCH_CELLS = 2**18
+_BATCH_CELLS = 2**17
+#: With fewer readings in a curve, one call for a whole batch beats a loop over its curves.
+_FEW_READINGS = 16
 #: What the smallest curve costs all the same, in multiplications.
 _OVERHEAD = 5000
 
@@ -117,40 +119,66 @@ class ScatteredObservations:
     def _solve(self, model: MixedModel) -> Iterator[_Solved]:
         deviation = np.sqrt(model.noise)  # The unit of everything below.
         for curves, designs, values in self.stored or self._batches():
-            flat, count = designs.reshape(-1, self.size), values.shape[1]
+            flat = designs.reshape(-1, self.size)
             loadings = (flat @ (model.factor / deviation)).reshape(designs.shape)
             errors = (values - (flat @ model.mean).reshape(values.shape)) / deviation
-            triangles = np.linalg.cholesky(loadings @ loadings.mT + np.eye(count))
-            whiteners = invert_triangle(triangles)
-            whitened, innovations = (
-                whiteners @ loadings,
-                errors[:, np.newaxis] @ whiteners.mT,
-            )
-            residuals = innovations @ whiteners
-            volume = np.log(np.diagonal(triangles, axis1=1, axis2=2)).sum()
+            whitened, innovations, residuals, pivots = _whiten(loadings, errors)
             self.advance(len(curves) / self.n_curves)
             yield _Solved(
                 curves,
                 whitened,
-                (innovations @ whitened)[:, 0],
+                (innovations[:, np.newaxis] @ whitened)[:, 0],
                 model.noise * float(np.vdot(residuals, residuals)),
-                float(2 * volume + np.vdot(innovations, innovations)),
+                float(2 * np.log(pivots).sum() + np.vdot(innovations, innovations)),
             )
 
     def _batches(self) -> Iterator[_Batch]:
-        starts = self.counts.cumsum() - self.counts
-        for count in np.unique(self.counts).tolist():
-            members = np.flatnonzero(self.counts == count)
-            length = max(_BATCH_CELLS // (count * self.size), 1)
-            for first in range(0, len(members), length):
-                curves = members[first : first + length]
-                cells = starts[curves, np.newaxis] + np.arange(count)
-                designs = self.design(self.points[cells].ravel())
-                designs, values = designs.reshape(-1, count, self.size), self.values[cells]
-                if count > self.size + 1:
-                    short = np.array([*map(_compressed, designs, values)])
-                    designs, values = short[..., :-1].copy(), short[..., -1].copy()
-                yield curves, designs, values
+        for curves, cells in equal_counts(self.counts, self.size):
+            designs = self.design(self.points[cells].ravel()).reshape(*cells.shape, -1)
+            values = self.values[cells]
+            if cells.shape[1] > self.size + 1:
+                short = np.array([*map(_compressed, designs, values)])
+                designs, values = short[..., :-1].copy(), short[..., -1].copy()
+            yield curves, designs, values
+
+
+def equal_counts(counts: Integers, size: int) -> Iterator[tuple[Integers, Integers]]:
+    """Yield batches of curves with equally many readings, and those readings' places."""
+    starts = counts.cumsum() - counts
+    for count in np.unique(counts).tolist():
+        members = np.flatnonzero(counts == count)
+        length = max(_BATCH_CELLS // (count * size), 1)
+        for curves in np.split(members, range(length, len(members), length)):
+            yield curves, starts[curves, np.newaxis] + np.arange(count)
+
+
+def _whiten(loadings: Floats, errors: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return C^-1 Z, C^-1 e, (C C')^-1 e and the diagonal of C, where C C' = Z Z' + I.
+
+    The arguments are stacks of Z and e, and may be overwritten.
+    """
+    count = errors.shape[1]
+    covariances = loadings @ loadings.mT.copy()
+    covariances += np.eye(count)
+    if count < _FEW_READINGS:
+        triangles = np.linalg.cholesky(covariances)
+        inverses, pivots = np.linalg.inv(triangles), np.diagonal(triangles, 0, 1, 2)
+        innovations = errors[:, np.newaxis] @ inverses.mT
+        return (
+            inverses @ loadings,
+            innovations[:, 0],
+            (innovations @ inverses)[:, 0],
+            pivots,
+        )
+    residuals = np.empty_like(errors)
+    for t, covariance in enumerate(covariances):  # LAPACK works in place on the transposes.
+        triangle, failed = lapack.dpotrf(covariance.T, lower=1, clean=0, overwrite_a=1)
+        if failed:
+            raise np.linalg.LinAlgError("A curve's covariance is not positive definite.")
+        blas.dtrsm(1.0, triangle, loadings[t].T, side=1, lower=1, trans_a=1, overwrite_b=1)
+        errors[t] = blas.dtrsv(triangle, errors[t], lower=1)
+        residuals[t] = blas.dtrsv(triangle, errors[t], lower=1, trans=1)
+    return loadings, errors, residuals, np.diagonal(covariances, 0, 1, 2)
 
 
 def _compressed(design: Floats, values: Floats) -> Floats:

@@ -22,7 +22,7 @@ from .fitted import FittedSmoother
 from .learned import LearnedFit
 from .model import UNRESOLVED, neighbours
 
-#: The multiplications, and the fewest pairs, for finding whether gaps persist.
+#: Numerical. The multiplications, and the fewest pairs, for finding whether gaps persist.
 _WORK, _FEWEST_PAIRS = 2e7, 300
 
 

@@ -23,7 +23,7 @@ from ._result import TestResult
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-#: By default there are this many lags, and at most one for so many curves.
+#: Convention. By default there are min(10, T / 5) lags.
 _USUAL_LAGS, _CURVES_PER_LAG = 10, 5
 
 

@@ -28,7 +28,7 @@ from ._standardised import Standardised
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-#: A deviation under this share of the largest is lost in the rounding of their squares.
+#: Numerical. A deviation under this share of the largest is lost when they are squared.
 _RESOLVED = 1e-7
 
 

@@ -28,10 +28,10 @@ from ._statistics.cosines import cosine_factor, n_cosines
 
 Method: TypeAlias = Literal["auto", "bootstrap", "asymptotic"]
 
-#: Beyond this many curves the limit law is as good, and far faster.
+#: Tuned on the calibration study. Beyond 2,000 curves the limit law is as good, and faster.
 LONG_SERIES = 2000
-#: The default number of replicates, and of draws from a limit law. With these, a level of
-#: 1% or 5% is a whole number of draws, and a p-value can fall below 0.001.
+#: Convention. The default number of replicates, and of draws from a limit law. With these,
+#: a level of 1% or 5% is a whole number of draws, and a p-value can fall below 0.001.
 _REPLICATES, _DRAWS = 1099, 4999
 
 

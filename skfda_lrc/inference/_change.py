@@ -30,9 +30,9 @@ from ._statistics import cusum
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-#: A break up to this quantile of the null law may be chance.
+#: Tuned on the calibration study. A break up to the null's 99% quantile may be chance.
 _CHANCE = 0.99
-#: The least share of the squared shift that counts as real; it keeps the interval finite.
+#: Numerical. The least share of the squared shift that is real, for a finite interval.
 _LEAST_GENUINE = 1e-12
 
 

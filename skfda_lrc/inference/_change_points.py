@@ -29,7 +29,7 @@ from ._statistics import segmentation
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-#: The noise is estimated again, without the breaks found so far, up to this many times.
+#: Numerical. The noise is estimated up to 4 times, without the breaks already found.
 _MOST_ROUNDS = 4
 
 

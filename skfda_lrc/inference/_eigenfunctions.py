@@ -42,7 +42,7 @@ from ._statistics.cosines import cosine_factor, most_cosines, n_cosines
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-#: Errors are drawn along this many eigenfunctions beyond those that get bands.
+#: Numerical. Errors are drawn along 20 eigenfunctions beyond those that get bands.
 _FURTHER_AXES = 20
 
 

@@ -29,8 +29,8 @@ from ._result import TestResult
 from ._statistics import cusum
 
 _MISFIT_POINTS = 2000
-#: The part of a claimed mean outside the basis matters if, tested alone, its statistic
-#: would be this share of the null law's mean.
+#: Convention. The part of a claimed mean outside the basis matters if, tested alone, its
+#: statistic would be this share of the null law's mean.
 _MISFIT_SHARE = 0.25
 
 

@@ -24,7 +24,7 @@ from .._smoothing.coverage import points_read
 from ._statistics.cosines import cosine_factor, n_cosines
 
 _FEWEST_CURVES = 10
-#: The relative error of a stored and centred value: about ten roundings.
+#: Numerical. The relative error of a stored and centred value: about ten roundings.
 _STORAGE_ERROR = 2e-15
 
 

@@ -19,7 +19,7 @@ from ._observed import ObservedCurves
 from ._result import TestResult
 from ._statistics.cosines import n_cosines
 
-#: With this many neighbours on each side, the noise of their mean no longer shows.
+#: Numerical. With 32 frequencies on each side, the noise of their mean hardly shows.
 _MOST_NEIGHBOURS = 32
 
 

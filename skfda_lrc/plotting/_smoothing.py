@@ -127,7 +127,7 @@ def _choose(coverage: pd.DataFrame, curves: int | Sequence[int]) -> Integers:
 
 
 def _spaced(positions: pd.Index, count: int) -> pd.Index:
-    """Return the middle of each of so many equal stretches."""
+    """Return the middle of each of ``count`` equal stretches."""
     return positions[(2 * np.arange(count) + 1) * len(positions) // (2 * count or 1)]
 
 

@@ -44,7 +44,7 @@ _INNOVATIONS: dict[str, Surface] = {
 }
 #: The most numbers that the response to one shock may take to store.
 _RESPONSE_CELLS = 5 * 10**7
-#: A response has died out below the first of these sizes, and explodes above the second.
+#: Numerical. A response has died out below the first size, and explodes above the second.
 _FORGOTTEN, _EXPLOSIVE = 1e-17, 1e50
 _LONGEST_RESPONSE = 10**5
 

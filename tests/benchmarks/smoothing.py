@@ -65,7 +65,7 @@ def speed():
         print(f"Ten years at {frequency}, to eigenfunctions: {theirs:.2f} s by hand")
         for route in (smoothed, corrected):
             ratio = seconds(route, series, budget=8) / theirs
-            report(f"{route.__name__} / by hand", ratio, most=3)
+            report(f"{route.__name__} / by hand", ratio, most=1.5)
         growth(frequency, corrected, series, record(frequency, 36_520))
     small, large = (far_readings(n, (2, 5))[0] for n in (10_000, 100_000))
     growth("2-5 scattered points", QUIET.fit_transform, small, large)

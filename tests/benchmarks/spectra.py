@@ -137,7 +137,7 @@ def speed():
     report("extra memory / input", peak_bytes(density, part) / part.nbytes, most=0.25)
     report("ten times the curves", seconds(density, X) / ours)
     times = [seconds(DynamicFPCA(3).fit_transform, X[:n]) for n in (100_000, 10_000)]
-    report("the same for dynamic components, from 10,000", times[0] / times[1])
+    report("the same for dynamic components, from 10,000", times[0] / times[1], most=11)
 
 
 if __name__ == "__main__":

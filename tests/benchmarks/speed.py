@@ -35,7 +35,7 @@ def long_series(n_curves, n_points):
     X = far(n_curves, n_points)
     ours = seconds(long_run_covariance, X, budget=4)
     print(f"{n_curves:,} x {n_points}: {ours:.3f} s")
-    report("default fit / np.cov", ours / seconds(np.cov, X, rowvar=False), most=4)
+    report("default fit / np.cov", ours / seconds(np.cov, X, rowvar=False), most=2)
     against_peers(X, ours, target=10)
     report("extra memory / input", peak_bytes(long_run_covariance, X) / X.nbytes, most=0.25)
     with tempfile.TemporaryDirectory() as folder:

@@ -10,6 +10,7 @@ from skfda import FDataBasis
 from skfda.representation.basis import FourierBasis
 
 from skfda_lrc import DynamicFPCA, LongRunCovariance, LongRunFPCA
+from skfda_lrc._math.spectra import filters
 from skfda_lrc.datasets import load_el_nino
 
 X = ar1(120, 4) + np.roll(ar1(120, 4), 1, axis=(0, 1))
@@ -97,3 +98,19 @@ def test_scores_stay_with_their_rows_and_missing_curves_are_nan():
 def test_misuse_is_refused(model, message):
     with pytest.raises(ValueError, match=message):
         model.fit(X)
+
+
+@pytest.mark.parametrize("delay", [0, 2, 5])
+def test_chosen_reach_matches_rebuilding_the_rows(delay):
+    rng = np.random.default_rng(delay)
+    signal = rng.normal(size=70)
+    X = np.column_stack([np.roll(signal, k * delay) for k in range(3)])
+    X += 0.1 * rng.normal(size=X.shape)
+    taps = 0.01 * rng.normal(size=(17, 3, 1))
+    taps[8 - delay * np.arange(-1, 2)[::-1], np.arange(3)] += 3**-0.5
+    reaches, kept = [0, 1, 2, 3, 4, 6, 8], []
+    for short in (filters.shortened(taps, reach) for reach in reaches):
+        left = X - filters.rebuilt(filters.scores_of(X, short), short)
+        kept.append(np.sum(X**2) - np.sum(left**2))
+    expected = reaches[np.argmax(np.array(kept) >= 0.995 * max(kept))]
+    assert filters.fewest_lags(X, taps, 8) == expected

@@ -272,3 +272,11 @@ def test_stored_smoother_refits_and_warns():
         smoother.transform(steep)
     before = smoother.transform(X).coefficients
     assert_close(smoother.fit_transform(X).coefficients, before, 1e-6)
+
+
+def test_short_pulses_are_followed_without_overshoot():
+    starts = np.random.default_rng(0).integers(6, 16, (100, 1))
+    pulses = ((np.arange(24) >= starts) & (np.arange(24) < starts + 2)).astype(float)
+    curves = CurveSmoother().fit_transform(pulses)
+    assert np.abs(curves(np.linspace(0, 1, 24))[..., 0] - pulses).max() < 1e-6
+    assert np.abs(curves(np.linspace(0, 1, 300)) - 0.5).max() < 0.56

@@ -17,7 +17,7 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.I)
 _CLOCK = re.compile(
     r"(?:(\d+) days? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*([ap]m)?", re.I
 )
-#: It takes so many numbers up to this one to recognise clock times without a colon.
+#: Convention. Six or more numbers up to 2400 may be clock times without a colon.
 _FEWEST_TIMES, _MIDNIGHT = 6, 2400
 
 

@@ -20,11 +20,11 @@ _SUMMARY = re.compile(
     r"total|(^|[\W_])(sum|mean|avg|average|median|annual|ann|min|max|std)($|[\W_])", re.I
 )
 AS_THEY_STAND = "frame.set_axis(np.linspace(0, 1, frame.shape[1]), axis=1)"
-#: This many names are unlikely to be in alphabetical order by chance.
+#: Convention. Five names are unlikely to be in alphabetical order by chance.
 _FEWEST_SORTED = 5
 #: A remedy spells out this many names at most.
 _MOST_SPELLED = 12
-#: Steps that differ by this share are even, but for the rounding in their names.
+#: Convention. Steps that differ by 5% are even, but for the rounding in their names.
 _ROUNDED = 0.05
 
 

@@ -12,8 +12,15 @@ from ..._common import Flags, Floats, Integers, check_choice, warn
 from ...exceptions import LabelWarning
 from .cells import as_name
 
-#: Repeats draw a warning if they disagree at this share of the points, and at so many.
+#: Convention. Repeats draw a warning if they disagree at 25% of the points, and at 10.
 _SHARE_REPEATED, _FEWEST_REPEATED = 0.25, 10
+
+
+class _Sorted(FDataIrregular):
+    """Builds irregular curves without sorting their points again, which is slow."""
+
+    def _sort_by_arguments(self) -> tuple[Floats, Floats]:
+        return self.points.copy(), self.values.copy()
 
 
 def has_reading(values: Floats) -> Flags:
@@ -51,18 +58,22 @@ def group_readings(
     if empty == "drop":
         labels = [label for label, count in zip(labels, counts, strict=True) if count]
         counts = counts[counts > 0]
-    rows = np.argsort(places, kind="stable")  # scikit-fda sorts within each curve.
+    steps = np.diff(places)
+    if (steps < 0).any() or ((steps == 0) & (np.diff(points) < 0)).any():
+        rows = np.lexsort((points, places))
+        places, points, values = places[rows], points[rows], values[rows]
     # scikit-fda's own table reader sorts labels as text, which scrambles time.
-    curves = FDataIrregular(
+    curves = _Sorted(
         counts.cumsum() - counts,
-        points[rows],
-        values[rows],
+        points,
+        values,
         domain_range=(low, high),
         sample_names=labels,
         argument_names=[as_name(names[0])],
         coordinate_names=[as_name(name) for name in names[1:]],
     )
-    _check_repeats(curves, places[rows])
+    curves.__class__ = FDataIrregular
+    _check_repeats(curves, places)
     return curves
 
 

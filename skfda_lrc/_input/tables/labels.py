@@ -20,15 +20,15 @@ _NUMERAL = re.compile(r"[-+]?\d+(\.0*)?")
 _NUMBERED = re.compile(r"(\D*)(\d+)(\D*)")
 _PART_OF_YEAR = re.compile(r"(\d{4})\W?([A-Za-z])(\d\d?)")
 _EPOCH = np.datetime64("1970-01-01")
-#: Dates at least this many days apart may stand for months.
+#: Convention. Dates at least this many days apart may stand for months.
 _MONTHLY_STEP = 20
-#: Local midnights stamped in UTC move by an hour when the clocks change. Stamps this near
-#: to midnight, on both sides of it, stand for the nearest date.
+#: Convention. Local midnights stamped in UTC move by an hour when the clocks change. Stamps
+#: this near to midnight, on both sides of it, stand for the nearest date.
 _NEAR_MIDNIGHT = pd.Timedelta(hours=1)
 #: Monday to Friday; and Sunday to Thursday, which they become in UTC east of Greenwich.
 _WORKING_WEEKS = "1111100", "1111001"
 _PERIOD = re.compile(r"\d{4}-\d\d|\d{4}-\d\d-\d\d/\d{4}-\d\d-\d\d")
-#: The calendar is read from so many of the last labels.
+#: Convention. The calendar is read from the last 30 labels.
 RECENT_LABELS = 30
 #: A week and a year in days, and in working days.
 _WORKING_DAYS = {7: 5, 365: 261}

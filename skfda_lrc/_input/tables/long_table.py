@@ -21,7 +21,7 @@ from .positions import read_positions
 from .rows import as_consecutive
 
 _COLUMNS_LISTED = 12
-#: Shuffled rows seldom wrap round in this share of so many curves.
+#: Convention. Shuffled rows seldom wrap round in 80% of five or more curves.
 _SHARE_WRAPPED, _FEWEST_WRAPPED = 0.8, 5
 
 

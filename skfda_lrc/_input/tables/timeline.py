@@ -13,7 +13,7 @@ from ..._common import Integers, list_items, warn
 from ..._drawing.labels import period_label
 from ...exceptions import LabelWarning
 
-#: Of at least so many labels, up to so many may lie apart from all the others.
+#: Convention. Of 10 or more labels, up to 3 far from the rest are likely typing errors.
 FEWEST_LABELS, _MOST_ISOLATED = 10, 3
 #: They draw a warning if they are further off than the others span, and an error if they
 #: are this many times that far.

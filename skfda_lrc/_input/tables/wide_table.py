@@ -17,11 +17,11 @@ from .rows import Arrangement, arrange_rows
 
 _LABEL_NAMES = {"year", "month", "week", "day", "date", "time", "period"}
 _LABEL_NAMES |= {"yr", "id", "index", "label", "station", "site"}
-#: An end column is the others' sum or mean if it misses that by this share of what the
-#: other end does.
+#: Convention. An end column is the others' sum or mean if it misses that by this share of
+#: what the other end does.
 _SUMMARY_TOLERANCE = 0.01
 _FEWEST_SUMMED = 3
-#: A column counts the rows if it rises by one at every step, and there are so many.
+#: Convention. A column counts the rows if it rises by one at each of five or more steps.
 _FEWEST_STEPS = 5
 
 

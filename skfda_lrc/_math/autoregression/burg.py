@@ -8,9 +8,9 @@ import numpy as np
 
 from ..._common import ROUNDING, Floats
 
-#: The order is at most sqrt(T), and one for so many curves.
+#: Convention. The order is at most sqrt(T) and T / 5.
 _CURVES_PER_LAG = 5
-#: What one more lag must add to twice the log-likelihood: between Akaike's and Schwarz's.
+#: Tuned on the calibration study. The order minimises -2 log L + 3 p, where AIC has 2 p.
 _AIC_PENALTY = 3.0
 
 

@@ -12,12 +12,12 @@ import numpy as np
 
 from ..._common import Flags, Floats
 
-#: An order is affordable if this share of the observed rows keeps a whole history.
+#: Convention. An order is affordable if 60% of the observed rows keep a whole history.
 _LEAST_SHARE_KEPT = 0.6
-#: For order 1, this many such rows are enough.
+#: Convention. For order 1, 30 such rows are enough.
 _FEWEST_PAIRS = 30
-#: A sum of coefficients has a standard error of about 1 / sqrt(T). It is kept this many of
-#: those below 1, where recolouring would divide by zero.
+#: Tuned on the development processes. A sum of coefficients stays half a standard error,
+#: 0.5 / sqrt(T), below 1, where recolouring would divide by zero.
 _UNIT_ROOT_MARGIN = 0.5
 
 

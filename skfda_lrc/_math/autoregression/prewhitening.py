@@ -26,14 +26,15 @@ from .histories import affordable_order, with_history
 from .scalar import pooled_yule_walker
 from .vector import averaged_vector_fit, predict
 
+#: Tuned on the development processes. The vector stage has at most 8 components.
 _COMPONENTS = 8
-#: The scalar stage's order is at most this, 2 sqrt(T), and one for so many curves.
+#: The scalar stage's order is at most 40, 2 sqrt(T) and T / 4.
 _SCALAR_ORDER, _CURVES_PER_SCALAR_LAG = 40, 4
-#: The vector stage's is at most this, and one for so many curves.
+#: The vector stage's order is at most 8 and T / 5.
 _VECTOR_ORDER, _CURVES_PER_VECTOR_LAG = 8, 5
-#: Components with less than this share of the first one's variance are rounding.
+#: Numerical. Components with under 1e-9 of the first one's variance are rounding.
 _NEGLIGIBLE = 1e-9
-#: Shorter series are left as they are.
+#: Convention. Shorter series are left as they are.
 _SHORTEST = 10
 
 

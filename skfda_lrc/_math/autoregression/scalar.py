@@ -12,12 +12,12 @@ from ..centred_series import CentredSeries
 from ..sums.blocks import sum_over_blocks
 from .histories import lag_pairs, stability_margin
 
-#: The share of a series that is tapered, half at each end.
+#: Tuned on the development processes. A tenth of the series is tapered at each end.
 _TAPER = 0.2
-#: What one more lag must add to twice the log-likelihood.
+#: Tuned on the same. The order minimises -2 log L + 6 p, where AIC has 2 p.
 _POOLED_AIC_PENALTY = 6.0
-#: The most that the bias correction adds to an autocorrelation. Near a unit root, its
-#: estimate of C has no bound.
+#: Tuned on the same. The most that the bias correction adds to an autocorrelation. Near a
+#: unit root, its estimate of C has no bound.
 _LARGEST_BIAS = 0.25
 
 

@@ -17,12 +17,12 @@ from ..least_squares import principal_axes, residuals_of
 from . import burg
 from .histories import stability_margin
 
-#: Small components are added up, in turn, into the last third of so many scores: the first
-#: number that keeps the sum of squared variances within this share, or else the last.
+#: Numerical. Small components are added up, in turn, into the last third of the scores.
+#: Their number is the first that keeps the sum of squared variances within 10%.
 _SCORE_COUNTS, _FOLDING_ERROR = (12, 18, 27, 42, 63), 0.1
-#: The rounds of the bias correction, and the replicates in each.
+#: Numerical. The rounds of the bias correction, and the replicates in each.
 _ROUNDS, _REPLICATES_PER_ROUND = 2, 20
-#: A replicate starts this many times sqrt(T) early: twice the longest memory allowed.
+#: Numerical. A replicate starts 4 sqrt(T) early: twice the longest memory allowed.
 _BURN_IN = 4
 _BATCH_CELLS, _FEWEST_IN_BATCH = 2**18, 16
 #: One matrix product advances the autoregressions by this many steps.

@@ -13,8 +13,8 @@ from ..sums.blocks import sum_over_blocks
 from ..sums.threads import single_threaded
 from .histories import lag_pairs, stability_margin
 
-#: The prior variances of a lag-1 coefficient that the vector fit averages over.
-#: At lag l they are divided by l^2.
+#: Tuned on the development processes. The prior variances of a lag-1 coefficient that the
+#: vector fit averages over. At lag l they are divided by l^2.
 _PRIOR_VARIANCES = np.array([0.01, 0.1, 1.0])
 
 

@@ -20,11 +20,12 @@ from ..kernels import KERNELS, Kernel, lag_weights
 from ..norms import norm
 from .density import MOST_CELLS
 
-#: The pilot gives full weight to the lags before so many in a row that are not significant,
-#: as ``FlatTopRule`` does. The run is long enough to reach lag 7 from lag 0.
+#: Convention. As in ``FlatTopRule``, the pilot gives full weight to the lags before a run
+#: that is not significant. A run of 7 reaches a weekly lag from lag 0.
 _RUN = 7
-#: A lag of a scalar series is significant if its square is this many times log10(T) that of
-#: noise. For curves, the excess over 1 is multiplied by |gamma_0| / trace(gamma_0).
+#: Published (Politis, 2003). A lag of a scalar series is significant if its square is 4
+#: log10(T) times that of noise. For curves, we multiply the excess over 1 by |gamma_0| /
+#: trace(gamma_0).
 _THRESHOLD = 4
 _FIRST_LAGS = 32
 

@@ -12,10 +12,12 @@ import scipy.fft
 from ..._common import Complexes, Floats
 from ..sums.blocks import block_length
 
-#: The shortest filters are taken that rebuild this share of what the best length does.
+#: Convention. The shortest filters are taken that rebuild 99.5% of what the best do.
 _NEARLY_ALL = 0.995
 #: A window is this many times as long as the filter, so that little of it is overlap.
-_LENGTHS_PER_WINDOW = 8
+_LENGTHS_PER_WINDOW = 4
+#: This many windows or more share each reading of the filters' spectrum.
+_FEWEST_WINDOWS = 16
 
 
 def filters_of(vectors: Complexes) -> Floats:
@@ -54,7 +56,7 @@ def scores_of(values: Floats, filters: Floats) -> Floats:
     padded = np.pad(values, ((overlap // 2, overlap // 2 + -n % step), (0, 0)))
     windows = np.lib.stride_tricks.sliding_window_view(padded, size, axis=0)[::step]
     scores = np.empty((len(windows), step, width))
-    count = max(block_length(max(filters.shape[1:])) // size, 1)
+    count = max(block_length(max(filters.shape[1:])) // size, _FEWEST_WINDOWS)
     for start in range(0, len(windows), count):
         waves = scipy.fft.rfft(windows[start : start + count].transpose(2, 0, 1), axis=0)
         sums = scipy.fft.irfft(waves @ gains, size, axis=0)
@@ -71,12 +73,40 @@ def fewest_lags(values: Floats, filters: Floats, most: int) -> int:
     """Return the shortest reach whose filters rebuild the rows nearly as well as any."""
     reaches = np.unique(
         np.append(0, np.geomspace(1, max(most, 1), 2 * most.bit_length()).round())
+    ).astype(int)
+    longest, kept = reaches[-1], []
+    # The rows are transformed once for as many reaches as take no more memory than they.
+    batch = max(values.shape[1] // filters.shape[2], 1)
+    for some in np.split(reaches, range(batch, len(reaches), batch)):
+        lags = np.abs(np.arange(-longest, longest + 1))[:, np.newaxis, np.newaxis]
+        bank = np.dstack([shortened(filters, longest) * (lags <= reach) for reach in some])
+        for reach, scores in zip(
+            some,
+            map(np.ascontiguousarray, np.hsplit(scores_of(values, bank), len(some))),
+            strict=True,
+        ):
+            # |X|^2 - |X - F'Y|^2 = 2 |Y|^2 - |F'Y|^2, since Y = F X.
+            kept.append(
+                2 * np.sum(scores**2) - _rebuilt_squares(scores, shortened(filters, reach))
+            )
+    enough = max(kept) - (1 - _NEARLY_ALL) * abs(max(kept))
+    return int(reaches[np.argmax(np.array(kept) >= enough)])
+
+
+def _rebuilt_squares(scores: Floats, filters: Floats) -> float:
+    """Return the sum of squares of the rebuilt rows, without forming them.
+
+    It is <Y, F F' Y>, less the part of F'Y that falls beyond the two ends of the series.
+    """
+    reach, size = len(filters) // 2, 2 * len(filters) - 1
+    gains = scipy.fft.rfft(filters, size, axis=0)
+    twice = scipy.fft.fftshift(scipy.fft.irfft(gains.conj().mT @ gains, size, axis=0), 0)
+    ends = np.vstack(
+        [
+            scores[len(scores) - reach :],
+            np.zeros((2 * reach, scores.shape[1])),
+            scores[:reach],
+        ]
     )
-    kept = []
-    for reach in reaches.astype(int):
-        short = shortened(filters, reach)
-        fitted = rebuilt(scores_of(values, short), short)
-        kept.append(2 * np.vdot(values, fitted) - np.vdot(fitted, fitted))
-    return int(
-        reaches[np.argmax(np.array(kept) >= max(kept) - (1 - _NEARLY_ALL) * abs(max(kept)))]
-    )
+    beyond = rebuilt(ends, filters)[reach : 3 * reach] if reach else np.zeros(1)
+    return float(np.sum(scores * scores_of(scores, twice)) - np.sum(beyond**2))

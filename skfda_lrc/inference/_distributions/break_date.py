@@ -7,7 +7,7 @@ import math
 from scipy.optimize import brentq
 from scipy.special import log_ndtr, ndtr
 
-#: Beyond this over the squared drift, no tail is left.
+#: Numerical. Beyond this over the squared drift, no tail is left.
 _FARTHEST = 200
 
 

@@ -9,8 +9,8 @@ from scipy.optimize import brentq
 
 from ..._common import ROUNDING, Floats
 
-# A double-exponential rule on a ray at 60 degrees. There the integrand falls from
-# the saddle point on, where on the usual vertical line it oscillates for long.
+#: All are numerical.  double-exponential rule on a ray at 60 degrees. There the integrand
+#: falls from he saddle point on, where on the usual vertical line it oscillates for long.
 _FIRST, _LAST, _STEP = -3.2, 5.5, 0.08
 _STEPS = np.arange(_FIRST, _LAST, _STEP)
 _RAY = np.exp(_STEPS - np.exp(-_STEPS) + 1j * np.pi / 3)

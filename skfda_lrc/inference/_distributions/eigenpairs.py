@@ -15,7 +15,7 @@ import scipy.stats
 
 from ..._common import TINY, Floats
 
-#: A block of time spans at least this many degrees of freedom, and sqrt(T) times this.
+#: Tuned on the calibration study. A block spans 3 degrees of freedom, and 2 sqrt(T) curves.
 _DEGREES_PER_BLOCK, _BLOCK_LENGTH = 3, 2
 _FEWEST_BLOCKS = 4
 _DRAWS_PER_BATCH = 250

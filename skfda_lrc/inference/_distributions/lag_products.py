@@ -16,9 +16,9 @@ import numpy as np
 from ..._common import ROUNDING, TINY, Floats, Integers
 from . import chi_square
 
-#: The variance comes from at most this many pairs, chosen in proportion to their size.
+#: Numerical. The variance comes from at most 400 pairs, drawn in proportion to their size.
 _MOST_PAIRS = 400
-#: The correlation between lags comes from at most this many of them.
+#: Numerical. The correlation between lags comes from at most this many of them.
 _LAGS_COMPARED = 10
 
 

@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 
 from ..._common import SLACK, Floats, RandomStateLike, as_generator
 
+#: Numerical. The leading 10 bridges are simulated, in 100 steps.
 _BRIDGES = 10
 _BRIDGE_STEPS = 100
-#: -zeta(1/2) / sqrt(2 pi): how far, in step deviations, a maximum over steps falls
-#: short of the continuous one.
+#: Published (Siegmund, 1979). -zeta(1/2) / sqrt(2 pi): how far, in step deviations, a
+#: maximum over steps falls short of the continuous one.
 _SHORTFALL = 0.5826
 _POINTS_PER_BATCH, _DRAWS_PER_BATCH = 512, 5000
-#: Eigenvalues that add up to less than this share of the first are left out.
+#: Numerical. Eigenvalues that add up to less than this share of the first are left out.
 _NEGLIGIBLE = 1e-9
 
 

@@ -15,15 +15,15 @@ import scipy.fft
 from ..._common import Floats
 from ..._math.autoregression import burg
 
-#: There are 0.4 T^(2/3) cosines (Lazarus, Lewis, Stock and Watson, 2018).
+#: Published (Lazarus, Lewis, Stock and Watson, 2018). There are 0.4 T^(2/3) cosines.
 _FACTOR = 0.4
-#: A short series has one for so many curves, so that none is faster than 24 curves a cycle.
+#: The next three are tuned on the calibration study. A short series has T / 12 cosines, so
+#: that none is faster than 24 curves a cycle, and at least 4.
 _CURVES_PER_COSINE, _FEWEST = 12, 4
-#: A single point has no other directions to steady its variance, so it gets this many, or
-#: one for every second curve. With fewer, a band is wide and ragged.
+#: A single point has no other directions to steady its variance, so it gets min(12, T / 2).
+#: With fewer, a band is wide and ragged.
 _FEWEST_POINTWISE = 12
-#: Where the data allow more, there is at most one for so many curves, and the bias is at
-#: most this share of the standard error.
+#: Where the data allow more, there are up to T / 4, with a bias under 1/3 standard error.
 _SHORTEST_SPACING, _BIAS_SHARE = 4, 1 / 3
 #: With more entries than this, a fast transform replaces the matrix of cosines.
 _MOST_ENTRIES = 2**18

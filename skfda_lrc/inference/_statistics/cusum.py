@@ -6,8 +6,8 @@ import numpy as np
 
 from ..._common import SLACK, Flags, Floats, Integers
 
-#: A fitted break keeps one such part of the series, and two curves, from its ends, so that
-#: no outlier is taken for a stretch with its own mean.
+#: Convention. A fitted break keeps max(T / 20, 2) curves from the ends, so that no outlier
+#: is taken for a stretch with its own mean.
 _PARTS, _SHORTEST = 20, 2
 #: One matrix product adds up this many steps.
 _STEPS = 16

@@ -17,13 +17,13 @@ from ..._common import ROUNDING, Floats, Integers
 from ..._math.least_squares import joined, polynomials, principal_axes, residuals_of
 from . import cusum
 
-#: Each parameter must lower T log(variance of the innovations) by this many times log T.
-#: Schwarz's 1 would often find changes in short stationary series.
+#: Tuned on the calibration study. The penalty is twice that of BIC, which would often find
+#: changes in short stationary series.
 _BIC_MULTIPLE = 2
-#: At most this many breaks are tried at once, and one for so many curves.
+#: Convention. At most min(12, T / 3) breaks are tried at once, and powers up to the 7th.
 _MOST_BREAKS, _CURVES_PER_BREAK = 12, 3
 _HIGHEST_DEGREE = 7
-#: Changes that large show in this many principal components.
+#: Numerical. Changes that large show in this many principal components.
 _COMPONENTS = 6
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..._common import Floats
 from . import cusum
 
-#: Intervals halve at most this often, and keep this many curves.
+#: Convention. Intervals halve at most 5 times, and keep 10 curves.
 _MOST_HALVINGS, _SHORTEST = 5, 10
 
 
