@@ -127,6 +127,55 @@ class Fitted(Process):
         return factor.T @ factor / len(factor)
 
 
+@dataclass
+class Relay(Process):
+    """Each shock passes through the rows of ``shapes`` in turn, over a little noise."""
+
+    shapes: np.ndarray
+    noise: float = 0.3
+
+    def draw(self, n, rng):
+        shocks = rng.normal(size=n)
+        delayed = np.transpose([np.roll(shocks, lag) for lag in range(len(self.shapes))])
+        return delayed @ self.shapes + Components(self.noise * SHAPES).draw(n, rng)
+
+    def truth(self):
+        total = self.shapes.sum(axis=0)
+        return np.outer(total, total) + self.noise**2 * SHAPES.T @ SHAPES
+
+
+@dataclass
+class VectorAutoregression(Process):
+    """Scores with x_t = x_{t-1} A + e_t, each times a row of ``shapes``."""
+
+    matrix: np.ndarray
+    shapes: np.ndarray
+
+    def draw(self, n, rng):
+        scores = rng.normal(size=(n, len(self.matrix)))
+        for t in range(1, n):
+            scores[t] += scores[t - 1] @ self.matrix
+        return scores @ self.shapes
+
+    def truth(self):
+        factor = np.linalg.solve(np.eye(len(self.matrix)) - self.matrix, self.shapes)
+        return factor.T @ factor
+
+
+def with_cross_lags(judging):
+    """Return processes in which one shape follows another: to develop on, or others."""
+    count, places, size, seed = (6, 10, 6, 1) if judging else (4, 8, 4, 0)
+    cosines = SHAPES * np.arange(1, 9)[:, None]
+    bumps = np.exp(-(((POINTS - np.linspace(0, 1, places)[:, None]) * places) ** 2))
+    matrix = np.random.default_rng(seed).normal(size=(size, size))
+    matrix *= 0.7 / np.abs(np.linalg.eigvals(matrix)).max()
+    return {
+        "a shock through several shapes": Relay(cosines[:count]),
+        "a travelling bump": VectorAutoregression(0.8 * np.eye(places, k=1), bumps),
+        "a full vector autoregression": VectorAutoregression(matrix, cosines[:size]),
+    }
+
+
 def jfk_days(column):
     """Return a year of days, less a yearly wave, with their gaps filled."""
     series = datasets.load_jfk_weather()[column].dropna()

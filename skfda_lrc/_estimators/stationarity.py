@@ -13,13 +13,13 @@ from .._math.norms import apply_gram_factor
 from .._math.sums.chunks import is_chunked
 from ..exceptions import StationarityWarning
 
-#: Tuned on walks and FAR(0.8). The lag is max(T / 40, 10), and T is at least four lags.
-_PARTS, _SHORTEST_LAG, _FEWEST_LAGS = 40, 10, 4
+#: Tuned on walks and FAR(0.7). The lag is T / 20, from 4 to 10; beyond that, T / 40. Fewer
+#: than 40 curves are not judged.
+_SHORT_PARTS, _LAG_LIMITS, _LONG_PARTS, _FEWEST_CURVES = 20, (4, 10), 40, 40
 #: Tuned on the same. At that lag a random walk or a trend keeps more correlation than this.
-#: An autoregression with the coefficient 0.8 keeps 0.1.
 _THRESHOLD = 0.6
 #: Numerical. 96 pairs of curves tell that well enough, at next to no cost.
-_PAIRS = 96
+_PAIRS, _FEWEST_PAIRS = 96, 10
 #: Multiples of this spread the pairs evenly, and never in step with a cycle.
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _PLACES = np.arange(_PAIRS) * _GOLDEN % 1
@@ -41,13 +41,13 @@ def warn_unless_stationary(curves: Curves) -> None:
 def lasting_correlation(series: CentredSeries) -> tuple[int, float] | None:
     """Return a long lag l and 1 - E|X_{t+l} - X_t|^2 / (2 variance), if too high."""
     n = series.n_periods
-    lag = max(n // _PARTS, _SHORTEST_LAG)
-    if n < _FEWEST_LAGS * lag:
+    if n < _FEWEST_CURVES:
         return None
+    lag = max(n // _LONG_PARTS, min(max(n // _SHORT_PARTS, _LAG_LIMITS[0]), _LAG_LIMITS[1]))
     starts = np.arange(n - lag)
     if series.observed is not None:
         starts = starts[series.observed[:-lag] & series.observed[lag:]]
-    if len(starts) < _SHORTEST_LAG:
+    if len(starts) < _FEWEST_PAIRS:
         return None
     if len(starts) > _PAIRS:
         starts = starts[(_PLACES * len(starts)).astype(int)]

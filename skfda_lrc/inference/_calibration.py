@@ -45,6 +45,7 @@ class Calibration:
         random_state: The user's seed or generator.
         estimator: The user's estimator, or None for the method's own.
         pointwise: Whether the statistic looks at single points, and not at norms.
+        most_persistent: The largest AR(1) coefficient that the null hypothesis allows.
     """
 
     method: Literal["bootstrap", "asymptotic"]
@@ -52,6 +53,7 @@ class Calibration:
     random_state: RandomStateLike
     estimator: LongRunEstimator | None
     pointwise: bool = False
+    most_persistent: float | None = None
 
     @classmethod
     def choose(
@@ -125,6 +127,8 @@ class Calibration:
         rng = rng or as_generator(self.random_state)
         with single_threaded():  # The matrices are small.
             sieve = Sieve.fit(values, design, rng, self.pointwise)
+            if self.most_persistent is not None:
+                sieve = sieve.no_more_persistent_than(self.most_persistent)
             batches = sieve.replicates(self.count, rng)
             found = [statistic(batch, sieve.loadings) for batch in batches]
         return np.concatenate(found, axis=-1).astype(float)

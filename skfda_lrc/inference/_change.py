@@ -145,8 +145,8 @@ def change_point_test(
 
     The statistic is :math:`\max_k T^{-1} \|\sum_{t \le k} (X_t - \bar X)\|^2`, with
     the null law of :math:`\sup \sum_j \lambda_j B_j^2` for Brownian bridges
-    :math:`B_j` (Aue, Rice and Sönmez, 2018). The break is taken out of the
-    long-run covariance, so a large one does not hide itself by inflating it.
+    :math:`B_j` (Aue, Rice and Sönmez, 2018). A large break is taken out of the
+    long-run covariance, so it does not hide itself by inflating that.
 
     Args:
         X: One curve in each row, oldest first.
@@ -225,10 +225,9 @@ def _null_distribution(
 ) -> tuple[CovarianceFunction, Floats]:
     """Return the covariance and draws of the statistic, given the fitted break."""
     if calibration.resamples:
-        noise, constant = (
-            StabilityNull.of(sample, calibration),
-            polynomials(sample.times, 0),
-        )
+        # Taking out a trend and a break would cost degrees of freedom, and so power.
+        noise = StabilityNull.of(sample, calibration, detrend=False)
+        constant = polynomials(sample.times, 0)
         draws = noise.draws(lambda x: cusum.cusums(residuals_of(x, constant)).max(axis=0))
         return noise.covariance, draws
     if sample.by_default:

@@ -126,7 +126,8 @@ def change_points(
         :func:`.change_point_test`, :doc:`/inference`
 
     References:
-        :doc:`Rice and Zhang (2020) </references>`
+        :doc:`Kovács, Bühlmann, Li and Munk (2023) </references>`;
+        :doc:`Baranowski, Chen and Fryzlewicz (2019) </references>`
 
     Examples:
         >>> import numpy as np

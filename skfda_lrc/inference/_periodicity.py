@@ -56,6 +56,9 @@ def periodicity_test(
     See Also:
         :func:`.spectral_density`, :func:`.seasonal_decompose`, :doc:`/trends`
 
+    References:
+        :doc:`Hörmann, Kokoszka and Nisol (2018) </references>`
+
     Examples:
         >>> from skfda_lrc.datasets import load_departures
         >>> periodicity_test(load_departures(), 7).pvalue < 0.001
@@ -75,7 +78,7 @@ def periodicity_test(
     cycle, values = design[:, 1:], sample.values
     statistic, residuals = norm(cycle.T @ values) ** 2, residuals_of(values, design)
     sample.check_noise(residuals)
-    count = min(n_cosines(n) // 2, int(n / length / 2), _MOST_NEIGHBOURS)
+    count = min(n_cosines(n) // 2, max(int(n / length / 2), 1), _MOST_NEIGHBOURS)
     steps = 2 * np.pi / (times[-1] + 1) * np.r_[-count:0, 1 : count + 1]
     beside = np.exp(1j * np.outer(steps, times)) / math.sqrt(n * len(steps))
     # For each harmonic, F with F F* close to 2 pi times the density there.
@@ -106,6 +109,11 @@ def periodicity_test(
     else:
         weights = np.array([np.linalg.svd(f, compute_uv=False) ** 2 for f in factors])
         degrees = np.where(frequencies < np.pi - SLACK, 2.0, 1.0)[:, np.newaxis]
-        pvalue = chi_square.tail(statistic, weights, degrees)
+        # The fitted cycle takes a share of each neighbour, unless T holds whole cycles.
+        taken = [
+            norm(np.abs(beside * np.exp(1j * f * times) @ design)) for f in frequencies
+        ]
+        weights /= np.maximum(1 - np.square(taken), ROUNDING)[:, np.newaxis]
+        pvalue = chi_square.studentised_tail(statistic, weights, degrees, len(steps))
     null = f"the mean has no cycle of {length:g} curves"
     return TestResult(statistic, pvalue, null, calibration.method, covariance)

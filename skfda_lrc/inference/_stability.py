@@ -20,23 +20,22 @@ from ._statistics.evident_changes import with_evident_changes
 class StabilityNull:
     """A series' noise, under a mean that may change.
 
-    The covariance is that left by a trend and the best break, so that a change does not
-    hide itself by inflating it. The bootstrap's model keeps both in, unless they are
-    evident: under the null hypothesis they are dependence, and without them it would reject
-    too often.
+    Evident changes are always taken out. The bootstrap's model keeps the others in: under
+    the null hypothesis they are dependence, and without them it would reject too often.
 
     Attributes:
         sample: The curves.
         calibration: The procedure's choices.
         mean: The orthonormal columns of the null hypothesis' mean, and of evident changes.
-        with_trend: Those and a linear trend.
+        with_trend: Those and a linear trend, if that and the best break are taken out of
+            the covariance, so that a change does not hide itself by inflating it.
         covariance: The estimate that studentises the statistic.
     """
 
     sample: ObservedCurves
     calibration: Calibration
     mean: Floats
-    with_trend: Floats
+    with_trend: Floats | None
     covariance: CovarianceFunction
 
     @classmethod
@@ -46,28 +45,30 @@ class StabilityNull:
         calibration: Calibration,
         trend: bool = False,
         breaks: Sequence[int] = (),
+        detrend: bool = True,
     ) -> StabilityNull:
         """Estimate the noise, under a null hypothesis with a trend or some breaks."""
         values, line = sample.values, polynomials(sample.times, 1)
         mean = with_evident_changes(values, sample.times, line[:, : 1 + trend])
         mean = joined(mean, *(cusum.step(len(values), k) for k in breaks))
-        design = joined(mean, line[:, 1])
-        left = np.ascontiguousarray(
-            _remove_changes(values.T[..., np.newaxis], design)[..., 0].T
-        )
-        covariance = calibration.covariance(sample, left, design.shape[1] + 1)
+        design = joined(mean, line[:, 1]) if detrend else None
+        left = _noise(values.T[..., np.newaxis], mean, design)[..., 0].T.copy()
+        n_removed = mean.shape[1] if design is None else design.shape[1] + 1
+        covariance = calibration.covariance(sample, left, n_removed)
         return cls(sample, calibration, mean, design, covariance)
 
     def draws(self, statistic: Callable[[Floats], Floats]) -> Floats:
         """Return a statistic's bootstrap law: its ratios to the trace, times our trace."""
 
         def studentised(batch: Floats, loadings: Floats) -> Floats:
-            traces = self.calibration.traces(_remove_changes(batch, self.with_trend))
+            traces = self.calibration.traces(_noise(batch, self.mean, self.with_trend))
             return statistic(batch) / traces
 
         ratios = self.calibration.replicate(self.sample.values, self.mean, studentised)
         return ratios * self.covariance.trace()
 
 
-def _remove_changes(batch: Floats, design: Floats) -> Floats:
-    return cusum.remove_best_break(residuals_of(batch, design), design)[0]
+def _noise(batch: Floats, mean: Floats, with_trend: Floats | None) -> Floats:
+    if with_trend is None:
+        return residuals_of(batch, mean)
+    return cusum.remove_best_break(residuals_of(batch, with_trend), with_trend)[0]

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from .._common import Floats, RandomStateLike, check_choice
@@ -16,6 +19,11 @@ from ._observed import ObservedCurves
 from ._result import TestResult
 from ._stability import StabilityNull
 from ._statistics import cusum
+
+#: Tuned on walks and FAR(0.8). The null hypothesis ends at an autocorrelation of
+#: 1 - 2 / sqrt(T), or a random walk would be its own null. Sul, Phillips and Choi (2005)
+#: have this rule, with 1 in place of 2, for the KPSS test's prewhitening.
+_BOUNDARY = 2
 
 
 def stationarity_test(
@@ -33,6 +41,10 @@ def stationarity_test(
     The statistic is :math:`T^{-2} \sum_k \|\sum_{t \le k} e_t\|^2`, where :math:`e_t`
     are the curves less their mean (Horváth, Kokoszka and Rice, 2014) or less a
     pointwise linear trend (the KPSS test of Kokoszka and Young, 2016).
+
+    No test can tell a random walk from a stationary series that is persistent enough. The
+    bootstrap draws the line at an autocorrelation of :math:`1 - 2 / \sqrt T`, which is 0.86
+    for 200 curves. Series beyond it are rejected more often than the level says.
 
     Args:
         X: One curve in each row, oldest first.
@@ -69,6 +81,8 @@ def stationarity_test(
     check_choice("trend", trend, (False, True))
     sample = ObservedCurves.read(X, estimator, missing)
     calibration = Calibration.choose(sample, method, n_simulations, random_state)
+    boundary = 1 - _BOUNDARY / math.sqrt(len(sample))
+    calibration = replace(calibration, most_persistent=boundary)
     design = polynomials(sample.times, int(trend))
 
     def mean_cusum(batch: Floats) -> Floats:

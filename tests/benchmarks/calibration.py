@@ -1,6 +1,6 @@
 """Size, power and coverage of the inference procedures.
 
-python tests/benchmarks/calibration.py [tests] [growth] [breaks] [noise] [eigen]
+python tests/benchmarks/calibration.py [tests] [walks] [growth] [breaks] [noise] [eigen]
     [--release FOLDER] [--development]
 
 With --release, the tests also run on the same samples with the checkout in that folder.
@@ -21,22 +21,25 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 from procedures import REPLICATES, with_break
+from scipy.signal import lfilter
 
-from skfda_lrc import inference
+from skfda_lrc import inference, long_run_covariance
+from skfda_lrc.exceptions import StationarityWarning
 from skfda_lrc.simulation import FunctionalARMA, paper_processes
 
 HERE = Path(__file__).parent
-N_SIZE, N_POWER = 500, 200
+N_SIZE, N_POWER = 400, 100
 
 
 def processes(options):
-    from lifelike import for_inference
+    from lifelike import for_inference, with_cross_lags
 
     paper = paper_processes(21)
     names = "MA*_1(0)", "MA*_0.5(1)", "MA*_0.5(4)", "FAR*_0.5(1)", "FAR_psi2(1)"
     earlier = {name: paper[name] for name in names}
     earlier["FAR*_0.8(1)"] = FunctionalARMA([0.8], n_points=21)
-    return earlier | for_inference(judging=not options.development)
+    judging = not options.development
+    return earlier | with_cross_lags(judging) | for_inference(judging)
 
 
 def draw(process, n, *seed):
@@ -86,18 +89,39 @@ def tests(options):
         for n in (60, 200):
             sizes = 100 * (parts[n] <= 0.05).groupby(level=0, sort=False).mean()
             sizes.loc["mean, without the last"] = sizes[:-1].mean()
-            show(f"{checkout}: rejected at 5%, T = {n}", sizes)
+            show(f"{checkout}: rejected at 5%, T = {n}", sizes.filter(regex="^[^,]*$"))
         # The jitter breaks the ties of simulated p-values.
         null, other = (
             p - np.random.default_rng(0).random(p.shape) * 1e-9
-            for p in (parts[200], parts["power"])
+            for p in (parts[200], parts["power"].drop(columns="Band"))
         )
-        limits = null.groupby(level=0).quantile(0.05).loc[other.index]
-        power = 100 * (other <= limits).groupby(level=0, sort=False).mean().drop(
-            columns="Band"
-        )
-        power.loc["mean"] = power.mean()
-        show(f"{checkout}: size-adjusted power, T = 200", power)
+        tests = [column.split(",")[0] for column in other]
+        limits = null.groupby(level=0).quantile(0.05).loc[other.index, tests].to_numpy()
+        figures = {
+            "level": (null[tests] <= 0.05).mean().to_numpy(),
+            "power": (other <= 0.05).mean(),
+            "size-adjusted power": (other <= limits).mean(),
+        }
+        show(f"{checkout}: means over the processes, T = 200", 100 * pd.DataFrame(figures))
+
+
+def walks(options):
+    def outcomes(coefficient, n_points, n, seed):
+        rng = np.random.default_rng([n, n_points, seed])
+        X = lfilter([1], [1, -coefficient], rng.normal(size=(n + 200, n_points)), axis=0)
+        X, own = X[200:].cumsum(axis=1), {"n_simulations": REPLICATES, "random_state": seed}
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            long_run_covariance(X)
+        return {
+            "stationarity": inference.stationarity_test(X, **own).pvalue <= 0.05,
+            "about a trend": inference.stationarity_test(X, True, **own).pvalue <= 0.05,
+            "warning": any(w.category is StationarityWarning for w in caught),
+        }
+
+    keys = [(a, 21, n) for a in (0.7, 0.8, 0.9, 0.95, 1) for n in (80, 200, 500)]
+    keys += [(a, 1, n) for a in (0.7, 1) for n in (80, 200, 500)]
+    table = rates(outcomes, {key: key for key in keys}, N_SIZE)
+    show("By autocorrelation, points and curves: rejected at 5%, and warned of", table)
 
 
 def growth(options):
@@ -135,7 +159,7 @@ def breaks(options):
             with_break(X[:200], scale, 0.3), **own
         ).interval
         return {
-            "any without": len(inference.change_points(X, **own).indices) > 0,
+            "any without": len(inference.change_points(X[:200], **own).indices) > 0,
             "just the three": len(found) == 3 and np.abs(found - truth).max() <= 20,
             "interval covers": low <= 60 <= high,
         }
@@ -194,7 +218,7 @@ def eigen(options):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (growth, noise, eigen, breaks, tests)}
+    parts = {part.__name__: part for part in (walks, growth, noise, eigen, breaks, tests)}
     parser = argparse.ArgumentParser()
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--release", type=Path)

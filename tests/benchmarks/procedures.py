@@ -15,7 +15,7 @@ import skfda_lrc
 from skfda_lrc import inference
 
 #: With these, "p <= 0.05" has the level 5% for a perfect bootstrap, as with any more.
-REPLICATES = 99
+REPLICATES = 199
 
 
 def with_break(X, size, place=0.5):
@@ -38,7 +38,13 @@ def pvalues(X, Y, scale, seed):
         "Change": inference.change_point_test(broken, **simulated),
     }
     found = {name: result.pvalue for name, result in results.items()}
-    if not scale:
+    if scale:
+        drift = X + 0.7 * scale * np.linspace(0, 1, len(X))[:, None]
+        for name, Z in (("drift", drift), ("walk", X.cumsum(axis=0))):
+            found[f"Stationarity, {name}"] = inference.stationarity_test(Z, **others).pvalue
+            found[f"Change, {name}"] = inference.change_point_test(Z, **simulated).pvalue
+        found["KPSS, walk"] = inference.stationarity_test(Z, True, **others).pvalue
+    else:
         band = inference.mean_confidence_band(X, **simulated)
         covers = (band.lower.data_matrix <= 0) & (band.upper.data_matrix >= 0)
         found["Band"] = float(covers.all())

@@ -101,20 +101,16 @@ def cycles():
     table = rates(rejections, {name: [p] for name, p in processes().items()}, 500)
     show("Periodicity, rejected at 5% without a cycle, T = 200", table)
 
-    def warns(process, seed):
-        found = {}
-        for name, X in (
-            ("200 curves", draw(process, 200, seed)),
-            ("500 summed", draw(process, 500, seed).cumsum(axis=0)),
-        ):
-            with warnings.catch_warnings(record=True, action="always") as caught:
-                long_run_covariance(X)
-            found[name] = any("non-stationary" in str(w.message) for w in caught)
-        return found
+    def long_period(n, period, seed):
+        X = draw(FunctionalARMA([0.7], n_points=11), n, seed)
+        wave = 0.25 * np.sin(2 * np.pi * np.arange(n) / period)[:, None]
+        return {
+            name: inference.periodicity_test(Y, period).pvalue <= 0.05
+            for name, Y in (("level", X), ("power", X + wave))
+        }
 
-    cells = {f"FAR*_{a}(1)": [FunctionalARMA([a], n_points=21)] for a in (0, 0.8, 0.9)}
-    cells["FAR_psi2(1)"] = [paper_processes(21)["FAR_psi2(1)"]]
-    show("The warning fires", rates(warns, cells, 2000))
+    cells = {key: key for key in ((2200, 365.25), (2200, 730), (2200, 1100))}
+    show("Long periods in long series", rates(long_period, cells, 500))
 
 
 def speed():

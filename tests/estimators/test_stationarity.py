@@ -54,3 +54,9 @@ def test_an_outlier_anywhere_is_no_trend(noise):
 def test_ordinary_covariance_and_tests_of_stability_do_not_warn():
     assert lrc.long_run_covariance(WALK, bandwidth=0).trace() > 0
     assert lrc.inference.stationarity_test(WALK, n_simulations=19).pvalue == 0.05
+
+
+def test_short_walks_warn_and_short_stationary_series_do_not():
+    walks = np.random.default_rng(0).normal(size=(100, 80, 1)).cumsum(axis=1)
+    assert np.mean([warns(X) for X in walks]) >= 0.7
+    assert np.mean([warns(ar1(80, 1, 0.7, seed)) for seed in range(100)]) <= 0.05

@@ -101,3 +101,8 @@ def test_lags_are_as_correlated_as_in_the_volatile_stretch_alone(length):
     lags = np.arange(1, 4)
     laws = LagDistributions.of(rows, rows.T @ rows / 4000, lags, 4000.0 - lags, 4000)
     assert laws.correlation == pytest.approx(2 / length, rel=0.01)
+
+
+def test_studentised_tail_of_equal_weights_is_that_of_the_f_distribution():
+    found = chi_square.studentised_tail(20.0, np.full(3, 1.5), 2.0, 4)
+    assert found == pytest.approx(stats.f.sf(20 / 9, 6, 24), rel=1e-5)

@@ -352,3 +352,21 @@ def test_plots_draw_the_results():
     band = inference.mean_confidence_band(X)
     outline = band.plot().axes[0].collections[0].get_paths()[0].vertices
     assert outline[:, 1].max() == band.upper.data_matrix.max()
+
+
+@pytest.mark.parametrize(("trend", "least"), [(False, 0.75), (True, 0.5)])
+def test_random_walks_are_rejected(trend, least):
+    walks = np.random.default_rng(0).normal(size=(50, 200, 4)).cumsum(axis=1) / [1, 2, 3, 4]
+    pvalues = [
+        inference.stationarity_test(Y, trend, n_simulations=39).pvalue for Y in walks
+    ]
+    assert np.mean(np.array(pvalues) <= 0.05) >= least
+
+
+def test_the_level_holds_when_one_score_follows_another():
+    rng, rejected = np.random.default_rng(0), 0
+    for shocks in rng.normal(size=(50, 206)):
+        Y = np.column_stack([shocks[lag : 200 + lag] for lag in (6, 4, 2, 0)])
+        Y = (Y + 0.1 * rng.normal(size=Y.shape)) * [1, 1.2, 1, 0.8]
+        rejected += inference.change_point_test(Y, n_simulations=39).pvalue <= 0.05
+    assert rejected <= 7

@@ -45,3 +45,17 @@ def test_cycle_is_found_across_missing_curves(period):
 def test_misuse_is_refused(X, period, message):
     with pytest.raises(ValueError, match=message):
         inference.periodicity_test(X, period)
+
+
+@pytest.mark.parametrize(("n", "period"), [(730, 365.25), (104, 52.18)])
+def test_exactly_two_years_are_enough(n, period):
+    X, wave = ar1(n, 3), 3 * np.sin(2 * np.pi * np.arange(n) / period)[:, None]
+    assert inference.periodicity_test(X, period, n_simulations=99).pvalue > 0.05
+    assert inference.periodicity_test(X + wave, period, n_simulations=99).pvalue <= 0.05
+
+
+def test_the_limit_law_holds_its_level_for_a_period_that_fits_three_times():
+    pvalues = [
+        inference.periodicity_test(ar1(2200, 1, 0.7, s), 730).pvalue for s in range(200)
+    ]
+    assert np.mean(np.array(pvalues) <= 0.05) <= 0.08

@@ -14,12 +14,15 @@ _CURVES_PER_LAG = 5
 _AIC_PENALTY = 3.0
 
 
+def highest_order(n_curves: int) -> int:
+    """Return the longest lag that a fit may have."""
+    return max(min(math.isqrt(n_curves), n_curves // _CURVES_PER_LAG), 1)
+
+
 def fit(series: Floats) -> Floats:
     """Return each row's partial autocorrelations: a column, 0 beyond its order."""
     n = series.shape[1]
-    partials = partial_autocorrelations(
-        series, max(min(math.isqrt(n), n // _CURVES_PER_LAG), 1)
-    )
+    partials = partial_autocorrelations(series, highest_order(n))
     lags = np.arange(1, len(partials) + 1)[:, np.newaxis]
     deviances = n * np.log(np.maximum(1 - partials**2, ROUNDING)).cumsum(axis=0)
     orders = (deviances + _AIC_PENALTY * lags).argmin(axis=0) + 1

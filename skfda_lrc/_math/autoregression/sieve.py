@@ -1,7 +1,8 @@
 """The sieve bootstrap (Paparoditis, 2018). It knows nothing of the statistics.
 
-The model is an autoregression for each principal component score. Replicates run it on its
-own residuals, each row times a random sign, which keeps their volatility where it was.
+The model is a vector autoregression of the principal component scores, in two factors: an
+autoregression for each score, and then ``cross_lags`` among their residuals. Replicates run
+it on its own residuals, each row times a random sign, which keeps their volatility.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ import numpy as np
 from ..._common import ROUNDING, Floats
 from ..least_squares import principal_axes, residuals_of
 from . import burg
+from .cross_lags import CrossLags
 from .histories import stability_margin
 
 #: Numerical. Small components are added up, in turn, into the last third of the scores.
@@ -37,11 +39,13 @@ class Sieve:
         loadings: Orthogonal rows of one length. Scores times these are curves.
         partials: The partial autocorrelations, as lags x scores.
         residuals: The residuals, as scores x time.
+        cross_lags: How one score's residuals follow another's, if they do.
     """
 
     loadings: Floats
     partials: Floats
     residuals: Floats
+    cross_lags: CrossLags | None = None
 
     @classmethod
     def fit(
@@ -62,7 +66,8 @@ class Sieve:
         limit = 1 - stability_margin(n)
         seen = _usable(burg.fit(scores), limit)
         used = seen != 0
-        sieve = cls(loadings, seen.clip(-limit, limit), burg.innovations(scores, seen))
+        cross_lags, residuals = CrossLags.fit(burg.innovations(scores, seen))
+        sieve = cls(loadings, seen.clip(-limit, limit), residuals, cross_lags)
         for _ in range(_ROUNDS):
             shown = []
             for batch in sieve.replicates(_REPLICATES_PER_ROUND, rng):
@@ -71,6 +76,17 @@ class Sieve:
             bias = (np.concatenate(shown, axis=-1).mean(axis=-1) - seen) * used
             sieve = replace(sieve, partials=(sieve.partials - bias).clip(-limit, limit))
         return sieve
+
+    def no_more_persistent_than(self, coefficient: float) -> Sieve:
+        """Return a model with no score more persistent than an AR(1) with this coefficient.
+
+        Persistence is the long-run over the ordinary variance: the product of
+        (1 + k) / (1 - k) over the partial autocorrelations k. The first k gives way.
+        """
+        factors = (1 + self.partials) / (1 - self.partials)
+        excess = factors.prod(axis=0) * (1 - coefficient) / (1 + coefficient)
+        factors[0] /= np.maximum(excess, 1)
+        return replace(self, partials=(factors - 1) / (factors + 1))
 
     def replicates(self, count: int, rng: np.random.Generator) -> Iterator[Floats]:
         """Yield batches of series with mean 0: scores x time x replicates, in float32."""
@@ -85,6 +101,8 @@ class Sieve:
             np.multiply(
                 shocks, np.where(flips, -1, 1).astype(np.float32, "C"), batch[:, order:]
             )
+            if self.cross_lags:
+                self.cross_lags.drive(batch[:, order:])
             for start in range(0, length, _STEPS):
                 window = batch[:, start : start + order + _STEPS]
                 window[:] = advance @ window

@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from scipy import stats
 from scipy.optimize import brentq
 
 from ..._common import ROUNDING, Floats
 
-#: All are numerical.  double-exponential rule on a ray at 60 degrees. There the integrand
-#: falls from he saddle point on, where on the usual vertical line it oscillates for long.
+# All of these are numerical. The rule is double-exponential, on a ray at 60 degrees. There
+# the integrand falls from the saddle point on; on the usual vertical line it oscillates.
 _FIRST, _LAST, _STEP = -3.2, 5.5, 0.08
 _STEPS = np.arange(_FIRST, _LAST, _STEP)
 _RAY = np.exp(_STEPS - np.exp(-_STEPS) + 1j * np.pi / 3)
@@ -60,6 +61,20 @@ def tail(x: float, weights: Floats, degrees: Floats | float = 1.0) -> float:
         exponent -= 0.5j * (d[part] @ np.arctan2(imag, real))
     integral = width * (np.exp(exponent) / s @ _RAY_WEIGHTS).imag / np.pi
     return float(np.clip(integral + (not upper), 0, 1))
+
+
+def studentised_tail(
+    x: float, weights: Floats, degrees: Floats | float, count: float
+) -> float:
+    """Return that tail for weights whose estimate is a mean of ``count`` independent terms.
+
+    By Satterthwaite's rule, x over its estimated mean is F(d, d count). Its quantile there
+    is carried to the weighted sum, so that the result tends to ``tail`` as count grows.
+    """
+    mean = float(np.sum(weights * degrees))
+    d = mean**2 / float(np.sum(weights**2 * degrees))
+    matched = stats.chi2.isf(stats.f.sf(x / mean, d, d * count), d) / d
+    return tail(float(matched) * mean, weights, degrees)
 
 
 def quantile(level: float, weights: Floats) -> float:

@@ -1,4 +1,4 @@
-"""Binary segmentation (Rice and Zhang, 2020), on a fixed family of intervals."""
+"""Seeded binary segmentation, in which the narrowest interval over the threshold wins."""
 
 from __future__ import annotations
 

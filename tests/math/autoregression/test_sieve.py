@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
-from oracles import ar1, assert_close
+from lifelike import SHAPES, Relay
+from oracles import ar1, assert_close, relative_error
 from scipy.signal import lfilter
 from statsmodels.regression.linear_model import burg as statsmodels_burg
 
 from skfda_lrc._math.autoregression import burg
+from skfda_lrc._math.autoregression.cross_lags import CrossLags
 from skfda_lrc._math.autoregression.sieve import Sieve
 from skfda_lrc._math.least_squares import polynomials
 
@@ -69,3 +71,45 @@ def test_many_components_keep_their_total_variance(rough, pointwise, count):
     sieve = fitted(X, pointwise=pointwise)
     curves = sieve.loadings.T @ drawn(sieve, 20).reshape(count, -1)
     assert np.sum(curves**2) / 8000 == pytest.approx(X.var(axis=0).sum(), rel=0.03)
+
+
+def test_cross_lags_match_least_squares_on_the_true_terms():
+    u = np.random.default_rng(0).normal(size=(3, 400))
+    u[2, 3:] += 0.8 * u[0, :-3]
+    model, residuals = CrossLags.fit(u)
+    slope = u[2, 3:] @ u[0, :-3] / (u[0, :-3] @ u[0, :-3])
+    assert model.members.tolist() == [0, 2]
+    assert_close(model.matrix, [[0] * 6, [slope] + [0] * 5])
+    driven = residuals[..., None].copy()
+    model.drive(driven)
+    assert_close(driven[..., 0], u)
+
+
+def test_unrelated_scores_get_no_cross_lags():
+    samples = np.random.default_rng(0).normal(size=(50, 5, 200))
+    assert np.mean([CrossLags.fit(u)[0] is None for u in samples]) > 0.85
+
+
+def test_replicates_have_the_long_run_covariance_of_a_shock_that_passes_through_shapes():
+    process = Relay(SHAPES[:4] * np.arange(1, 5)[:, None])
+    sieve = fitted(process.draw(2000, np.random.default_rng(0)))
+    sums = sieve.loadings.T @ drawn(sieve, 1000).sum(axis=1)
+    assert relative_error(sums @ sums.T / 2e6, process.truth()) < 0.2
+
+
+def test_explosive_cross_lags_are_made_stable():
+    u = np.random.default_rng(0).normal(size=(2, 100))
+    for t in range(1, 100):
+        u[:, t] += 1.05 * np.array([u[1, t - 1], -u[0, t - 1]])
+    impulse = np.zeros((2, 500, 1))
+    impulse[0, 0] = 1
+    CrossLags.fit(u)[0].drive(impulse)
+    assert np.abs(impulse[:, -1]).max() < 1e-6
+
+
+def test_the_bound_on_persistence_matches_the_variance_ratio_of_an_ar1():
+    sieve = Sieve(np.eye(2), np.array([[0.7, 0.5], [0.6, 0.1]]), np.ones((2, 50)))
+    partials = sieve.no_more_persistent_than(0.8).partials
+    assert_close(partials[:, 1], [0.5, 0.1])
+    response = lfilter([1], [1, *-burg.coefficients(partials)[:, 0]], np.eye(1, 500)[0])
+    assert response.sum() ** 2 / (response @ response) == pytest.approx(1.8 / 0.2)
