@@ -96,6 +96,9 @@ def catalogue():
     if lrc.__version__ not in ("0.1.0", "0.2.0"):
         coded = np.where(VALUES > 28, -999, VALUES)
         objects["outliers"] = lrc.find_outliers(coded)
+        objects["covariance change"] = lrc.inference.covariance_change_test(X)
+        covariates = pd.DataFrame({"year": range(61), "kind": list("abc" * 21)[:61]})
+        objects["regression"] = lrc.inference.LongRunRegression().fit(covariates, X)
         objects["smoothed curves"] = lrc.CurveSmoother().fit_transform(X[:20])
         estimators["robust smoother"] = lrc.CurveSmoother(robust=True), coded
     found = {name: (thing, None) for name, thing in objects.items()}
@@ -148,6 +151,8 @@ def _uses(thing, curves):
         return uses
     uses = clone(thing).get_params(deep=False)
     uses |= {name: value for name, value in vars(thing).items() if name.endswith("_")}
+    if hasattr(thing, "confidence_band"):
+        uses["band"] = thing.confidence_band("year")
     if curves is not None and hasattr(thing, "transform"):
         uses["transformed"] = thing.transform(curves[:3])
     if curves is not None and hasattr(thing, "forecast"):

@@ -38,6 +38,9 @@ CALLS = {
     "white_noise_test": inference.white_noise_test,
     "periodicity_test": lambda Y, **options: inference.periodicity_test(Y, 7, **options),
     "eigenfunction_bands": with_few_draws(inference.eigenfunction_bands, 1),
+    "LongRunRegression": lambda Y, **options: inference.LongRunRegression(**options).fit(
+        np.arange(len(Y)) % 3, Y
+    ),
     "plot_comparison": plotting.plot_comparison,
     "plot_bandwidth": plotting.plot_bandwidth,
     **{
@@ -51,7 +54,7 @@ CALLS = {
         name: with_few_draws(getattr(inference, name))
         for name in (
             *("mean_test", "mean_confidence_band", "stationarity_test"),
-            *("change_point_test", "change_points"),
+            *("change_point_test", "change_points", "covariance_change_test"),
         )
     },
 }

@@ -7,13 +7,12 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from skfda.representation import FData
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from .._common import Complexes, Flags, Floats, check_count, is_whole, warn
+from .._common import Complexes, Floats, check_count, is_whole, warn
 from .._drawing.axes import AxesLike, FigureLike
 from .._drawing.lines import draw_filters
 from .._estimators.base import Quadrature
@@ -21,8 +20,8 @@ from .._estimators.missing import Missing, UnshrunkCurves, read_curves, smoother
 from .._estimators.spectral import estimate_density
 from .._functional.spectral_density import Spectra, spectra_of
 from .._input.coefficients import CurvesLike
-from .._input.tables.containers import as_pandas, record_features
-from .._input.tables.rows import Arrangement, arrange_curves, arrange_rows
+from .._input.tables.containers import record_features
+from .._input.tables.rows import Arrangement, arrangement_of
 from .._math.bandwidth import BandwidthLike
 from .._math.kernels import KernelLike
 from .._math.spectra import filters
@@ -181,7 +180,7 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         smoother = smoother_for(X, self.missing) and self.smoother_
         values, labels = centred_rows(X, space, self.mean_, self.missing, smoother)
         present = ~np.isnan(values[:, 0])
-        placed = _in_time(X, present)
+        placed = arrangement_of(X, present)
         if (changes := placed.changes()) and not gives_pandas(self):
             warn(
                 "The scores follow the rows of X, but inverse_transform needs their labels "
@@ -220,7 +219,9 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         space = spectra_of(self.spectral_density_).space
         scores = read_scores(X, self.get_feature_names_out())
         present = np.asarray(~np.isnan(scores).any(axis=1))
-        values = _filtered(filters.rebuilt, scores, self._taps(), _in_time(X, present))
+        values = _filtered(
+            filters.rebuilt, scores, self._taps(), arrangement_of(X, present)
+        )
         values[~present] = np.nan
         rows = space.coefficients_of(self.mean_) + space.from_orthonormal(values)
         return space.to_fdata(rows, labels_of(X))
@@ -279,16 +280,6 @@ def _eigenpairs(spectra: Spectra, steps: int, wanted: float) -> tuple[Floats, Co
         vectors.append(columns[..., ::-1][..., :kept].copy())
     variances = 2 * np.trapezoid(np.concatenate(values), dx=np.pi / steps, axis=0)
     return np.asarray(variances), np.concatenate(vectors)
-
-
-def _in_time(X: CurvesLike, present: Flags) -> Arrangement:
-    """Return the place in time of each row."""
-    with as_pandas(X) as table:
-        if isinstance(table, pd.DataFrame):
-            return arrange_rows(table.index, present)
-    rows = np.arange(len(present))
-    placed = arrange_curves(X) if isinstance(X, FData) else None
-    return placed or Arrangement(rows, rows, rows.tolist())
 
 
 def _filtered(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +10,7 @@ from skfda.representation import FData
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from .._common import Floats
+from .._common import ROUNDING, Floats, check_choice
 from .._estimators.arguments import clone_and_read, settle_missing
 from .._estimators.base import LongRunEstimator, check_stationary, fitted_smoother
 from .._estimators.missing import Missing
@@ -30,14 +30,16 @@ from .scores import (
 
 
 class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc]
-    """Project curves on the leading eigenfunctions of their long-run covariance.
+    r"""Project curves on the leading eigenfunctions of their long-run covariance.
 
     These are the directions in which the mean of many consecutive curves varies
     most. The attributes have the names of scikit-fda's ``FPCA``.
 
     Args:
         n_components: How many components to keep; or, between 0 and 1, the share
-            of the long-run variance to keep.
+            of the long-run variance to keep. ``"ratio"`` keeps the k that maximises
+            :math:`\lambda_k / \lambda_{k+1}`, among the eigenvalues that are at least
+            1 / T of their sum.
         estimator: The long-run estimator; by default ``LongRunCovariance()``.
         missing: ``"raise"`` leaves this to the estimator; ``"pairwise"`` takes wholly
             missing curves; ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings.
@@ -56,6 +58,10 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
     See Also:
         :func:`.long_run_covariance`, :func:`.plot_components`
 
+    References:
+        :doc:`Lam and Yao (2012) </references>`;
+        :doc:`Ahn and Horenstein (2013) </references>`
+
     Examples:
         >>> from skfda_lrc.datasets import load_el_nino
         >>> LongRunFPCA(n_components=0.9).fit_transform(load_el_nino()).shape
@@ -64,7 +70,7 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
 
     def __init__(
         self,
-        n_components: float = 3,
+        n_components: float | Literal["ratio"] = 3,
         estimator: LongRunEstimator | None = None,
         *,
         missing: Missing = "raise",
@@ -89,7 +95,11 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         covariance = estimator.fit(curves).covariance_
         operator = operator_of(covariance)
         shares = operator.variance_shares()
-        count = count_components(self.n_components, shares)
+        if isinstance(self.n_components, str):
+            check_choice("n_components, if it is text,", self.n_components, ("ratio",))
+            count = _by_ratio(shares, curves.series.n_observed)
+        else:
+            count = count_components(self.n_components, shares)
         self.estimator_, self.covariance_ = estimator, covariance
         self.mean_ = curves.mean_curve()
         self.n_components_, self.n_samples_ = count, curves.series.n_observed
@@ -162,3 +172,9 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         """
         check_is_fitted(self)
         return feature_names("longrunfpca", self.n_components_)
+
+
+def _by_ratio(shares: Floats, n_curves: int) -> int:
+    """Apply the eigenvalue-ratio rule. Among tiny eigenvalues, a large ratio is chance."""
+    ratios = shares[:-1] / np.maximum(shares[1:], ROUNDING)
+    return int(np.argmax(np.append(ratios * (shares[:-1] >= 1 / n_curves), 0))) + 1

@@ -15,7 +15,7 @@ from .missing import Missing, read_curves
 
 def clone_and_read(
     estimator: LongRunEstimator | None,
-    X: CurvesLike | Readings,
+    X: CurvesLike | Curves | Readings,
     missing: Missing = "raise",
     *,
     for_mean: bool = False,

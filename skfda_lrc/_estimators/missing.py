@@ -14,7 +14,6 @@ from .._functional.basis_space import BasisSpace
 from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import Coefficients, CurvesLike, as_coefficients
 from .._input.curves import Curves, centre
-from .._input.layout import Layout
 from .._input.readings import Readings, as_readings
 from .._math.sums.chunks import refuse_chunked
 from .._outliers.screening import (
@@ -37,12 +36,12 @@ class UnshrunkCurves(Curves):
 
     Attributes:
         smoother: The fitted smoother.
-        layouts: Where each coordinate was read.
+        readings: What it was fitted to.
         noise: The noise's covariance in orthonormal coordinates, or None if unknown.
     """
 
     smoother: CurveSmoother
-    layouts: list[Layout]
+    readings: Readings
     noise: Floats | None
 
     def at_lag_zero(self, matrix: Floats, **details: Any) -> CovarianceFunction:
@@ -104,15 +103,16 @@ def checked_curves(
 
 
 def read_smoothed(
-    X: CurvesLike, missing: Missing
+    X: CurvesLike, missing: Missing, scaling: str | None = None
 ) -> tuple[Coefficients, CurveSmoother | None]:
     """Check curves that are wanted one by one, and smooth them if ``missing`` says so."""
     smoother = smoother_for(X, missing)
     if smoother is None:
-        data = checked_curves(X, missing)
+        data = checked_curves(X, missing, scaling=scaling)
         data.observed(missing)
         return data, None
-    curves = smooth_readings(smoother, fit_readings(smoother, as_readings(X), WITH_MISSING))
+    readings = fit_readings(smoother, as_readings(X), WITH_MISSING, scaling)
+    curves = smooth_readings(smoother, readings)
     return as_coefficients(curves, arrange=False), smoother
 
 
@@ -153,6 +153,4 @@ def read_curves(
     if noise is not None:
         noise = space.to_orthonormal(space.to_orthonormal(noise).T)
         noise = np.asarray(noise + noise.T) / 2
-    return UnshrunkCurves(
-        **vars(curves), smoother=smoother, layouts=readings.layouts, noise=noise
-    )
+    return UnshrunkCurves(**vars(curves), smoother=smoother, readings=readings, noise=noise)

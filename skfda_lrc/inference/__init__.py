@@ -8,9 +8,11 @@ from ._autocorrelation import Autocorrelation, autocorrelation, white_noise_test
 from ._band import ConfidenceBand, mean_confidence_band
 from ._change import ChangePointResult, change_point_test
 from ._change_points import ChangePoints, change_points
+from ._covariance_change import CovarianceChange, covariance_change_test
 from ._eigenfunctions import EigenfunctionBands, eigenfunction_bands
 from ._mean import mean_test, two_sample_mean_test
 from ._periodicity import periodicity_test
+from ._regression import LongRunRegression
 from ._result import TestResult
 from ._stationarity import stationarity_test
 
@@ -19,11 +21,14 @@ __all__ = [
     "ChangePointResult",
     "ChangePoints",
     "ConfidenceBand",
+    "CovarianceChange",
     "EigenfunctionBands",
+    "LongRunRegression",
     "TestResult",
     "autocorrelation",
     "change_point_test",
     "change_points",
+    "covariance_change_test",
     "eigenfunction_bands",
     "mean_confidence_band",
     "mean_test",

@@ -12,7 +12,7 @@ from skfda.representation import FDataGrid
 
 from .._common import Flags, Floats, RandomStateLike, check_level, muted, warn
 from .._drawing.axes import AxesLike, FigureLike, panels
-from .._drawing.labels import argument_label, ink, value_label, write
+from .._drawing.labels import add_legend, argument_label, ink, value_label, write
 from .._estimators.base import LongRunEstimator
 from .._estimators.missing import Missing
 from .._functional.covariance import CovarianceFunction, operator_of
@@ -34,10 +34,10 @@ _RESOLVED = 1e-7
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ConfidenceBand(Stored):
-    """Confidence bands for the mean, on the curves' grid or, for a basis, a fine one.
+    """Confidence bands for a mean or a coefficient, on the curves' grid or a fine one.
 
     Attributes:
-        mean: The sample mean.
+        mean: The estimate.
         lower: The lower edge of the simultaneous band, which holds the whole curve.
         upper: Its upper edge.
         pointwise_lower: The lower edge of the band that holds each point alone.
@@ -46,6 +46,7 @@ class ConfidenceBand(Stored):
         critical_value: The simultaneous half-width, in standard errors.
         method: ``"bootstrap"`` or ``"asymptotic"``: where the null law came from.
         covariance: The long-run covariance behind it. None in a result stored by 0.1.0.
+        name: What is estimated: the mean, or the effect of a covariate.
 
     See Also:
         :func:`.mean_confidence_band`
@@ -60,6 +61,7 @@ class ConfidenceBand(Stored):
     critical_value: float
     method: str = "asymptotic"
     covariance: CovarianceFunction | None = None
+    name: str = "mean"
 
     def plot(self, *, ax: AxesLike = None, fig: FigureLike = None) -> Figure:
         """Draw the mean inside both bands, with a panel for each coordinate.
@@ -86,9 +88,9 @@ class ConfidenceBand(Stored):
                     points, low, high, color="C0", alpha=alpha, lw=0, label=label
                 )
             mean = np.broadcast_to(self.mean.data_matrix[0, :, i], points.shape)
-            axis.plot(points, mean, color=ink(), label="mean")
+            axis.plot(points, mean, color=ink(), label=self.name)
             write(axis, argument_label(names), value_label(names, i))
-        axes[0].legend(fontsize="small")
+        add_legend(axes[0])
         return figure
 
     def __repr__(self) -> str:

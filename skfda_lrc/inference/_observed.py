@@ -23,7 +23,7 @@ from .._math.sums.chunks import refuse_chunked
 from .._smoothing.coverage import points_read
 from ._statistics.cosines import cosine_factor, n_cosines
 
-_FEWEST_CURVES = 10
+FEWEST_CURVES = 10
 #: Numerical. The relative error of a stored and centred value: about ten roundings.
 _STORAGE_ERROR = 2e-15
 
@@ -51,7 +51,10 @@ class ObservedCurves:
 
     @classmethod
     def read(
-        cls, X: CurvesLike | Readings, estimator: LongRunEstimator | None, missing: Missing
+        cls,
+        X: CurvesLike | Curves | Readings,
+        estimator: LongRunEstimator | None,
+        missing: Missing,
     ) -> ObservedCurves:
         """Check the arguments of a procedure."""
         by_default = estimator is None
@@ -129,16 +132,16 @@ def points_for_mean(*samples: ObservedCurves) -> Floats:
     """Return the points at which the samples' means are known, and not filled in."""
     points = min((sample.curves.space.display_points() for sample in samples), key=len)
     smoothed = [s.curves for s in samples if isinstance(s.curves, UnshrunkCurves)]
-    layouts = [layout for curves in smoothed for layout in curves.layouts]
+    layouts = [layout for curves in smoothed for layout in curves.readings.layouts]
     return points_read(layouts, points) if layouts else points
 
 
 def testable_values(curves: Curves) -> Floats:
     """Return the centred values, unless no test of them means anything."""
     count = curves.series.n_observed
-    if count < _FEWEST_CURVES:
+    if count < FEWEST_CURVES:
         raise ValueError(
-            f"Inference needs at least {_FEWEST_CURVES} curves, and got {count}. Pass a "
+            f"Inference needs at least {FEWEST_CURVES} curves, and got {count}. Pass a "
             "longer series, with one curve in each row."
         )
     values = curves.series.values()

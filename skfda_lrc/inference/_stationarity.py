@@ -21,9 +21,9 @@ from ._stability import StabilityNull
 from ._statistics import cusum
 
 #: Tuned on walks and FAR(0.8). The null hypothesis ends at an autocorrelation of
-#: 1 - 2 / sqrt(T), or a random walk would be its own null. Sul, Phillips and Choi (2005)
-#: have this rule, with 1 in place of 2, for the KPSS test's prewhitening.
-_BOUNDARY = 2
+#: 1 - c / sqrt(T), or a random walk would be its own null. Sul, Phillips and Choi (2005)
+#: have this rule with c = 1. A fitted trend hides part of a walk, so c is then larger.
+_BOUNDARY, _BOUNDARY_WITH_TREND = 2, 3
 
 
 def stationarity_test(
@@ -44,7 +44,8 @@ def stationarity_test(
 
     No test can tell a random walk from a stationary series that is persistent enough. The
     bootstrap draws the line at an autocorrelation of :math:`1 - 2 / \sqrt T`, which is 0.86
-    for 200 curves. Series beyond it are rejected more often than the level says.
+    for 200 curves, and with a trend at :math:`1 - 3 / \sqrt T`. Series beyond the line are
+    rejected more often than the level says.
 
     Args:
         X: One curve in each row, oldest first.
@@ -81,7 +82,7 @@ def stationarity_test(
     check_choice("trend", trend, (False, True))
     sample = ObservedCurves.read(X, estimator, missing)
     calibration = Calibration.choose(sample, method, n_simulations, random_state)
-    boundary = 1 - _BOUNDARY / math.sqrt(len(sample))
+    boundary = 1 - (_BOUNDARY_WITH_TREND if trend else _BOUNDARY) / math.sqrt(len(sample))
     calibration = replace(calibration, most_persistent=boundary)
     design = polynomials(sample.times, int(trend))
 

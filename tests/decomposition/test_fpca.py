@@ -73,3 +73,15 @@ def test_scores_stay_with_their_rows():
 def test_fpca_misuse(use, message):
     with pytest.raises((ValueError, TypeError, NotFittedError), match=message):
         use()
+
+
+@pytest.mark.parametrize("rank", [1, 2, 4])
+@pytest.mark.parametrize("noise", [0, 0.1])
+def test_the_eigenvalue_ratio_finds_a_known_rank(rank, noise):
+    rng = np.random.default_rng(rank)
+    shapes = np.cos(np.pi * np.outer(np.arange(rank), np.linspace(0, 1, 24)))
+    scores = ar1(300, rank) - np.pad(ar1(300, rank), ((0, 0), (1, 0)))[:, :-1]
+    Y = scores / np.sqrt(np.arange(1, rank + 1)) @ shapes + noise * rng.normal(
+        size=(300, 24)
+    )
+    assert LongRunFPCA("ratio").fit(Y).n_components_ == rank

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+from skfda_lrc.inference._distributions import chi_square
 from skfda_lrc.inference._distributions.break_date import argmax_quantile
 from skfda_lrc.inference._distributions.chi_square import bridge_terms, quantile, tail
 from skfda_lrc.inference._distributions.lag_products import LagDistributions

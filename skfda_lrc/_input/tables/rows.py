@@ -13,6 +13,7 @@ from ..._common import Flags, Floats, Integers, muted, warn
 from ..._drawing.labels import period_label
 from ...exceptions import LabelWarning
 from .calendars import FIRST_YEAR_ALONE, YEARS
+from .containers import as_pandas
 from .date_parts import join_labels
 from .dates import conversion, dates_in_text, looks_like_date, odd_label
 from .labels import timeline
@@ -208,6 +209,16 @@ def arrange_curves(X: FData) -> Arrangement | None:
         if not sortable:
             return None
     return Arrangement(np.arange(len(X)), *line.arrange(True, remedy))
+
+
+def arrangement_of(X: object, present: Flags) -> Arrangement:
+    """Return the place in time of each row of a table, of an array or of named curves."""
+    with as_pandas(X) as table:
+        if isinstance(table, pd.DataFrame):
+            return arrange_rows(table.index, present)
+    rows = np.arange(len(present))
+    placed = arrange_curves(X) if isinstance(X, FData) else None
+    return placed or Arrangement(rows, rows, rows.tolist())
 
 
 def _timeline_of_names(X: FData) -> tuple[Timeline | None, bool]:

@@ -1,0 +1,244 @@
+"""The test for a change in the covariance of the curves."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.stats import rankdata
+
+from .._common import (
+    ROUNDING,
+    TINY,
+    Floats,
+    Integers,
+    RandomStateLike,
+    check_count,
+    check_level,
+    muted,
+    warn,
+)
+from .._drawing.axes import AxesLike, FigureLike, panels
+from .._drawing.labels import add_legend, argument_label, period_label, value_label, write
+from .._estimators.missing import Missing, read_smoothed
+from .._functional.covariance import CovarianceFunction, operator_of
+from .._input.coefficients import CurvesLike
+from .._input.curves import as_curves, centre
+from .._input.readings import as_readings
+from .._math.least_squares import polynomials, principal_axes, residuals_of
+from .._math.sums.chunks import refuse_chunked
+from .._outliers.screening import scaling_line
+from .._storage import Stored
+from ..exceptions import LabelWarning, MissingDataWarning
+from ._calibration import Method
+from ._change import change_point_test
+from ._observed import ObservedCurves
+from ._statistics import cusum
+from ._statistics.evident_changes import with_evident_changes
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+#: Convention. The shape is that of the three leading principal components.
+_COMPONENTS = 3
+#: Convention. It warns if one side's curves have under 80% of the other's readings.
+_FEWER_READINGS = 0.8
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CovarianceChange(Stored):
+    """The outcome of :func:`covariance_change_test`.
+
+    Attributes:
+        pvalue: That for no change of either kind: twice the smaller of the next two.
+        size_pvalue: That for no change in how much the curves vary.
+        shape_pvalue: That for no change in the directions in which they vary. With one
+            direction only it is NaN, and ``pvalue`` is that of the size.
+        changed: ``"size"``, ``"shape"``, ``"size and shape"`` or ``"nothing"``: what is
+            significant at ``1 - level``.
+        index: The position of the first curve after the change. A table's positions count
+            its periods in time order, so for a table use ``label``.
+        label: That curve's name, or its position if it has none.
+        interval_labels: The first and last curve in the confidence interval for it.
+        covariance_before: The ordinary covariance of the curves before the change.
+        covariance_after: That of the curves from it on.
+        level: The confidence level.
+        method: ``"bootstrap"`` or ``"asymptotic"``: where the null distribution came from.
+
+    See Also:
+        :func:`.covariance_change_test`
+    """
+
+    pvalue: float
+    size_pvalue: float
+    shape_pvalue: float
+    changed: str
+    index: int
+    label: Any
+    interval_labels: tuple[Any, Any]
+    covariance_before: CovarianceFunction
+    covariance_after: CovarianceFunction
+    level: float
+    method: str
+
+    def plot(
+        self, n_components: int = 2, *, ax: AxesLike = None, fig: FigureLike = None
+    ) -> Figure:
+        """Draw the leading eigenfunctions of both sides, each times its standard deviation.
+
+        A change of size makes one side's curves taller, and a change of shape bends them.
+
+        Args:
+            n_components: How many to draw, at most.
+            ax: The axes to draw on: for each coordinate, one for each component.
+            fig: Or the figure to draw on.
+
+        Returns:
+            The figure.
+        """
+        sides = [operator_of(C) for C in (self.covariance_before, self.covariance_after)]
+        space, date = sides[0].space, period_label(self.label)
+        count = min(check_count("n_components", n_components), len(sides[0].eigenvalues))
+        points = space.display_points()
+        before, after = (
+            space.evaluate(side.eigenfunctions(count), points)
+            * np.sqrt(np.maximum(side.eigenvalues[:count], 0))[:, np.newaxis, np.newaxis]
+            for side in sides
+        )
+        after *= np.where(np.sum(before * after, (1, 2), keepdims=True) < 0, -1, 1)
+        figure, axes = panels(ax, fig, (space.n_coordinates, count))
+        verdict = (
+            "No significant change"
+            if self.changed == "nothing"
+            else f"Change of {self.changed}"
+        )
+        for (i, k), axis in zip(np.ndindex(space.n_coordinates, count), axes, strict=True):
+            for values, name in ((before, f"before {date}"), (after, f"from {date}")):
+                axis.plot(
+                    points, values[k, :, i], "o-" if len(points) == 1 else "-", label=name
+                )
+            heading = f"{verdict}: p = {self.pvalue:.2g}\n" * (not i and not k)
+            title = f"{heading}Component {k + 1}, times its standard deviation"
+            write(axis, argument_label(space.names), value_label(space.names, i), title)
+        add_legend(axes[0])
+        return figure
+
+    def __repr__(self) -> str:
+        return (
+            f"CovarianceChange(pvalue={self.pvalue:.3g}, changed={self.changed!r}, "
+            f"label={period_label(self.label)})"
+        )
+
+
+def covariance_change_test(
+    X: CurvesLike,
+    level: float = 0.95,
+    *,
+    missing: Missing = "raise",
+    method: Method = "auto",
+    n_simulations: int | None = None,
+    random_state: RandomStateLike = 0,
+) -> CovarianceChange:
+    r"""Test for one change in how the curves vary about their mean, and date it.
+
+    The curves are centred on each side of their best break in the mean, and of any other
+    evident ones. Then :func:`change_point_test` is applied to two series. With :math:`u_t`
+    three standardised principal component scores, the size is the ranks of :math:`\|e_t\|`
+    and of :math:`|u_t|`, and the shape is :math:`u_t u_t' / |u_t|^2`.
+
+    Args:
+        X: One curve in each row, oldest first.
+        level: The confidence level of ``changed``, and of the interval for the date.
+        missing: ``"raise"`` refuses any gap; ``"pairwise"`` takes wholly missing curves;
+            ``"smooth"`` or a :class:`.CurveSmoother` tests the smoothed curves.
+        method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the limit
+            law. ``"auto"`` takes the first for up to 2,000 curves.
+        n_simulations: The number of replicates, by default 1,099.
+        random_state: A seed or a generator. The default makes results repeatable.
+
+    Returns:
+        The test, what changed and when, and the covariance on each side.
+
+    See Also:
+        :func:`.change_point_test`, :doc:`/inference`
+
+    Examples:
+        >>> import numpy as np
+        >>> X = np.random.default_rng(0).normal(size=(200, 10))
+        >>> X[120:] *= 3
+        >>> result = covariance_change_test(X)
+        >>> result.changed, result.index
+        ('size', 120)
+    """
+    refuse_chunked(X, "Inference")
+    level = check_level(level)
+    data, smoother = read_smoothed(X, missing, scaling_line(X))
+    sample = ObservedCurves.read(centre(data, "pairwise"), None, "pairwise")
+    mean = with_evident_changes(sample.values, sample.times, polynomials(sample.times, 0))
+    batch = residuals_of(sample.values.T[..., np.newaxis], mean)
+    residuals = cusum.remove_best_break(batch, mean)[0][..., 0].T
+    sample.check_noise(residuals)
+    options: dict[str, Any] = {
+        "method": method,
+        "n_simulations": n_simulations,
+        "random_state": random_state,
+    }
+    tests = {
+        kind: change_point_test(as_curves(series, "uniform"), level, **options)
+        for kind, series in _series(residuals).items()
+    }
+    # Bootstrap p-values can tie at their least value. The statistics then decide.
+    best = min(tests.values(), key=lambda t: (t.pvalue, t.critical_value / t.statistic))
+    kinds = [
+        kind for kind, t in tests.items() if len(tests) * t.pvalue <= 1 - level + ROUNDING
+    ]
+    before, after = (
+        sample.curves.covariance(part.T @ part / len(part), lag=0)
+        for part in np.split(residuals, [best.index])
+    )
+    index, first, last = (int(sample.times[k]) for k in (best.index, *best.interval))
+    if smoother is not None and kinds:
+        _check_readings(X, sample.times, best.index)
+    return CovarianceChange(
+        pvalue=min(len(tests) * best.pvalue, 1.0),
+        size_pvalue=tests["size"].pvalue,
+        shape_pvalue=tests["shape"].pvalue if "shape" in tests else np.nan,
+        changed=" and ".join(kinds) or "nothing",
+        index=index,
+        label=sample.label(index),
+        interval_labels=(sample.label(first), sample.label(last)),
+        covariance_before=before,
+        covariance_after=after,
+        level=level,
+        method=best.method,
+    )
+
+
+def _series(residuals: Floats) -> dict[str, Floats]:
+    """Return the series whose means are tested. No single curve can dominate either."""
+    variances, axes = principal_axes(residuals.T @ residuals, _COMPONENTS)
+    real = variances > ROUNDING * variances[0]
+    scores = residuals @ axes[:, real] / np.sqrt(variances[real])
+    norms = np.column_stack([np.linalg.norm(x, axis=1) for x in (residuals, scores)])
+    series = {"size": rankdata(norms, axis=0)}
+    if real.sum() > 1:
+        units, (rows, columns) = scores / (norms[:, 1:] + TINY), np.triu_indices(real.sum())
+        # With these weights, the norm of a row is that of its whole matrix.
+        series["shape"] = (
+            units[:, rows] * units[:, columns] * np.sqrt(1 + (rows != columns))
+        )
+    return series
+
+
+def _check_readings(X: CurvesLike, times: Integers, split: int) -> None:
+    with muted(LabelWarning):
+        counts = as_readings(X).counts()[times]
+    before, after = counts[:split].mean(), counts[split:].mean()
+    if min(before, after) < _FEWER_READINGS * max(before, after):
+        warn(
+            f"The curves have {before:.3g} readings on average before the change, and "
+            f"{after:.3g} after it. Curves smoothed from fewer readings vary less, so the "
+            "change may be one in the recording. Test the points that both sides share.",
+            MissingDataWarning,
+        )

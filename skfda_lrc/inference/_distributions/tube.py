@@ -1,0 +1,43 @@
+"""The maximum of a t process, by the Kac-Rice formula (Telschow and Schwartzman, 2022)."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy import stats
+from scipy.optimize import brentq
+
+from ..._common import Floats
+
+
+def critical_value(factor: Floats, freedom: float, level: float) -> float:
+    """Return q such that |error| / standard error stays below q at all points.
+
+    The chance of passing q is at most 2 P(t_f > q) + (L / pi) (1 + q^2 / f)^((1 - f) / 2)
+    for each coordinate, where L is the length of the path of the unit vectors c / |c|. It
+    is also at most Bonferroni's 2 m P(t_f > q) for m points. The smaller bound is used.
+
+    Args:
+        factor: c, as rank x points x coordinates, where the covariance is c'c.
+        freedom: f, which may be infinite.
+        level: The chance that is wanted.
+    """
+    sizes, length = np.linalg.norm(factor, axis=0), 0.0
+    for own, size in zip(factor.T, sizes.T, strict=True):
+        units = own[size > 0] / size[size > 0, np.newaxis]
+        cosines = np.abs(np.sum(units[1:] * units[:-1], axis=1))  # The band has two sides.
+        length += float(np.arccos(np.minimum(cosines, 1)).sum())
+    n_paths, n_points = (sizes > 0).any(axis=0).sum(), max(int(np.count_nonzero(sizes)), 1)
+
+    def excess(q: float) -> float:
+        power = q**2 if math.isinf(freedom) else (freedom - 1) * math.log1p(q**2 / freedom)
+        crossings = length / math.pi * math.exp(-power / 2)
+        return float(2 * n_paths * stats.t.sf(q, freedom) + crossings - (1 - level))
+
+    bonferroni = float(stats.t.isf((1 - level) / (2 * n_points), freedom))
+    return (
+        bonferroni
+        if excess(bonferroni) >= 0 or n_points == 1
+        else float(brentq(excess, 0, bonferroni))
+    )

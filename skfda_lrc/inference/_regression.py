@@ -1,0 +1,363 @@
+"""Regression of curves on scalar covariates, with long-run standard errors."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_list_like
+from scipy import stats
+from skfda.representation import FData
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_is_fitted
+
+from .._common import ROUNDING, Floats, check_level, list_items, muted, warn
+from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
+from .._drawing.labels import argument_label, ink, value_label, write
+from .._estimators.arguments import settle_missing
+from .._estimators.base import LongRunEstimator
+from .._estimators.missing import Missing, UnshrunkCurves
+from .._estimators.stationarity import lasting_correlation
+from .._functional.covariance import CovarianceFunction, operator_of
+from .._input.coefficients import CurvesLike
+from .._math.centred_series import CentredSeries
+from .._math.norms import norm
+from .._preprocessing.covariates import (
+    CovariatesLike,
+    Encoding,
+    as_table,
+    check_columns,
+    check_known,
+    for_curves,
+    has_labels,
+)
+from .._smoothing.smoother import smooth_readings
+from .._storage import Stored
+from ..exceptions import AccuracyWarning, MissingDataWarning, StationarityWarning
+from ._band import ConfidenceBand
+from ._distributions import chi_square, tube
+from ._observed import FEWEST_CURVES, ObservedCurves, points_for_mean
+from ._regression_fit import RegressionFit, least_squares
+from ._result import TestResult
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_INTERCEPT = "intercept"
+
+
+class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
+    r"""Regress curves on scalar covariates, with errors that may be dependent in time.
+
+    The model is :math:`Y_t(s) = \beta_0(s) + \sum_j x_{tj} \beta_j(s) + e_t(s)`, fitted by
+    least squares at each point :math:`s`. The standard errors, tests and bands are robust
+    to autocorrelation and heteroskedasticity (HAC) in the errors.
+
+    Args:
+        estimator: A long-run estimator, which is used as it is, with normal critical
+            values. ``LongRunCovariance("bartlett", h)`` gives Newey and West's standard
+            errors. The default is a cosine estimate that is corrected for the design, with
+            t and F critical values, and holds its level far better.
+        missing: ``"raise"`` refuses any gap; ``"pairwise"`` leaves out wholly missing
+            curves, and those with a missing covariate; ``"smooth"`` or a
+            :class:`.CurveSmoother` does that too, and takes raw readings.
+
+    Attributes:
+        coef_ (FData): A function for each of ``names_``.
+        intercept_ (FData): The curve that is expected when every covariate is 0.
+        names_ (list): The coefficients' names. A covariate of categories has one for each
+            category but the first, such as ``"day[Sat]"``.
+        residuals_ (FData): The curves less their fitted values, in time order, with NaN
+            for those that were left out.
+        n_samples_ (int): The number of curves that were used.
+
+    See Also:
+        :func:`.mean_confidence_band`, :doc:`/regression`
+
+    References:
+        :doc:`Lazarus, Lewis, Stock and Watson (2018) </references>`;
+        :doc:`Bell and McCaffrey (2002) </references>`;
+        :doc:`Telschow and Schwartzman (2022) </references>`
+
+    Examples:
+        >>> from skfda_lrc.datasets import load_departures
+        >>> X = load_departures()
+        >>> days = pd.to_datetime(X.sample_names)
+        >>> covariates = pd.DataFrame({"saturday": days.day_of_week == 5}, days)
+        >>> LongRunRegression().fit(covariates, X).test("saturday").pvalue < 0.001
+        True
+    """
+
+    def __init__(
+        self, estimator: LongRunEstimator | None = None, *, missing: Missing = "raise"
+    ) -> None:
+        self.estimator = estimator
+        self.missing = missing
+
+    def fit(self, X: CovariatesLike, y: CurvesLike) -> Self:
+        """Estimate the coefficient functions.
+
+        Args:
+            X: The covariates: a table, series or array with a row for each period. Truth
+                values and categories become dummies. If they and the curves have labels,
+                such as dates, rows are matched by label, and otherwise by position.
+            y: The curves, one in each row, oldest first.
+
+        Returns:
+            This model, fitted.
+        """
+        table = as_table(X)
+        sample = ObservedCurves.read(y, self.estimator, self.missing)
+        curves, labels = sample.curves, sample.labels()
+        present = np.isin(np.arange(len(labels)), sample.times)
+        table = for_curves(table, y, curves.labels, present).iloc[sample.times]
+        if settle_missing(self.estimator, self.missing) == "raise":
+            remedy = 'Fill it in, or pass missing="pairwise" to leave those curves out.'
+            check_known(table, [labels[t] for t in sample.times], remedy)
+        known = table.notna().all(axis=1).to_numpy()
+        encoding = Encoding.of(table[known])
+        design, times = encoding.encode(table[known]), sample.times[known]
+        _check_design(design, encoding.names)
+        values = sample.values if known.all() else sample.values[known]
+        weights, basis = least_squares(design)
+        residuals = values - basis @ (basis.T @ values)
+        sample.check_noise(residuals)
+        _warn_if_spurious(residuals)
+        rows = curves.to_coefficients(weights @ values)
+        rows[0] += curves.mean
+        left = np.full((len(labels), curves.space.size), np.nan)
+        if isinstance(curves, UnshrunkCurves):  # Enlarged curves are noisy one by one.
+            with muted(AccuracyWarning, MissingDataWarning):
+                smoothed = smooth_readings(curves.smoother, curves.readings).coefficients
+            left[times] = smoothed[times] - rows[0] - design @ rows[1:]
+        else:
+            left[times] = curves.to_coefficients(residuals)
+        self._fit = RegressionFit(
+            space=curves.space,
+            span=curves.span,
+            points=points_for_mean(sample),
+            estimator=None if sample.by_default else sample.estimator,
+            encoding=encoding,
+            coefficients=rows,
+            weights=weights,
+            basis=basis,
+            residuals=np.ascontiguousarray(residuals.T),
+        )
+        self.names_, self.n_samples_ = encoding.names, len(times)
+        self.intercept_ = curves.space.to_fdata(rows[:1].copy(), [_INTERCEPT])
+        self.coef_ = curves.space.to_fdata(rows[1:].copy(), list(map(str, self.names_)))
+        self.residuals_ = curves.space.to_fdata(left, curves.labels)
+        return self
+
+    def predict(self, X: CovariatesLike) -> FData:
+        """Give the curves that are expected for some covariates.
+
+        Args:
+            X: A row of covariates for each curve that is wanted.
+
+        Returns:
+            The curves, named by the rows' labels. A row with a missing value gives NaN.
+        """
+        check_is_fitted(self)
+        table, fit = as_table(X), self._fit
+        rows = fit.coefficients[0] + fit.encoding.encode(table) @ fit.coefficients[1:]
+        return fit.space.to_fdata(rows, list(table.index) if has_labels(table) else None)
+
+    def covariance(self, name: Hashable) -> CovarianceFunction:
+        """Give the covariance of one estimated coefficient function.
+
+        Args:
+            name: One of ``names_``, or ``"intercept"``.
+
+        Returns:
+            The function whose diagonal is the squared standard error at each point.
+        """
+        return self._errors(self._one(name))[0]
+
+    def test(self, names: Hashable | Sequence[Hashable]) -> TestResult:
+        """Test that one or several coefficient functions are zero everywhere.
+
+        Args:
+            names: A name or a list of them. That of a covariate of categories stands for
+                all its dummies.
+
+        Returns:
+            The test. Its statistic is the sum of squares that those coefficients explain,
+            over its estimated mean under the null hypothesis.
+        """
+        fit, places = self._fit_or_raise(), self._places(names)
+        # Orthonormal weights make the test independent of units and of reference levels.
+        weights, triangle = np.linalg.qr(fit.weights[places].T)
+        effects = np.linalg.solve(
+            triangle.T, fit.space.to_orthonormal(fit.coefficients[places])
+        )
+        factor, freedom = fit.errors(weights.T)
+        flat = factor.reshape(len(factor), -1)
+        variances = np.linalg.svd(flat, compute_uv=False) ** 2
+        statistic = norm(effects) ** 2 / variances.sum()
+        shares = variances / variances.sum()
+        if math.isinf(freedom):
+            pvalue = chi_square.tail(statistic, shares)
+        else:
+            d = 1 / float(shares @ shares)
+            pvalue = float(stats.f.sf(statistic, d, d * freedom))
+        shown = ", ".join(str([_INTERCEPT, *self.names_][k]) for k in places)
+        null = f"the coefficient of {shown} is zero"
+        if len(places) > 1:
+            return TestResult(statistic, pvalue, f"the coefficients of {shown} are zero")
+        covariance = fit.covariance(factor[:, 0] * triangle[0, 0])
+        return TestResult(statistic, pvalue, null, covariance=covariance)
+
+    def confidence_band(self, name: Hashable, level: float = 0.95) -> ConfidenceBand:
+        """Put a simultaneous and a pointwise band round one coefficient function.
+
+        Args:
+            name: One of ``names_``, or ``"intercept"``.
+            level: The confidence level.
+
+        Returns:
+            The bands. Their ``mean`` is the estimated coefficient.
+        """
+        level, place = check_level(level), self._one(name)
+        covariance, freedom = self._errors(place)
+        space, points = self._fit.space, self._fit.points
+        factor = space.evaluate(operator_of(covariance).factor(), points)
+        errors = np.linalg.norm(factor, axis=0)
+        factor = factor * (errors > ROUNDING * errors.max(axis=0))
+        centre = space.evaluate(self._fit.coefficients[[place]], points)
+        critical = tube.critical_value(factor, freedom, level)
+        pointwise = float(stats.t.isf((1 - level) / 2, freedom))
+        mean, lower, upper, inner_lower, inner_upper = (
+            space.on_grid(centre + multiple * errors, points)
+            for multiple in (0, -critical, critical, -pointwise, pointwise)
+        )
+        return ConfidenceBand(
+            mean,
+            lower,
+            upper,
+            inner_lower,
+            inner_upper,
+            level,
+            critical,
+            covariance=covariance,
+            name=f"effect of {name}" if place else _INTERCEPT,
+        )
+
+    def summary(self) -> pd.DataFrame:
+        """Tabulate the coefficients.
+
+        Returns:
+            A row for each. ``average`` is its mean over the domain, for curves with one
+            coordinate. ``size`` is its root mean square, and ``standard error`` that of its
+            pointwise standard errors. ``degrees of freedom`` are those of the errors: with
+            few, tests are cautious and bands wide. ``pvalue`` is that of :meth:`test`.
+        """
+        fit, rows = self._fit_or_raise(), {}
+        one = fit.space.to_orthonormal(fit.space.coefficients_of(1.0))[0]
+        length = float(one @ one) / fit.space.n_coordinates
+        functions = fit.space.to_orthonormal(fit.coefficients)
+        for place, name in enumerate([_INTERCEPT, *self.names_]):
+            result = self.test([name])
+            assert result.covariance is not None
+            rows[name] = {
+                "average": functions[place] @ one / length,
+                "size": norm(functions[place]) / math.sqrt(length),
+                "standard error": math.sqrt(result.covariance.trace() / length),
+                "degrees of freedom": fit.freedom(place),
+                "pvalue": result.pvalue,
+            }
+        table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("coefficient")
+        return table.drop(columns=["average"] * (fit.space.n_coordinates > 1))
+
+    def plot(
+        self, level: float = 0.95, *, ax: AxesLike = None, fig: FigureLike = None
+    ) -> Figure:
+        """Draw each coefficient function, the intercept first, inside its bands.
+
+        Args:
+            level: The confidence level.
+            ax: The axes to draw on: for each coefficient, one for each coordinate.
+            fig: Or the figure to draw on.
+
+        Returns:
+            The figure. Where the outer band leaves out zero, the effect is significant.
+        """
+        space = self._fit_or_raise().space
+        names, width = [_INTERCEPT, *self.names_], space.n_coordinates
+        count, columns = len(names) * width, width if width > 1 else min(len(names), 3)
+        shape = (count, 1) if count_axes(ax, fig) else (-(-count // columns), columns)
+        figure, axes = panels(ax, fig, shape, size=(3.8, 2.9))
+        for spare in axes[count:]:
+            spare.remove()
+        for place, name in enumerate(names):
+            own = axes[place * width : (place + 1) * width]
+            self.confidence_band(name, level).plot(ax=own)
+            title = f"{name}: p = {self.test([name]).pvalue:.2g}" if place else _INTERCEPT
+            for i, axis in enumerate(own):
+                write(axis, argument_label(space.names), value_label(space.names, i), title)
+                if place:
+                    axis.axhline(0, color=ink(), linewidth=0.6, linestyle=":")
+                    if legend := axis.get_legend():
+                        legend.remove()
+        return figure
+
+    def _fit_or_raise(self) -> RegressionFit:
+        check_is_fitted(self)
+        return self._fit
+
+    def _places(self, names: Hashable | Sequence[Hashable]) -> list[int]:
+        """Return the rows of these coefficients, where the intercept has row 0."""
+        encoding = self._fit_or_raise().encoding
+        known = [_INTERCEPT, *encoding.names]
+        groups = {name: [name] for name in known} | encoding.columns
+        is_one = isinstance(names, Hashable) and (
+            names in groups or not is_list_like(names)
+        )
+        wanted = [names] if is_one else list(names)  # type: ignore[arg-type]
+        if not wanted or any(name not in groups for name in wanted):
+            raise ValueError(
+                f"No coefficient is named {names!r}. Choose from "
+                f"{list_items(list(map(repr, known)), len(known))}."
+            )
+        return sorted({known.index(each) for name in wanted for each in groups[name]})
+
+    def _one(self, name: Hashable) -> int:
+        places = self._places(name)
+        if len(places) > 1:
+            own = list_items([repr(self.names_[k - 1]) for k in places])
+            raise ValueError(f"{name!r} has several coefficients. Choose one of {own}.")
+        return places[0]
+
+    def _errors(self, place: int) -> tuple[CovarianceFunction, float]:
+        factor, freedom = self._fit.errors(self._fit.weights[[place]])
+        return self._fit.covariance(factor[:, 0]), freedom
+
+
+def _check_design(design: Floats, names: list[Hashable]) -> None:
+    if len(design) < FEWEST_CURVES + len(names):
+        raise ValueError(
+            f"A regression with {len(names)} coefficient(s) needs at least "
+            f"{FEWEST_CURVES + len(names)} curves with covariates, and got {len(design)}. "
+            "Pass a longer series, or fewer covariates."
+        )
+    if not names:
+        raise ValueError("There are no covariates. For the mean, use mean_confidence_band.")
+    check_columns(design, names, np.ones((len(design), 1)), "the intercept")
+    if len({_INTERCEPT, *names}) <= len(names):
+        raise ValueError(
+            "Two coefficients share a name, or are called intercept. Rename one."
+        )
+
+
+def _warn_if_spurious(residuals: Floats) -> None:
+    if found := lasting_correlation(CentredSeries.from_centred(residuals)):
+        warn(
+            f"The residuals look non-stationary: those {found[0]} periods apart still have "
+            f"a correlation of {found[1]:.2f}. The regression may be spurious, and its "
+            "p-values far too small. Add covariates for a trend or a season, or regress "
+            "the differences of the curves on those of the covariates.",
+            StationarityWarning,
+        )

@@ -1,0 +1,57 @@
+"""The cosine estimate of the covariance of regression coefficients, with its precision.
+
+A coefficient's error is sum_t w_t e_t. With Phi the cosines and M the residual projector,
+
+    A = Phi diag(w) M,   c = A Y,   G = A A'
+    V = |w|^2 c'c / trace(G)            unbiased for white noise
+    f = trace(G)^2 / trace(G^2)         its degrees of freedom (Bell and McCaffrey, 2002)
+
+For q coefficients at once, A stacks their q matrices, and f is divided by q. Neither A nor
+M is formed: G = Phi diag(w^2) Phi' - P P', where P = Phi diag(w) Q and M = I - Q Q'.
+"""
+
+from __future__ import annotations
+
+import math
+from itertools import combinations_with_replacement
+
+import numpy as np
+import scipy.fft
+
+from ..._common import TINY, Floats
+from .cosines import n_cosines
+
+#: Numerical. More cosines would hardly narrow a band, and G grows as their square.
+_MOST_COSINES = 400
+
+
+def cosine_errors(
+    weights: Floats, basis: Floats, residuals: Floats
+) -> tuple[Floats, float]:
+    """Return F, as cosines x q x coordinates, such that V = F'F; and f.
+
+    Args:
+        weights: q x T. Several rows must be orthonormal.
+        basis: Q, the T x p orthonormal columns that span the design.
+        residuals: M Y, as coordinates x T.
+    """
+    n = len(basis)
+    count = min(n_cosines(n), _MOST_COSINES)
+
+    def project(rows: Floats) -> Floats:
+        return np.asarray(
+            scipy.fft.dct(rows, norm="ortho", overwrite_x=True)[:, 1 : count + 1].T
+        )
+
+    taken, j = [project(w * basis.T) for w in weights], np.arange(1, count + 1)
+    trace = squares = 0.0
+    for a, b in combinations_with_replacement(range(len(weights)), 2):
+        # 2 cos(j x) cos(k x) = cos((j - k) x) + cos((j + k) x)
+        sums = scipy.fft.dct(weights[a] * weights[b]) / (2 * n)
+        block = sums[np.abs(j[:, np.newaxis] - j)] + sums[j[:, np.newaxis] + j]
+        block -= taken[a] @ taken[b].T
+        trace += (a == b) * float(np.trace(block))
+        squares += (1 + (a != b)) * float(np.sum(block**2))
+    scale = math.sqrt(np.sum(weights**2) / max(trace, TINY))
+    factor = np.stack([scale * project(w * residuals) for w in weights], axis=1)
+    return factor, trace**2 / max(squares, TINY) / len(weights)
