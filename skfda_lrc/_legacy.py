@@ -13,6 +13,8 @@ from pkgutil import resolve_name
 from types import ModuleType
 from typing import Any, TypeAlias
 
+import numpy as np
+
 State: TypeAlias = dict[str, Any]
 
 #: Each released place that no longer holds its name, with the present module, and the new
@@ -122,6 +124,36 @@ def _components_2(state: State) -> None:
     state["missing"] = "raise"
 
 
+def _forecaster_2(state: State) -> None:
+    state["bounds"] = None
+    if "_model" in state:
+        state["_bounds"] = state["_columns"] = None
+        state["_encoding"] = _find("_preprocessing.covariates:Encoding")({})
+
+
+def _history_2(state: State) -> None:
+    space = state["space"]
+    state["shown"] = space.evaluate(state.pop("recent"), space.display_points())
+    state["n_before"], state["unfinished"] = 0, None
+    state["extremes"] = np.full((2, space.n_coordinates), np.nan)
+    state["design"], state["effects"] = (
+        np.empty((state["n_periods"], 0)),
+        np.empty((0, space.size)),
+    )
+
+
+def _level_2(state: State) -> None:
+    state["discounts"] = (state.pop("discount"),)
+
+
+def _forecast_2(state: State) -> None:
+    state["past"], state["unfinished"] = state["recent"], None
+
+
+def _band_2(state: State) -> None:
+    state["name"] = "mean"
+
+
 def _decomposition_2(state: State) -> None:
     if type(state["resid"]) is not type(state["trend"]):
         for part in ("trend", "seasonal"):
@@ -143,7 +175,12 @@ UPGRADES: list[dict[str, Callable[[State], None]]] = [
     },
     {
         "CurveSmoother": _smoother_2,
+        "ConfidenceBand": _band_2,
+        "CurveForecaster": _forecaster_2,
+        "Forecast": _forecast_2,
+        "History": _history_2,
         "LearnedFit": _learned_fit_2,
+        "Level": _level_2,
         "LongRunFPCA": _components_2,
         "SeasonalDecomposition": _decomposition_2,
     },

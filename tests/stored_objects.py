@@ -100,6 +100,11 @@ def catalogue():
         covariates = pd.DataFrame({"year": range(61), "kind": list("abc" * 21)[:61]})
         objects["regression"] = lrc.inference.LongRunRegression().fit(covariates, X)
         objects["smoothed curves"] = lrc.CurveSmoother().fit_transform(X[:20])
+        unfinished = TABLE.copy()
+        unfinished.iloc[-1, 6:] = np.nan
+        told = lrc.CurveForecaster(bounds=(0, 30))
+        objects["told"] = told.fit(unfinished, covariates=covariates.set_axis(TABLE.index))
+        objects["rest"] = lrc.CurveForecaster().fit(unfinished).forecast()
         estimators["robust smoother"] = lrc.CurveSmoother(robust=True), coded
     found = {name: (thing, None) for name, thing in objects.items()}
     for name, (estimator, curves) in estimators.items():
@@ -157,6 +162,8 @@ def _uses(thing, curves):
         uses["transformed"] = thing.transform(curves[:3])
     if curves is not None and hasattr(thing, "forecast"):
         uses["forecast"] = thing.forecast(2)
+    elif hasattr(thing, "forecast") and thing.bounds:
+        uses["next"] = thing.predict(covariates=pd.DataFrame({"year": [61], "kind": "b"}))
     return uses
 
 

@@ -74,7 +74,15 @@ def test_stored_objects_show_what_they_showed(path, again):
     if again:
         stored = pickle.loads(pickle.dumps(stored))
     for name, (thing, curves, then) in stored.items():
-        assert_same(observe(thing, curves), then, name)
+        now = observe(thing, curves)
+        if "forecast" in then and path.name.startswith("0.2.0"):
+            # Its intervals left out the error of the drift. The forecasts must be the same.
+            edges = [
+                [x["forecast"].pop(edge)["values"] for edge in ("lower", "upper")]
+                for x in (now, then)
+            ]
+            assert_close(*np.diff(edges, axis=1), 0.15)
+        assert_same(now, then, name)
     assert stored["nearest"][0].eigenvalues.min() == 0
 
 

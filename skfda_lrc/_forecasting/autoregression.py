@@ -2,13 +2,15 @@
 
 For a level m_t, the departure e_t = x_t - m_{t-1} is regressed on the level's age, and on
 the signals of earlier departures: their end values and leading scores. The age is t less
-the mean time of the curves in the level, so its coefficient is the slope of a trend.
+the mean time of the curves in the level, so its coefficient is the slope of a trend. That
+slope is the whole past's. For a trend that bends, one level is a local line instead.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -21,8 +23,10 @@ from .averaging import NestedRidge, jackknife_weights
 from .levels import discounted_counts, running_means, volatility
 
 #: All are tuned on the forecast benchmark. The levels: the mean, exponential smoothing over
-#: 10 and 2.5 curves, and the last curve.
-_DISCOUNTS = 1.0, 0.9, 0.6, 0.0
+#: 10 and 2.5 curves, the last curve, and the line through the two smoothings.
+_LEVELS = (1.0,), (0.9,), (0.6,), (0.0,), (0.6, 0.9)
+#: Those that return to nothing, as a random walk does.
+WALK_LEVELS = _LEVELS[-2:]
 #: Lags 1 and 2 bring 6 scores, and later lags 3. The smallest model has 2.
 _SCORES, _LATER_SCORES, _FIRST_SCORES = 6, 3, 2
 #: Lags reach a week and a day, and at most T / 12.
@@ -31,6 +35,9 @@ _LONGEST_LAG, _CURVES_PER_LAG = 8, 12
 _LONGEST_SEASONAL_LAG, _CYCLES_FOR_A_LAG = 60, 4
 #: The ridge penalties at lag 1 and later, for signals whose largest step has variance 1.
 _FIRST_PENALTY, _LATER_PENALTY = 1.0, 4.0
+
+#: Turns a step's number and its expected rows into the rows that paths go on from.
+Outcome: TypeAlias = Callable[[int, Floats], Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +60,7 @@ class Regressors(Stored):
     def choose(cls, steps: Floats, ends: Floats, periods: Sequence[float]) -> Regressors:
         """Take the scores from the principal components of the steps between curves."""
         size, steps = norm(steps) / np.sqrt(len(steps)), steps - steps.mean(axis=0)
-        n = len(steps) + 1
-        if steps.shape[1] > len(steps):  # Then the matrix of moments would be the larger.
-            axes = np.linalg.svd(steps, full_matrices=False)[2][:_SCORES].T
-        else:
-            axes = principal_axes(steps.T @ steps, _SCORES)[1]
+        n, axes = len(steps) + 1, leading_axes(steps)
         spread = np.sqrt(np.mean((steps @ np.hstack([ends, axes[:, :1]])) ** 2, axis=0))
         # A signal that is only rounding is not magnified.
         spread = np.maximum(spread, np.sqrt(ROUNDING) * max(spread.max(), size))
@@ -100,13 +103,13 @@ class Level(Stored):
     """One local level's share of the forecast.
 
     Attributes:
-        discount: The weight of a curve in the level, over that of the next.
+        discounts: Those of its running mean, or of the two that its line passes through.
         drift: The signals' slope on the age, which is taken out of them.
         weight: The level's weight.
         coefficients: Those of the age and the regressors, with the weights in them.
     """
 
-    discount: float
+    discounts: tuple[float, ...]
     drift: Floats
     weight: float
     coefficients: Floats
@@ -130,9 +133,6 @@ class AveragedAutoregression(Stored):
     levels: list[Level]
     n_parameters: float
 
-    #: Intervals come from the errors at the last 500 origins, at most.
-    most_origins = 500
-
     @classmethod
     def fit(
         cls, rows: Floats, times: Integers, ends: Floats, periods: Sequence[float]
@@ -145,28 +145,44 @@ class AveragedAutoregression(Stored):
             ends: Turns a row into its values at the end of the domain.
             periods: Those of any cycles.
         """
+        steps = np.diff(rows, axis=0) / volatility(rows)[:-1, np.newaxis]
+        return cls.averaged(rows, times, Regressors.choose(steps, ends, periods), _LEVELS)
+
+    @classmethod
+    def averaged(
+        cls,
+        rows: Floats,
+        times: Integers,
+        regressors: Regressors,
+        discounts: Sequence[tuple[float, ...]],
+    ) -> AveragedAutoregression:
+        """Fit the regressions about the levels with these discounts, and weigh them."""
         scales = volatility(rows)[:-1, np.newaxis]
-        steps = np.diff(rows, axis=0) / scales
-        regressors = Regressors.choose(steps, ends, periods)
         drifts, families = zip(
-            *(_regress(rows, times, d, regressors, scales) for d in _DISCOUNTS), strict=True
+            *(_regress(rows, times, d, regressors, scales) for d in discounts), strict=True
         )
         levels, n_parameters = [], 0.0
         for k, weights in enumerate(jackknife_weights(families)):
             if weights.any():
                 coefficients, trace = families[k].average(weights)
-                levels.append(Level(_DISCOUNTS[k], drifts[k], weights.sum(), coefficients))
+                levels.append(Level(discounts[k], drifts[k], weights.sum(), coefficients))
                 n_parameters += trace
         return cls(rows, times, regressors, levels, n_parameters)
 
-    def paths(self, origins: Integers, steps: int) -> Iterator[Floats]:
-        """Yield the forecasts from some of the rows, a period further each time."""
-        states = [_State(self, level, origins) for level in self.levels]
-        for _ in range(steps):
-            expected = np.sum([state.share() for state in states], axis=0)
-            yield expected
+    def paths(
+        self, origins: Integers, steps: int, outcome: Outcome | None = None
+    ) -> Iterator[Floats]:
+        """Yield the paths from some of the rows, a period further each time."""
+        states = self.states(origins)
+        for step in range(steps):
+            rows = np.sum([state.share() for state in states], axis=0)
+            yield (rows := outcome(step, rows) if outcome else rows)
             for state in states:
-                state.advance(expected)
+                state.advance(rows)
+
+    def states(self, origins: Integers) -> list[_State]:
+        """Return what each level knows at some of the rows."""
+        return [_State(self, level, origins) for level in self.levels]
 
 
 class _State:
@@ -175,12 +191,19 @@ class _State:
     def __init__(
         self, model: AveragedAutoregression, level: Level, origins: Integers
     ) -> None:
-        rows, times, discount = model.rows, model.times, level.discount
+        rows, times, discounts = model.rows, model.times, level.discounts
         self.level, self.regressors = level, model.regressors
-        self.means = running_means(rows, discount)[origins]
-        self.counts = discounted_counts(len(rows), discount)[origins]
-        self.ages = (times + 1 - running_means(times.astype(float), discount))[origins]
-        ages, signals = _departures(rows @ self.regressors.readout, times, discount)
+        self.means = np.array([running_means(rows, d)[origins] for d in discounts])
+        self.counts = np.array(
+            [discounted_counts(len(rows), d)[origins] for d in discounts]
+        )
+        self.ages = np.array(
+            [
+                (times + 1 - running_means(times.astype(float), d))[origins]
+                for d in discounts
+            ]
+        )
+        ages, signals = _departures(rows @ self.regressors.readout, times, discounts)
         signals = _in_place(signals - np.outer(ages, level.drift), times, self.regressors)
         self.pasts = signals[
             times[origins, np.newaxis] - np.arange(self.regressors.lags[-1])
@@ -188,30 +211,43 @@ class _State:
 
     def share(self) -> Floats:
         pasts = self.pasts[:, self.regressors.lags - 1, self.regressors.signals]
-        departures = np.column_stack([self.ages, pasts]) @ self.level.coefficients
-        return np.asarray(self.level.weight * self.means + departures)
+        ages, levels = _level(self.ages, self.means)
+        departures = np.column_stack([ages, pasts]) @ self.level.coefficients
+        return np.asarray(self.level.weight * levels + departures)
 
     def advance(self, rows: Floats) -> None:
-        departures = rows - self.means
-        signals = departures @ self.regressors.readout - np.outer(
-            self.ages, self.level.drift
+        ages, levels = _level(self.ages, self.means)
+        signals = (rows - levels) @ self.regressors.readout - np.outer(
+            ages, self.level.drift
         )
         self.pasts = np.concatenate([signals[:, np.newaxis], self.pasts[:, :-1]], axis=1)
-        self.counts = 1 + self.level.discount * self.counts
-        self.means = self.means + departures / self.counts[:, np.newaxis]
+        self.counts = 1 + np.array(self.level.discounts)[:, np.newaxis] * self.counts
+        self.means = self.means + (rows - self.means) / self.counts[..., np.newaxis]
         self.ages = 1 + self.ages * (1 - 1 / self.counts)
 
 
+def leading_axes(rows: Floats) -> Floats:
+    """Return the first principal axes of centred rows, as columns."""
+    if rows.shape[1] > len(rows):  # Then the matrix of moments would be the larger.
+        return np.asarray(np.linalg.svd(rows, full_matrices=False)[2][:_SCORES].T)
+    return principal_axes(rows.T @ rows, _SCORES)[1]
+
+
 def _regress(
-    rows: Floats, times: Integers, discount: float, regressors: Regressors, scales: Floats
+    rows: Floats,
+    times: Integers,
+    discounts: Sequence[float],
+    regressors: Regressors,
+    scales: Floats,
 ) -> tuple[Floats, NestedRidge]:
     """Return the signals' drift, and the regressions of one level's departures."""
-    ages, departures = _departures(rows, times, discount)
+    ages, departures = _departures(rows, times, discounts)
     signals, used = departures @ regressors.readout, _usable(times)
     # The slope has no penalty. The mean gets no slope, since a line through the whole past
-    # fits it far better than it forecasts: its column is zero, and any penalty will do.
-    drifts = discount < 1
-    drift = drifts * (ages @ signals) / (ages @ ages)
+    # fits it far better than it forecasts: its column is zero, as a local line's is,
+    # and any penalty will do.
+    drifts = bool(discounts[0] < 1 and ages.any())
+    drift = drifts * (ages @ signals) / (ages @ ages or 1)
     signals = _in_place(signals - np.outer(ages, drift), times, regressors)
     pasts = signals[times[1:, np.newaxis] - regressors.lags, regressors.signals]
     design = np.column_stack([drifts * ages, pasts]) / scales
@@ -225,10 +261,29 @@ def _regress(
     return drift, replace(family, sizes=sizes[stable])
 
 
-def _departures(rows: Floats, times: Integers, discount: float) -> tuple[Floats, Floats]:
+def _departures(
+    rows: Floats, times: Integers, discounts: Sequence[float]
+) -> tuple[Floats, Floats]:
     """Return the age of the level before each row but the first, and the row less it."""
-    ages = times[1:] - running_means(times.astype(float), discount)[:-1]
-    return ages, rows[1:] - running_means(rows, discount)[:-1]
+    ages, levels = _level(
+        [times[1:] - running_means(times.astype(float), d)[:-1] for d in discounts],
+        [running_means(rows, d)[:-1] for d in discounts],
+    )
+    return ages, rows[1:] - levels
+
+
+def _level(
+    ages: Floats | list[Floats], means: Floats | list[Floats]
+) -> tuple[Floats, Floats]:
+    """Return one running mean with its age, or the line through two at the age 0.
+
+    That line is m_1 + a_1 (m_1 - m_2) / (a_2 - a_1), much as in Holt's linear trend method.
+    """
+    if len(ages) == 1:
+        return ages[0], means[0]
+    apart = ages[1] - ages[0]
+    reach = np.divide(ages[0], apart, out=np.zeros_like(apart), where=apart > ROUNDING)
+    return 0 * apart, means[0] + reach[:, np.newaxis] * (means[0] - means[1])
 
 
 def _in_place(signals: Floats, times: Integers, regressors: Regressors) -> Floats:

@@ -30,9 +30,11 @@ from .._math.seasons import check_periods
 from .._math.sums.chunks import refuse_chunked
 from .._outliers.screening import WITH_MISSING, screen_readings, without_wild_readings
 from .._outliers.search import limits_of
+from .._preprocessing.covariates import CovariatesLike, as_table, check_known, for_curves
 from .._smoothing.smoother import CurveSmoother
-from ..exceptions import LabelWarning, OutlierWarning
+from ..exceptions import AccuracyWarning, LabelWarning, MissingDataWarning, OutlierWarning
 from .forecaster import CurveForecaster
+from .reading import split_unfinished
 
 
 def evaluate_forecasts(
@@ -43,6 +45,7 @@ def evaluate_forecasts(
     test_size: float = 0.2,
     level: float = 0.8,
     missing: Missing | None = None,
+    covariates: CovariatesLike | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
     """Forecast the end of a series from a rolling origin, and compare with what came.
@@ -57,13 +60,17 @@ def evaluate_forecasts(
         test_size: The number of test curves at the end; or, between 0 and 1, their share.
         level: That of the pointwise intervals.
         missing: Replaces the forecaster's own, if given: ``"smooth"`` takes raw readings.
+        covariates: A row for each curve, as in :meth:`CurveForecaster.fit`. Those of the
+            test curves count as known in advance.
         progress: Whether to show a bar, after three seconds.
 
     Returns:
         A row for each step, and for vector-valued curves each coordinate. ``forecaster``,
         ``mean`` and ``last curve`` are mean squared errors over the observed values, or for
         a basis over a fine grid. ``coverage`` is the share of those values inside the
-        intervals, and ``curves`` counts the curves behind the row.
+        intervals, and ``curves`` counts the curves behind the row. ``absolute error`` is
+        the forecaster's mean absolute error. ``interval score`` is the intervals' mean
+        width, plus 2 / (1 - level) times the mean distance outside them: lower is better.
 
     See Also:
         :class:`CurveForecaster`, :doc:`/forecasting`
@@ -96,16 +103,26 @@ def evaluate_forecasts(
     if model.missing == "raise":  # Any gaps that are left are skipped periods.
         model.missing = "pairwise"
     warn_of_working_days(truth.labels, check_periods(model.periods, len(curves)))
-    with muted(OutlierWarning, LabelWarning):
-        records = _roll(
-            model, curves, truth, range(first, len(curves)), steps, level, progress
-        )
+    table = None
+    if covariates is not None:
+        table = for_curves(as_table(covariates), X, truth.labels, truth.counts() > 0)
+        tested = first + np.flatnonzero(truth.counts()[first:])
+        labels = [truth.labels[k] or k for k in tested.tolist()]
+        check_known(table.iloc[tested], labels, "Fill it in, or make that curve NaN.")
+        table = table.reset_index(drop=True)
+    with (
+        muted(OutlierWarning, LabelWarning),
+        muted(AccuracyWarning, MissingDataWarning, after_first=True),
+    ):
+        origins = range(first, len(curves))
+        records = _roll(model, curves, table, truth, origins, steps, level, progress)
     return _summarise(records, truth.names)
 
 
 def _roll(
     model: CurveForecaster,
     curves: FData,
+    table: pd.DataFrame | None,
     truth: Readings,
     origins: range,
     steps: int,
@@ -118,8 +135,12 @@ def _roll(
         ahead = range(origin, min(origin + steps, len(curves)))
         if bounds[origin] == bounds[ahead.stop]:
             continue
+        past = future = None
+        if table is not None:  # A period without a curve is not judged, so any row will do.
+            past, future = table[:origin], table[origin : ahead.stop].bfill().ffill()
         try:
-            forecast = model.fit(curves[:origin]).forecast(len(ahead), level)
+            model.fit(curves[:origin], covariates=past)
+            forecast = model.forecast(len(ahead), level, covariates=future)
         except ValueError as error:
             raise ValueError(
                 f"The forecast from the first {origin} curves failed. {error}"
@@ -133,11 +154,12 @@ def _roll(
             mean, lower, upper, *others = _interpolated(shown, grid, points)
             squares = (np.array([mean, *others]) - values) ** 2
             inside = (lower <= values) & (values <= upper)
+            outside = np.abs(values - np.clip(values, lower, upper))
+            score = upper - lower + 2 / (1 - level) * outside
+            losses = np.array([*squares, inside, np.abs(mean - values), score])
             for i, read in enumerate(~np.isnan(values.T)):
-                sums = squares[:, read, i].sum(axis=1)
-                records.append(
-                    [step + 1, i, *sums, inside[read, i].sum(), read.sum(), read.any()]
-                )
+                sums = losses[:, read, i].sum(axis=1)
+                records.append([step + 1, i, *sums, read.sum(), read.any()])
     return records
 
 
@@ -149,7 +171,7 @@ def _read(X: CurvesLike, missing: Missing) -> tuple[FData, Readings]:
         return replace(truth, labels=[None] * truth.n_curves).to_fdata(), truth
     data = as_coefficients(X)
     if smoother is None:
-        data.observed(missing)
+        split_unfinished(data, None, missing)
     curves = shown = data.space.to_fdata(np.asarray(data.rows, dtype=float))
     if isinstance(curves, FDataBasis):
         points = data.space.display_points()
@@ -194,12 +216,20 @@ def _summarise(records: list[list[float]], names: Names) -> pd.DataFrame:
         raise ValueError(
             "No test curve has data. Raise test_size, or drop the empty curves at the end."
         )
-    means = ["forecaster", "mean", "last curve", "coverage"]
+    means = [
+        "forecaster",
+        "mean",
+        "last curve",
+        "coverage",
+        "absolute error",
+        "interval score",
+    ]
     table = pd.DataFrame(
         records, columns=["step", "coordinate", *means, "values", "curves"]
     )
     table = table.groupby(["step", "coordinate"]).sum()
     table[means] = table[means].div(table.pop("values"), axis=0)
+    table.insert(means.index("coverage") + 1, "curves", table.pop("curves"))
     if len(names.coordinates) == 1:
         return table.droplevel("coordinate")
     return table.rename(index=lambda i: value_label(names, i), level="coordinate")

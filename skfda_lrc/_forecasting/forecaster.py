@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Self
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, Self
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 from skfda.representation import FData
 from sklearn.base import BaseEstimator, clone
 from sklearn.utils.validation import check_is_fitted
 
 from .._common import (
+    MOST_DRAWS,
     MOST_STEPS,
     Floats,
     Integers,
+    RandomStateLike,
+    as_generator,
     check_choice,
     check_count,
     check_level,
@@ -21,18 +27,22 @@ from .._common import (
 )
 from .._decomposition.fpca import LongRunFPCA
 from .._estimators.kernel import LongRunCovariance
-from .._estimators.missing import Missing, read_smoothed
+from .._estimators.missing import Missing
+from .._functional.grid_space import GridSpace, flatten_grid
 from .._input.coefficients import CurvesLike
-from .._input.tables.containers import record_features
+from .._input.tables.containers import as_pandas, record_features
 from .._input.tables.labels import next_labels
 from .._math.sums.chunks import refuse_chunked
 from .._math.sums.threads import single_threaded
+from .._preprocessing.covariates import CovariatesLike
 from .._storage import Stored
 from ..exceptions import OutlierWarning, StationarityWarning
 from .autoregression import AveragedAutoregression
 from .history import History
-from .intervals import ForecastModel, interval_widths
-from .result import Forecast
+from .known import check_bounds, future_design, past_design, warn_if_negative
+from .paths import ForecastModel, Future
+from .reading import Record, read_given, warn_if_far
+from .result import RECENT, Forecast
 from .score_models import ScoreModel, ScoreModels
 
 
@@ -50,9 +60,12 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
             model instead. A copy is fitted. This needs statsmodels.
         score_model: That model: ``"arima"``, or ``"ets"`` for exponential smoothing. Its
             form is chosen by AICc.
-        missing: ``"pairwise"`` takes wholly missing curves; ``"raise"`` refuses any gap;
-            ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings too, and forecasts
-            the smoothed curves.
+        missing: ``"pairwise"`` takes wholly missing curves and an unfinished last one;
+            ``"raise"`` refuses any gap; ``"smooth"`` or a :class:`.CurveSmoother` takes raw
+            readings too, and forecasts the smoothed curves.
+        bounds: The least and the greatest possible value, such as ``(0, None)`` for counts.
+            Each may be None, or hold a value for each coordinate. Forecasts, intervals and
+            paths are cut off there, so curves in a basis are then forecast on a fine grid.
 
     Attributes:
         components_ (LongRunFPCA | None): The fitted components, if any were given.
@@ -63,7 +76,8 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
 
     References:
         :doc:`Hansen and Racine (2012) </references>`,
-        :doc:`Shang (2020) </references>`
+        :doc:`Shang (2020) </references>`,
+        :doc:`Shang and Hyndman (2011) </references>`
 
     Examples:
         >>> from skfda_lrc.datasets import load_el_nino
@@ -78,89 +92,246 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         components: LongRunFPCA | None = None,
         score_model: ScoreModel = "arima",
         missing: Missing = "pairwise",
+        bounds: tuple[ArrayLike | None, ArrayLike | None] | None = None,
     ) -> None:
         self.periods = periods
         self.components = components
         self.score_model = score_model
         self.missing = missing
+        self.bounds = bounds
 
-    def fit(self, X: CurvesLike, y: object = None) -> Self:
+    def fit(
+        self, X: CurvesLike, y: object = None, *, covariates: CovariatesLike | None = None
+    ) -> Self:
         """Learn from curves in time order.
 
         Args:
-            X: One curve in each row, oldest first.
+            X: One curve in each row, oldest first. The last may stop early. It is then
+                completed from its readings, and forecasts begin with the curve after it.
             y: Ignored; a pipeline passes it.
+            covariates: Numbers or categories that are known in advance, such as holidays,
+                with a row for each curve. They are read as :class:`.LongRunRegression`
+                reads them.
 
         Returns:
             This forecaster, fitted.
         """
         refuse_chunked(X, "Forecasting")
         self._check_arguments()
-        data, smoother = read_smoothed(X, self.missing)
-        history, rows, times = History.read(data, self.periods, self.components is None)
-        space, components = history.space, None
+        record = Record.read(X, self.missing)
+        bounds = check_bounds(self.bounds, record.extremes)
+        encoding, design = past_design(covariates, X, record, self.missing)
+        history, rows, times = History.read(
+            record, design, encoding.names, self.periods, self.components is None
+        )
+        components = None
         model: ForecastModel
         with single_threaded():  # The matrices are small.
             if self.components is None:
-                model = AveragedAutoregression.fit(
-                    rows, times, space.end_values(), history.periods
-                )
+                ends = history.space.end_values()
+                model = AveragedAutoregression.fit(rows, times, ends, history.periods)
             else:
                 components, axes = _fit_components(self.components, history, rows, times)
                 model = ScoreModels.fit(rows, times, axes, self.score_model)
-        self._history, self._model = history, model
-        self.components_, self.smoother_ = components, smoother
+        self._history, self._model, self._encoding = history, model, encoding
+        self._bounds, self.components_, self.smoother_ = bounds, components, record.smoother
+        with as_pandas(X) as table:
+            self._columns = list(table.columns) if isinstance(table, pd.DataFrame) else None
         record_features(self, X)
         return self
 
-    def predict(self, steps: int = 1) -> FData:
+    def predict(
+        self,
+        steps: int = 1,
+        *,
+        covariates: CovariatesLike | None = None,
+        given: CurvesLike | None = None,
+    ) -> FData:
         """Forecast the curves that follow the last row of the fit.
 
         Args:
             steps: How many.
+            covariates: Their covariates, if the fit had any: a row for each step, or a
+                dated table that holds those dates.
+            given: The first readings of the next curve: one curve with NaN elsewhere, or
+                raw readings. They update the forecasts without a new fit.
 
         Returns:
             The curves, on the grid or basis of the fit, or in the smoother's. They have
             the next labels, if those were dates or whole numbers.
         """
-        check_is_fitted(self)
-        steps, history = check_count("steps", steps, most=MOST_STEPS), self._history
-        last = np.array([len(self._model.rows) - 1])
+        future, baseline, labels = self._future(steps, covariates, given)
         with single_threaded():
-            paths = list(self._model.paths(last, history.n_missing_at_end + steps))
-        rows = np.concatenate(paths[history.n_missing_at_end :])
-        labels = next_labels(history.labels, steps)
-        return history.space.to_fdata(history.next_curves(rows), labels)
+            rows = future.expected()[-len(baseline) :]
+        return self._curves(baseline + self._history.departures(rows), labels)
 
     def forecast(
-        self, steps: int = 1, level: float = 0.8, *, simultaneous: bool = False
+        self,
+        steps: int = 1,
+        level: float = 0.8,
+        *,
+        simultaneous: bool = False,
+        covariates: CovariatesLike | None = None,
+        given: CurvesLike | None = None,
     ) -> Forecast:
-        """Forecast the next curves, with intervals from the model's past errors.
+        """Forecast the next curves, with intervals from simulated paths.
 
         Args:
-            steps: How many curves. The series must show enough errors that far ahead.
+            steps: How many curves: at most as many as the series has.
             level: The chance that an interval holds the value.
             simultaneous: Whether that chance is for each step's whole curve.
+            covariates: Their covariates, if the fit had any: a row for each step, or a
+                dated table that holds those dates.
+            given: The first readings of the next curve: one curve with NaN elsewhere, or
+                raw readings. They update the forecasts without a new fit.
 
         Returns:
             The forecasts and their intervals.
         """
-        check_is_fitted(self)
-        steps, level = check_count("steps", steps, most=MOST_STEPS), check_level(level)
+        level = check_level(level)
         check_choice("simultaneous", simultaneous, (False, True))
+        future, baseline, labels = self._future(steps, covariates, given, paths=True)
         history, space = self._history, self._history.space
-        points = space.display_points()
-        with single_threaded():
-            widths = interval_widths(history, self._model, steps, level, simultaneous)
-        curves = self.predict(steps)
-        mean = space.evaluate(space.coefficients_of(curves), points)
-        labels = history.labels and history.labels[-len(history.recent) :]
-        centre, lower, upper = (
-            space.on_grid(mean + sign * widths, points, curves.sample_names)
-            for sign in (0, -1, 1)
+        points, skipped, part = (
+            space.display_points(),
+            history.n_missing_at_end,
+            history.unfinished,
         )
-        recent = space.on_grid(space.evaluate(history.recent, points), points, labels)
-        return Forecast(centre, lower, upper, level, bool(simultaneous), recent)
+        first = skipped if part is None else part.step
+        with single_threaded():
+            widths, rows = future.widths(first, level, simultaneous), future.expected()
+        shown = history.shown
+        past = space.on_grid(
+            shown, points, history.labels and history.labels[-len(shown) :]
+        )
+
+        def result(centres: Floats, widths: Floats, labels: list[Any] | None) -> Forecast:
+            values = space.evaluate(centres, points)
+            mean, lower, upper = (
+                space.on_grid(self._bounded(values + sign * widths), points, labels)
+                for sign in (0, -1, 1)
+            )
+            return Forecast(
+                mean, lower, upper, level, bool(simultaneous), past[-RECENT:], past
+            )
+
+        centres = baseline + history.departures(rows[skipped:])
+        found = result(centres, widths[skipped - first :], labels)
+        if self._bounds is None:
+            warn_if_negative(found.lower.data_matrix, history.extremes)
+        if part is None:
+            return found
+        period = np.array([history.n_periods - skipped + first])
+        centre = history.baseline(period, history.design[period]) + history.departures(
+            rows[[first]]
+        )
+        label = [history.labels[first - skipped]] if history.labels else None
+        return replace(found, unfinished=result(centre, widths[:1], label))
+
+    def simulate(
+        self,
+        steps: int = 1,
+        n_paths: int = 1000,
+        *,
+        covariates: CovariatesLike | None = None,
+        given: CurvesLike | None = None,
+        random_state: RandomStateLike = 0,
+    ) -> list[FData]:
+        """Draw whole future paths, for an interval of a total, a peak or the like.
+
+        Args:
+            steps: The number of curves in a path: at most as many as the series has.
+            n_paths: How many paths.
+            covariates: Their covariates, if the fit had any: a row for each step, or a
+                dated table that holds those dates.
+            given: The first readings of the next curve: one curve with NaN elsewhere, or
+                raw readings.
+            random_state: A seed or a generator. The default makes results repeatable.
+
+        Returns:
+            The paths. Each is ``steps`` curves, like those of :meth:`predict`.
+        """
+        future, baseline, labels = self._future(steps, covariates, given, paths=True)
+        count = check_count("n_paths", n_paths, most=MOST_DRAWS // future.length)
+        with single_threaded():
+            rows = list(future.paths(count, as_generator(random_state)))[-len(baseline) :]
+        paths = np.stack(list(map(self._history.departures, rows)), axis=1) + baseline
+        return [self._curves(path, labels) for path in paths]
+
+    @property
+    def residuals_(self) -> FData:
+        """Each curve less its one-step forecast; NaN unless the one before was observed."""
+        return self._in_sample(
+            lambda periods, rows, expected: self._history.departures(rows - expected)
+        )
+
+    @property
+    def fitted_(self) -> FData:
+        """The one-step forecast of each curve, from the model fitted to all of them."""
+
+        def curves(periods: Integers, rows: Floats, expected: Floats) -> Floats:
+            usual = self._history.baseline(periods, self._history.design[periods])
+            return usual + self._history.departures(expected)
+
+        return self._in_sample(curves)
+
+    def _in_sample(self, curves: Callable[[Integers, Floats, Floats], Floats]) -> FData:
+        check_is_fitted(self)
+        history, model = self._history, self._model
+        origins = np.flatnonzero(np.diff(model.times) == 1)
+        periods, expected = model.times[origins + 1], next(model.paths(origins, 1))
+        rows = np.full((history.n_before + history.n_periods, history.space.size), np.nan)
+        rows[history.n_before + periods] = curves(
+            periods, model.rows[origins + 1], expected
+        )
+        is_labelled = history.labels and len(history.labels) == len(rows)
+        return history.space.to_fdata(rows, history.labels if is_labelled else None)
+
+    def _future(
+        self,
+        steps: int,
+        covariates: CovariatesLike | None,
+        given: CurvesLike | None,
+        paths: bool = False,
+    ) -> tuple[Future, Floats, list[Any] | None]:
+        """Return the periods to come, and the baseline and labels of those asked for."""
+        check_is_fitted(self)
+        steps, history = check_count("steps", steps, most=MOST_STEPS), self._history
+        length = history.n_missing_at_end + steps
+        if paths and length > history.n_periods:
+            raise ValueError(
+                f"A series of {history.n_periods} periods cannot tell the errors {length} "
+                "periods after an observed curve. Use fewer steps; predict needs no errors."
+            )
+        labels = next_labels(history.labels, steps)
+        design = future_design(covariates, self._encoding, steps, labels)
+        parts = [history.unfinished] if history.unfinished else []
+        if given is not None:
+            label = labels[0] if labels else None
+            points, values = read_given(
+                given, history.space, self.smoother_, self._columns, label
+            )
+            warn_if_far(values, history.extremes)
+            if len(points):
+                parts.append(
+                    history.part_curve(
+                        history.n_periods, design[0], points, values, self.smoother_
+                    )
+                )
+        baseline = history.baseline(history.n_periods + np.arange(steps), design)
+        return Future(history, self._model, parts, length), baseline, labels
+
+    def _bounded(self, values: Floats) -> Floats:
+        return values if self._bounds is None else np.clip(values, *self._bounds)
+
+    def _curves(self, rows: Floats, labels: list[Any] | None) -> FData:
+        space = self._history.space
+        if self._bounds is None or not np.isfinite(self._bounds).any():
+            return space.to_fdata(rows, labels)
+        values = self._bounded(space.evaluate(rows, space.display_points()))
+        if isinstance(space, GridSpace):
+            return space.to_fdata(flatten_grid(values), labels)
+        return space.on_grid(values, space.display_points(), labels)
 
     def _check_arguments(self) -> None:
         check_choice("score_model", self.score_model, ("arima", "ets"))

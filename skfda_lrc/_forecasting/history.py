@@ -2,28 +2,48 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .._common import Floats, Integers, warn
 from .._functional.space import FunctionSpace
-from .._input.coefficients import Coefficients
-from .._input.tables.labels import RECENT_LABELS, warn_of_working_days
+from .._input.tables.labels import warn_of_working_days
 from .._math import seasons
 from .._math.norms import norm
+from .._preprocessing.covariates import check_columns
+from .._smoothing.smoother import CurveSmoother
 from .._storage import Stored
 from ..exceptions import MissingDataWarning
+from .effects import covariate_effects
+from .reading import Record
 
 #: A fit needs this many observed curves, and one more for each term of the cycles.
 _FEWEST_CURVES = 6
-#: A forecast shows the 7 curves before it.
-_RECENT = 7
 #: Convention. It warns if this share of a cycle, and more than a weekend, was never
 #: observed.
 _UNSEEN_SHARE, _WEEKEND = 0.25, 2
+
+
+@dataclass(frozen=True, eq=False)
+class PartCurve(Stored):
+    """The first readings of a curve.
+
+    Attributes:
+        step: How many periods lie between the last whole curve and this one.
+        points: Where it was read.
+        values: Points x coordinates, with NaN where one was not read.
+        departures: Those less the mean, the cycles and the covariates' effect.
+        noise: The variance of a reading about the smooth curve, for each coordinate.
+    """
+
+    step: int
+    points: Floats
+    values: Floats
+    departures: Floats
+    noise: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +59,13 @@ class History(Stored):
         units: A divisor for each coefficient.
         n_periods: The number of periods from the first observed curve to the end.
         n_missing_at_end: How many of them follow the last observed curve.
-        recent: The coefficients of the last curves.
-        labels: The last labels, or None.
+        shown: The last curves at the display points, with NaN where nothing was read.
+        labels: The curves' labels, or None.
+        n_before: How many empty periods precede the first observed curve.
+        extremes: The least and the greatest reading of each coordinate, or NaN if unknown.
+        design: The covariates of each period, as numbers.
+        effects: The coefficients of each one's effect.
+        unfinished: The readings of an unfinished last curve, if there is one.
     """
 
     space: FunctionSpace
@@ -51,26 +76,50 @@ class History(Stored):
     units: Floats
     n_periods: int
     n_missing_at_end: int
-    recent: Floats
+    shown: Floats
     labels: Sequence[Any] | None
+    n_before: int
+    extremes: Floats
+    design: Floats
+    effects: Floats
+    unfinished: PartCurve | None = None
 
     @classmethod
     def read(
-        cls, data: Coefficients, periods: float | Sequence[float], standardise: bool
+        cls,
+        record: Record,
+        design: Floats,
+        names: list[Hashable],
+        periods: float | Sequence[float],
+        standardise: bool,
     ) -> tuple[History, Floats, Integers]:
         """Return the history, and the observed rows with their periods.
 
         With ``standardise``, each coordinate's steps get the size 1, whatever its units.
         """
+        data = record.data
         space, rows = data.space, np.asarray(data.rows, dtype=float)
-        seen = np.flatnonzero(~np.isnan(rows[:, 0]))
-        _check_count(len(seen), 0)
-        rows, times = rows[seen[0] :], seen - seen[0]
+        seen = np.flatnonzero(~np.isnan(rows[:, 0]) & ~np.isnan(design).any(axis=1))
+        _check_count(len(seen))
+        rows, design, times = rows[seen[0] :], design[seen[0] :], seen - seen[0]
         lengths = seasons.check_periods(periods, times[-1] + 1)
         warn_of_working_days(data.labels, lengths)
         frequencies = np.concatenate([[], *map(seasons.harmonics, lengths)])
         terms = seasons.fourier_terms(np.arange(len(rows), dtype=float), frequencies)
-        _check_count(len(seen), terms.shape[1])
+        _check_count(len(seen), terms.shape[1], len(names))
+        effects = np.zeros((0, space.size))
+        if names:
+            others = np.column_stack([np.ones(len(times)), terms[times]])
+            check_columns(
+                design[times], names, others, "the mean" + " and the cycles" * bool(lengths)
+            )
+            metric = space.to_orthonormal(
+                (rows[times] - rows[0]) / _units(space, rows[times])
+            )
+            effects = covariate_effects(
+                rows[times], times, design[times], terms[times], metric
+            )
+            rows = rows - design @ effects
         amplitudes, left = np.zeros((0, space.size)), rows[times]
         if lengths:
             _warn_of_unseen_phases(times, lengths)
@@ -96,20 +145,55 @@ class History(Stored):
             units=units,
             n_periods=len(rows),
             n_missing_at_end=len(rows) - 1 - int(times[-1]),
-            recent=rows[-_RECENT:].copy(),
-            labels=None if data.labels is None else list(data.labels[-RECENT_LABELS:]),
+            shown=record.shown,
+            labels=None
+            if data.labels is None or data.labels[0] is None
+            else list(data.labels),
+            n_before=int(seen[0]),
+            extremes=record.extremes,
+            design=design,
+            effects=effects,
         )
-        return history, space.to_orthonormal((left - mean) / units), times
+        if record.unfinished:
+            position, points, values = record.unfinished
+            period = position - history.n_before
+            part = history.part_curve(
+                period, design[period], points, values, record.smoother
+            )
+            history = replace(history, unfinished=part)
+        return history, history.to_rows(left - mean), times
+
+    @property
+    def n_parameters(self) -> int:
+        """The number of terms in the cycles and the covariates' effect."""
+        return len(self.amplitudes) + int(self.effects.any(axis=1).sum())
+
+    def to_rows(self, coefficients: Floats) -> Floats:
+        """Turn departures, as coefficients, into a model's rows."""
+        return self.space.to_orthonormal(coefficients / self.units)
 
     def departures(self, rows: Floats) -> Floats:
         """Turn a model's rows into coefficients, without the mean and the cycles."""
         return self.space.from_orthonormal(rows) * self.units
 
-    def next_curves(self, rows: Floats) -> Floats:
-        """Turn a model's rows for the next periods into the coefficients of curves."""
-        times = self.n_periods + np.arange(len(rows), dtype=float)
-        cycles = seasons.fourier_terms(times, self.frequencies) @ self.amplitudes
-        return self.mean + cycles + self.departures(rows)
+    def baseline(self, periods: Integers, design: Floats) -> Floats:
+        """Return the mean, the cycles and the covariates' effect in some periods."""
+        terms = seasons.fourier_terms(periods.astype(float), self.frequencies)
+        return np.asarray(self.mean + terms @ self.amplitudes + design @ self.effects)
+
+    def part_curve(
+        self,
+        period: int,
+        design: Floats,
+        points: Floats,
+        values: Floats,
+        smoother: CurveSmoother | None,
+    ) -> PartCurve:
+        """Prepare the readings of one period, which has these covariates."""
+        usual = self.space.evaluate(self.baseline(np.array([period]), design), points)[0]
+        noise = np.zeros(values.shape[1]) + (smoother.residual_variance_ if smoother else 0)
+        step = period - self.n_periods + self.n_missing_at_end
+        return PartCurve(step, points, values, values - usual, noise)
 
 
 def _units(space: FunctionSpace, rows: Floats) -> Floats:
@@ -135,13 +219,13 @@ def _warn_of_unseen_phases(times: Integers, periods: list[float]) -> None:
             )
 
 
-def _check_count(n_observed: int, n_terms: int) -> None:
+def _check_count(n_observed: int, n_waves: int = 0, n_covariates: int = 0) -> None:
+    n_terms = n_waves + n_covariates
     if n_observed < _FEWEST_CURVES + n_terms:
-        cause, remedy = (
-            (" with these periods", ", or fewer periods") if n_terms else ("", "")
-        )
+        terms = ["periods"] * bool(n_waves) + ["covariates"] * bool(n_covariates)
+        cause = f" with these {' and '.join(terms)}" if terms else ""
         raise ValueError(
             f"A forecast{cause} needs at least {_FEWEST_CURVES + n_terms} curves, and X "
-            f"has {n_observed} with data. Pass a longer series{remedy}, one curve in each "
-            "row."
+            f"has {n_observed} with data. Pass a longer series, one curve in each row"
+            f"{', or use fewer terms' * bool(n_terms)}."
         )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any, Literal, TypeAlias
@@ -11,6 +11,7 @@ import numpy as np
 
 from .._common import Floats, Integers, ignoring_warnings
 from .._storage import Stored
+from .autoregression import Outcome
 
 ScoreModel: TypeAlias = Literal["arima", "ets"]
 
@@ -62,16 +63,17 @@ class ScalarModel(Stored):
             )
         return min(fits, key=lambda pair: pair[0])[1]
 
-    def paths(self, starts: Integers, steps: int) -> Floats:
-        """Return origins x steps, for the first period to forecast from each origin."""
-        fit = _build(self.kind, self.series, self.options).filter(
-            self.parameters, cov_type="none"
-        )
-        return np.array(
-            [
-                fit.predict(t, t + steps - 1, dynamic=t < len(self.series))
-                for t in starts.tolist()
-            ]
+    def forecasts(self, start: int, steps: int, further: Sequence[float] = ()) -> Floats:
+        """Return one-step forecasts within the series, and later ones beyond its end."""
+        model = _build(self.kind, np.append(self.series, further), self.options)
+        fit = model.filter(self.parameters, cov_type="none")
+        return np.asarray(fit.predict(start, start + steps - 1))
+
+    def responses(self, steps: int) -> Floats:
+        """Return how much a shock of 1 moves each later forecast."""
+        plain = self.forecasts(len(self.series), steps + 1)
+        return np.asarray(
+            self.forecasts(len(self.series) + 1, steps, [plain[0] + 1]) - plain[1:]
         )
 
 
@@ -91,9 +93,6 @@ class ScoreModels(Stored):
     loadings: Floats
     models: list[ScalarModel]
 
-    #: Intervals come from the errors at the last 100 origins, at most. Each costs a filter.
-    most_origins = 100
-
     @classmethod
     def fit(
         cls, rows: Floats, times: Integers, axes: Floats, kind: ScoreModel
@@ -111,12 +110,25 @@ class ScoreModels(Stored):
         """The number of parameters of one model, on average."""
         return sum(len(m.parameters) for m in self.models) / max(len(self.models), 1)
 
-    def paths(self, origins: Integers, steps: int) -> Iterator[Floats]:
-        """Yield the forecasts from some rows, a period further each time."""
-        scores = np.empty((steps, len(origins), len(self.models)))
+    def paths(
+        self, origins: Integers, steps: int, outcome: Outcome | None = None
+    ) -> Iterator[Floats]:
+        """Yield the paths from the last row, or the first step from any rows."""
+        starts, size = self.times[origins] + 1, len(self.models)
+        scores, responses = (
+            np.empty((starts.max() + steps, size)),
+            np.empty((steps, 1, size)),
+        )
         for k, model in enumerate(self.models):
-            scores[..., k] = model.paths(self.times[origins] + 1, steps).T
-        return (step @ self.loadings for step in scores)
+            scores[:, k] = model.forecasts(0, len(scores))
+            responses[:, 0, k] = model.responses(steps)
+        moved = np.zeros((steps, len(origins), size))
+        to_scores = self.loadings.T / np.sum(self.loadings**2, axis=1)
+        for step in range(steps):
+            expected = (scores[starts + step] + moved[step]) @ self.loadings
+            yield (rows := outcome(step, expected) if outcome else expected)
+            if (shocks := (rows - expected) @ to_scores).any():
+                moved[step + 1 :] += responses[: steps - step - 1] * shocks
 
 
 def _import_statsmodels() -> Any:

@@ -138,6 +138,11 @@ def as_coefficients(
     if isinstance(X, FData):
         return _read_fdata(X, quadrature, arrange)
     rows = as_real(X)
+    if not rows.ndim:
+        raise ValueError(
+            f"X is the single number {rows}, and not curves. To forecast with the last "
+            "step of a pipeline, call pipeline[-1].predict(steps)."
+        )
     if rows.ndim != 2 or not rows.shape[1]:
         raise ValueError(
             f"X has shape {rows.shape}. Pass a 2-D array with one curve in each row, "

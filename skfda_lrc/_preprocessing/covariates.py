@@ -95,15 +95,15 @@ def has_labels(table: pd.DataFrame) -> bool:
 def by_label(table: pd.DataFrame, labels: Sequence[Any], needed: Flags) -> pd.DataFrame:
     """Return the row for each label. Others are ignored, and a needed one must exist."""
     wanted, index = (
-        _keys(pd.Index(list(labels), tupleize_cols=False)),
+        label_keys(labels),
         row_labels(table.index),
     )
-    keys = _keys(index)
+    keys = label_keys(index)
     if not wanted.isin(keys).any() and (clock := local_times(index)) is not None:
         try:  # Curves of months or years, and covariates with a date in each.
             keys = clock.to_period(pd.Period(str(labels[-1])).freq).astype(str)
         except ValueError:
-            keys = _keys(index)
+            keys = label_keys(index)
     relevant = keys.isin(wanted)
     table, keys = table[relevant], keys[relevant]
     if keys.has_duplicates:
@@ -133,8 +133,9 @@ def _same_set(first: pd.Index, second: pd.Index) -> bool:
     return len(first) == len(second) and first.is_unique and first.isin(second).all()
 
 
-def _keys(labels: pd.Index) -> pd.Index:
+def label_keys(given: Sequence[Any] | pd.Index) -> pd.Index:
     """Write labels so that equal dates are equal text, whatever their type or format."""
+    labels = pd.Index(given, tupleize_cols=False)
     if (
         isinstance(labels, pd.PeriodIndex)
         or labels.astype(str).str.fullmatch(r"\d{4}-\d\d").all()

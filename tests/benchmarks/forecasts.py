@@ -1,6 +1,6 @@
 """Accuracy, coverage and speed of the forecaster.
 
-python tests/benchmarks/forecasts.py [accuracy] [coverage] [speed]
+python tests/benchmarks/forecasts.py [accuracy] [updating] [coverage] [drift] [speed]
 """
 
 import sys
@@ -14,6 +14,7 @@ from joblib import Parallel, delayed
 from measure import far, report, seconds
 
 from skfda_lrc import CurveForecaster, LongRunFPCA, datasets, long_run_covariance
+from skfda_lrc.simulation import FunctionalARMA
 
 STEPS = 7
 
@@ -78,7 +79,7 @@ def compare(series, recipe=False):
         report("mean coverage of 80% intervals", table["coverage"].mean())
 
 
-def accuracy():
+def shipped():
     def cut(readings, length):
         """Fill gaps from the curve's own readings, so that nothing comes from later."""
         rows = readings.to_numpy()[: len(readings) // length * length].reshape(-1, length)
@@ -88,13 +89,48 @@ def accuracy():
         datasets.load_jfk_weather().tz_convert("EST").resample("h").mean()["2013-01-02":]
     )
     months = datasets.load_co2().resample("MS").mean()["1959":]
-    series = {
+    return {
         "El Niño": (datasets.load_el_nino().data_matrix[..., 0], []),
         "CO2": (cut(months, 12), []),
         "Departures": (datasets.load_departures().data_matrix[..., 0], [7]),
         **{f"JFK {k}": (cut(hours[k], 24), []) for k in ("temp", "humid", "pressure")},
     }
-    compare(series, recipe=True)
+
+
+def accuracy():
+    compare(shipped(), recipe=True)
+
+
+def updating():
+    def outcomes(X, periods, origin):
+        warnings.simplefilter("ignore")
+        model, found = CurveForecaster(periods).fit(X[:origin]), {}
+        plain = model.predict(2).data_matrix[..., 0]
+        for read in (1, 4, 12, 22):
+            given = np.where(np.arange(24) < read, X[origin], np.nan)
+            result = model.forecast(2, given=given)
+            mean, lower, upper = (
+                f.data_matrix[..., 0] for f in (result.mean, result.lower, result.upper)
+            )
+            truth = X[origin : origin + 2]
+            inside = (lower <= truth) & (truth <= upper)
+            for day, part in ("rest", np.s_[0, read:]), ("next", np.s_[1]):
+                found[day, read] = {
+                    "error": np.mean((mean - truth)[part] ** 2),
+                    "plain": np.mean((plain - truth)[part] ** 2),
+                    "covered": 100 * inside[part].mean(),
+                }
+        return pd.DataFrame(found).T
+
+    tables = {}
+    for name, (X, periods) in shipped().items():
+        if X.shape[1] == 24:
+            origins = range(len(X) // 2, len(X) - 1)
+            parts = Parallel(-1)(delayed(outcomes)(X, periods, t) for t in origins)
+            tables[name] = pd.concat(parts).groupby(level=[0, 1]).mean()
+    table = pd.concat(tables)
+    table["error"] *= 100 / table.pop("plain")
+    show("By hours read: error in percent of the plain one, and coverage", table.unstack(0))
 
 
 def coverage():
@@ -120,6 +156,27 @@ def coverage():
     show("Means over the processes", table.groupby(level=[1, 2]).mean())
 
 
+def drift():
+    from lifelike import for_inference
+
+    def covered(process, shape, seed):
+        X = draw(process, 70, seed)
+        X = X / X.std()
+        X = {"as it is": X, "summed": X.cumsum(axis=0)}[shape]
+        X = X + np.arange(70)[:, None] / 2
+        result = CurveForecaster().fit(X[:50]).forecast(20)
+        lower, upper = (e.data_matrix[..., 0] for e in (result.lower, result.upper))
+        shares = np.mean((lower <= X[50:]) & (X[50:] <= upper), axis=1)
+        return {step: shares[step - 1] for step in (1, 5, 20)}
+
+    processes = for_inference(judging=True)
+    processes |= {f"Brownian, {n} points": FunctionalARMA(n_points=n) for n in (2, 21)}
+    keys = product(processes, ("as it is", "summed"))
+    table = rates(covered, {key: [processes[key[0]], key[1]] for key in keys}, 400)
+    show("Covered at 80%, after 50 curves with a drift", table)
+    show("Means over the processes", table.groupby(level=1).mean())
+
+
 def speed():
     def forecast(X):
         return CurveForecaster([7]).fit(X).forecast(STEPS)
@@ -133,6 +190,6 @@ def speed():
 
 
 if __name__ == "__main__":
-    for part in (accuracy, coverage, speed):
+    for part in (accuracy, updating, coverage, drift, speed):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

@@ -9,7 +9,7 @@ from scipy.stats import norm
 from sklearn.linear_model import Ridge
 from sklearn.model_selection import LeaveOneOut, cross_val_predict
 
-from skfda_lrc._forecasting import intervals
+from skfda_lrc._forecasting import paths
 from skfda_lrc._forecasting.autoregression import AveragedAutoregression, Regressors
 from skfda_lrc._forecasting.averaging import NestedRidge, jackknife_weights
 from skfda_lrc._forecasting.levels import running_means
@@ -79,15 +79,6 @@ def test_stability_matches_the_roots_of_an_ar2():
 def test_half_widths_match_normal_quantiles():
     scales = np.array([1.0, 5, 0, 0.1])[:, None]
     errors = np.random.default_rng(0).normal(size=(20_000, 4, 1)) * scales
-    assert_close(intervals.half_widths(errors, 0.8, False), norm.isf(0.1) * scales, 0.02)
+    assert_close(paths.half_widths(errors, 0.8, False), norm.isf(0.1) * scales, 0.02)
     sidak = norm.isf((1 - 0.8 ** (1 / 3)) / 2)
-    assert_close(intervals.half_widths(errors, 0.8, True), sidak * scales, 0.02)
-
-
-def test_optimism_matches_a_random_walk_with_a_fitted_drift():
-    walks = np.random.default_rng(0).normal(size=(70, 20_000)).cumsum(axis=0)
-    past, steps = walks[:60], np.arange(1, 9)
-    drift = (past[-1] - past[0]) / 59
-    fitted = np.array([np.mean((past[h:] - past[:-h] - h * drift) ** 2) for h in steps])
-    new = np.array([np.mean((walks[59 + h] - past[-1] - h * drift) ** 2) for h in steps])
-    assert_close(intervals.optimism(60, 1, fitted), np.sqrt(new / fitted), 0.03)
+    assert_close(paths.half_widths(errors, 0.8, True), sidak * scales, 0.02)

@@ -25,8 +25,11 @@ def test_matches_a_loop():
         )
         past = Y[:origin][~np.isnan(Y[:origin, 0])]
         squares = [(f - truth) ** 2 for f in (mean, past.mean(axis=0), past[-1])]
-        rows.append([*squares, ((lower <= truth) & (truth <= upper)) + 0 * truth])
-    assert found.loc[2].tolist() == pytest.approx([*np.nanmean(rows, axis=(0, 2)), 8])
+        inside = ((lower <= truth) & (truth <= upper)) + 0 * truth
+        misses = np.maximum(lower - truth, 0) + np.maximum(truth - upper, 0)
+        rows.append([*squares, inside, np.abs(mean - truth), upper - lower + 5 * misses])
+    expected = np.insert(np.nanmean(rows, axis=(0, 2)), 4, 8)
+    assert found.loc[2].tolist() == pytest.approx(expected)
 
 
 def test_el_nino_beats_the_peers():

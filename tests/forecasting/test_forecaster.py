@@ -118,7 +118,9 @@ def test_a_grid_and_a_basis_agree():
     assert model.predict(2).basis == basis
     ours = model.forecast(2)
     grid = CurveForecaster([5]).fit(curves.to_grid(ours.mean.grid_points)).forecast(2)
-    assert_close(ours.lower.data_matrix, grid.lower.data_matrix, 1e-7)
+    assert_close(ours.mean.data_matrix, grid.mean.data_matrix, 1e-7)
+    # Past errors are rescaled point by point, and a basis cannot hold all of the result.
+    assert_close(*((f.upper - f.lower).data_matrix for f in (ours, grid)), 0.03)
 
 
 @pytest.mark.parametrize("shape", [(6, 1), (6, 3), (12, 400), (40, 1)])
@@ -245,7 +247,7 @@ GAP, CELL = (
         (lambda: CurveForecaster().fit(X).predict(0), "steps must be a whole"),
         (lambda: CurveForecaster().fit(X).predict(X), "steps must be a whole"),
         (lambda: CurveForecaster().fit(X).forecast(1, 80), "level must lie"),
-        (lambda: CurveForecaster().fit(X).forecast(118), "Use fewer steps"),
+        (lambda: CurveForecaster().fit(X).forecast(121), "Use fewer steps"),
         (lambda: CurveForecaster().fit(X).forecast(1, 0.999), "needs 999 past errors"),
         (lambda: CurveForecaster(score_model="ets").fit(X), "Pass components"),
         (lambda: CurveForecaster(components=3).fit(X), "LongRunFPCA"),

@@ -1,0 +1,57 @@
+"""The effect of covariates, beside the curves' cycles and a level that may wander."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._common import SLACK, TINY, Floats, Integers
+from .._math.least_squares import joined, polynomials
+
+
+def covariate_effects(
+    rows: Floats, times: Integers, design: Floats, cycles: Floats, metric: Floats
+) -> Floats:
+    """Return a row of coefficients for each column of the design.
+
+    This is least squares with AR(1) errors (Prais and Winsten), in two rounds that start
+    from differences. A useless covariate would only add noise, so each effect is multiplied
+    by 1 - 2 variance / |effect|^2, and by at least 0. The 2 is that of AIC.
+
+    Args:
+        rows: The observed curves.
+        times: Their periods.
+        design: Their covariates.
+        cycles: The terms of their cycles.
+        metric: The same rows in coordinates whose squares can be added up.
+    """
+    q, gaps = design.shape[1], np.diff(times)[:, np.newaxis]
+    sizes = design.std(axis=0)
+    columns = np.column_stack(
+        [(design - design.mean(axis=0)) / sizes, cycles, np.ones(len(times))]
+    )
+    line, spanned = (
+        polynomials(times, 1)[:, 1],
+        joined(np.empty((len(times), 0)), *columns.T),
+    )
+    if joined(spanned, line) is not spanned:  # A covariate may be the trend itself.
+        columns = np.column_stack([columns, line])
+
+    def whitened(values: Floats, rho: float) -> Floats:
+        spread = np.sqrt((1 - rho ** (2 * gaps)) / (1 - rho**2))
+        steps = (values[1:] - rho**gaps * values[:-1]) / spread
+        return np.vstack([np.sqrt(1 - rho**2) * values[:1], steps])
+
+    rho = 1 - SLACK
+    for _ in range(2):
+        fit = np.linalg.lstsq(whitened(columns, rho), whitened(metric, rho))[0]
+        left = metric - columns @ fit
+        left -= left.mean(axis=0)
+        earlier, later = left[:-1][gaps[:, 0] == 1], left[1:][gaps[:, 0] == 1]
+        rho = 2 * np.sum(earlier * later) / (np.sum(earlier**2 + later**2) + TINY)
+        rho = float(np.clip(rho, 0, 1 - SLACK))
+    inverse, targets = np.linalg.pinv(whitened(columns, rho)), whitened(metric, rho)
+    effects = inverse @ targets
+    squares = np.sum((targets - whitened(columns, rho) @ effects) ** 2)
+    variances = np.sum(inverse[:q] ** 2, axis=1) * squares / (len(rows) - len(inverse))
+    kept = np.maximum(1 - 2 * variances / (np.sum(effects[:q] ** 2, axis=1) + TINY), 0)
+    return np.asarray((kept / sizes)[:, np.newaxis] * (inverse[:q] @ whitened(rows, rho)))

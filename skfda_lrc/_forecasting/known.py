@@ -1,0 +1,131 @@
+"""What a forecaster is told beside the curves: covariates, and bounds."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._common import SLACK, Floats, list_items, warn
+from .._estimators.missing import Missing
+from .._input.coefficients import CurvesLike, curves_have
+from .._preprocessing.covariates import (
+    CovariatesLike,
+    Encoding,
+    as_table,
+    by_label,
+    check_known,
+    for_curves,
+    has_labels,
+)
+from ..exceptions import AccuracyWarning, MissingDataWarning
+from .reading import Record
+
+
+def past_design(
+    covariates: CovariatesLike | None, X: CurvesLike, record: Record, missing: Missing
+) -> tuple[Encoding, Floats]:
+    """Return how covariates become numbers, and those for each period; NaN if unknown."""
+    data = record.data
+    if covariates is None:
+        return Encoding({}), np.empty((len(data.rows), 0))
+    present, needed = ~np.isnan(data.rows[:, 0]), np.zeros(len(data.rows), dtype=bool)
+    if record.unfinished:
+        present[record.unfinished[0]] = needed[record.unfinished[0]] = True
+    needed |= present & (missing == "raise")
+    table = for_curves(as_table(covariates), X, data.labels, present)
+    labels = [
+        k if not data.labels or data.labels[k] is None else data.labels[k]
+        for k in np.flatnonzero(needed).tolist()
+    ]
+    check_known(table[needed], labels, "Fill it in.")
+    known = present & table.notna().all(axis=1).to_numpy()
+    if (present & ~known).any():
+        warn(
+            f"{curves_have(present & ~known, data.labels)} a missing covariate, and were "
+            "left out. To use them, fill it in.",
+            MissingDataWarning,
+        )
+    encoding = Encoding.of(table[known])
+    design = np.full((len(table), len(encoding.names)), np.nan)
+    design[known] = encoding.encode(table[known])
+    return encoding, design
+
+
+def future_design(
+    covariates: CovariatesLike | None,
+    encoding: Encoding,
+    steps: int,
+    labels: list[Any] | None,
+) -> Floats:
+    """Return the covariates of the next periods, as numbers."""
+    if not encoding.levels:
+        if covariates is not None:
+            raise ValueError("The fit had no covariates. Use fit(X, covariates=past).")
+        return np.empty((steps, 0))
+    if covariates is None:
+        raise ValueError(
+            f"The fit had the covariates {list_items(list(map(repr, encoding.levels)))}. "
+            "Pass their future values as covariates=, with a row for each step."
+        )
+    table = as_table(covariates)
+    if labels and has_labels(table):
+        table = by_label(table, labels, np.ones(steps, dtype=bool))
+    elif len(table) != steps:
+        raise ValueError(
+            f"The future covariates have {len(table)} rows, for {steps} step(s). Pass a "
+            "row for each step, or date both the curves and the covariates."
+        )
+    design = encoding.encode(table)
+    used = table[
+        [name for name in table.columns if name in encoding.levels] or table.columns
+    ]
+    check_known(
+        used, labels or [f"step {k + 1}" for k in range(steps)], "Give a value or a guess."
+    )
+    return design
+
+
+def check_bounds(bounds: Any, extremes: Floats) -> Floats | None:
+    """Return the least and the greatest possible value of each coordinate, or raise."""
+    if bounds is None:
+        return None
+    try:
+        pairs = zip(bounds, (-np.inf, np.inf), strict=True)
+        limits = np.array(
+            [
+                np.broadcast_to(
+                    [end if x is None else x for x in np.ravel(side)], extremes.shape[1]
+                )
+                for side, end in pairs
+            ],
+            dtype=float,
+        )
+    except (TypeError, ValueError):
+        limits = np.full(extremes.shape, np.nan)
+    if not (limits[0] < limits[1]).all():
+        raise ValueError(
+            "bounds must be a least and a greater value, either of which may be None, such "
+            f"as (0, None); got {bounds!r}."
+        )
+    slack = SLACK * np.abs(extremes).max(axis=0)
+    outside = np.array([extremes[0] < limits[0] - slack, extremes[1] > limits[1] + slack])
+    if outside.any():
+        warn(
+            f"The curves reach {extremes[outside][0]:g}, outside bounds={bounds!r}. If "
+            "that is a code or a fault, make it NaN. If it is real, widen the bounds.",
+            AccuracyWarning,
+        )
+    return limits
+
+
+def warn_if_negative(lower: Floats, extremes: Floats) -> None:
+    """Warn if intervals go below zero for a coordinate whose readings never do."""
+    least = lower.min(axis=(0, 1))
+    if (wrong := (extremes[0] >= 0) & (least < -SLACK * extremes[1])).any():
+        warn(
+            f"The intervals go down to {least[wrong].min():.3g}, though no reading is "
+            "negative. If none can be, use CurveForecaster(bounds=(0, None)), or forecast "
+            "logarithms. If they can, bounds=(None, None) says so.",
+            AccuracyWarning,
+        )

@@ -1,0 +1,208 @@
+"""What a forecaster reads: curves whose last may be unfinished, and a next one's start."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from skfda.representation import FData
+
+from .._common import Flags, Floats, warn
+from .._drawing.labels import period_label
+from .._estimators.missing import Missing, checked_curves, smoother_for
+from .._functional.grid_space import GridSpace
+from .._functional.space import FunctionSpace
+from .._input.coefficients import Coefficients, CurvesLike, as_coefficients, as_real
+from .._input.readings import Readings, as_readings
+from .._input.tables.containers import as_pandas
+from .._outliers.screening import WITH_MISSING
+from .._preprocessing.covariates import label_keys
+from .._smoothing.smoother import (
+    CurveSmoother,
+    fit_of,
+    fit_readings,
+    screen_later,
+    smooth_readings,
+)
+from ..exceptions import OutlierWarning
+
+#: Convention. The last curve is unfinished if it stops earlier than 3/4 of the others do.
+_EARLY = 0.25
+#: A forecast can show up to 60 curves before it.
+SHOWN = 60
+
+
+@dataclass(frozen=True)
+class Record:
+    """A series to forecast.
+
+    Attributes:
+        data: Its curves, smoothed if need be. An unfinished one is NaN here.
+        smoother: The fitted smoother, if one was used.
+        unfinished: That curve's position, points and values; or None.
+        shown: The values of the last curves at the display points, NaN where none was read.
+        extremes: The least and the greatest reading of each coordinate.
+    """
+
+    data: Coefficients
+    smoother: CurveSmoother | None
+    unfinished: tuple[int, Floats, Floats] | None
+    shown: Floats
+    extremes: Floats
+
+    @classmethod
+    def read(cls, X: CurvesLike, missing: Missing) -> Record:
+        """Check the curves, and set an unfinished last one apart."""
+        smoother, readings = smoother_for(X, missing), None
+        if smoother is None:
+            data = checked_curves(X, missing)
+        else:
+            readings = fit_readings(smoother, as_readings(X), WITH_MISSING)
+            data = as_coefficients(smooth_readings(smoother, readings), arrange=False)
+        space, points = data.space, data.space.display_points()
+        whole, unfinished = split_unfinished(data, readings, missing)
+        shown = space.evaluate(np.array(data.rows[-SHOWN:], dtype=float), points)
+        if readings is not None:
+            shown[~_near_readings(readings, points)] = np.nan
+            values = readings.values
+        else:
+            values = space.evaluate(np.asarray(data.rows, dtype=float), points)
+        flat = values.reshape(-1, space.n_coordinates)
+        extremes = np.array([f.reduce(flat, initial=np.nan) for f in (np.fmin, np.fmax)])
+        return cls(whole, smoother, unfinished, shown, extremes)
+
+
+def split_unfinished(
+    data: Coefficients, readings: Readings | None, missing: Missing
+) -> tuple[Coefficients, tuple[int, Floats, Floats] | None]:
+    """Return the curves with an unfinished last one made NaN, and that one's readings."""
+    unfinished = None
+    if readings is not None:
+        last = int(readings.curves[-1])
+        ends = [x.points[x.columns[x.counts.cumsum() - 1]] for x in readings.layouts]
+        if any(
+            x.curves[-1] < last or end[-1] < np.quantile(end, _EARLY, method="higher")
+            for x, end in zip(readings.layouts, ends, strict=True)
+        ):
+            own = readings.curves == last
+            unfinished = last, readings.points[own], readings.values[own]
+    elif isinstance(data.space, GridSpace) and missing != "raise":
+        some, only = data.scan()
+        last = len(only) - 1 - int(only[::-1].argmin()) if len(only) else 0
+        if some[last : last + 1].any() and not only[last]:
+            values = np.asarray(data.rows[last], dtype=float).reshape(
+                -1, len(data.space.points)
+            )
+            unfinished = last, data.space.points, values.T.copy()
+    if unfinished:
+        rows = np.array(data.rows, dtype=float)
+        rows[unfinished[0]] = np.nan
+        data = replace(data, rows=rows)
+    if readings is None:
+        data.observed(missing)
+    return data, unfinished
+
+
+def _near_readings(readings: Readings, points: Floats) -> Flags:
+    """Flag, for the last curves, the points within half a usual step of a reading."""
+    first = max(readings.n_curves - SHOWN, 0)
+    near = np.zeros((readings.n_curves - first, len(points), len(readings.layouts)), bool)
+    for i, layout in enumerate(readings.layouts):
+        reach = np.interp(points, layout.nodes, np.gradient(layout.nodes)) / 2
+        ends = layout.counts.cumsum()
+        for k in np.flatnonzero(layout.curves >= first):
+            own = layout.points[layout.columns[ends[k] - layout.counts[k] : ends[k]]]
+            nearest = own[np.searchsorted((own[1:] + own[:-1]) / 2, points)]
+            between = (own[0] <= points) & (points <= own[-1])
+            near[layout.curves[k] - first, :, i] = np.abs(
+                points - nearest
+            ) <= reach * np.where(between, 1.5, 1)
+    return near
+
+
+def read_given(
+    given: CurvesLike,
+    space: FunctionSpace,
+    smoother: CurveSmoother | None,
+    columns: list[Any] | None,
+    label: Any,
+) -> tuple[Floats, Floats]:
+    """Return the points and values of the next curve's first readings.
+
+    Args:
+        given: One curve with NaN where it was not read, or raw readings.
+        space: That of the fit.
+        smoother: Its smoother.
+        columns: The columns of its table, if it was fitted to one.
+        label: The next curve's label, if that is known.
+    """
+    with as_pandas(given) as curve:
+        if isinstance(curve, pd.Series):
+            if isinstance(curve.index, pd.DatetimeIndex):
+                raise TypeError("given has time stamps. Pass curves_from_series(given).")
+            curve = curve.to_frame().T
+    if isinstance(curve, pd.DataFrame) and columns is not None:
+        if len(unknown := curve.columns.difference(columns, sort=False)):
+            raise ValueError(
+                f"given has the column {unknown[0]!r}, which the fit did not. Pass some of "
+                "the fitted table's columns."
+            )
+        curve = curve.reindex(columns=columns)
+    elif not isinstance(curve, FData):
+        curve = _on_fitted_grid(curve, space, smoother, columns)
+    readings = as_readings(curve, arrange=False)
+    if readings.n_curves != 1 or readings.values.shape[1] != space.n_coordinates:
+        raise ValueError(
+            f"given has {readings.n_curves} curve(s) of {readings.values.shape[1]} "
+            f"coordinate(s). Pass the next curve alone, with {space.n_coordinates}."
+        )
+    space.names.check_order(readings.names)
+    own = readings.labels[0]
+    if (
+        label is not None
+        and own not in (None, 0)
+        and label_keys([own])[0] != label_keys([label])[0]
+    ):
+        raise ValueError(
+            f"given is labelled {period_label(own)}, but the next curve is "
+            f"{period_label(label)}. Fit on the curves before {period_label(own)}."
+        )
+    if smoother is not None and smoother.robust:
+        readings = screen_later(smoother, readings, WITH_MISSING)
+    return readings.points, readings.values
+
+
+def _on_fitted_grid(
+    curve: Any,
+    space: FunctionSpace,
+    smoother: CurveSmoother | None,
+    columns: list[Any] | None,
+) -> Any:
+    """Give values without points those of the fit."""
+    if isinstance(curve, pd.DataFrame) and not isinstance(curve.columns, pd.RangeIndex):
+        return curve
+    values = np.atleast_2d(as_real(curve)).astype(float)
+    if columns is not None and values.shape[1:] == (len(columns),):
+        return pd.DataFrame(values, columns=pd.Index(columns))
+    grids = None if smoother is None else fit_of(smoother).full_curves
+    own = space.points if isinstance(space, GridSpace) else np.empty(0)
+    points = grids[0] if grids else own
+    if values.shape[1] != len(points):
+        raise ValueError(
+            f"given has {values.shape[1]} values, and the curves' grid has {len(points)} "
+            "points. Put NaN where nothing was read, or pass FDataGrid([values], points)."
+        )
+    return space.on_grid(values, points)
+
+
+def warn_if_far(values: Floats, extremes: Floats) -> None:
+    """Warn of given readings that leave the fitted ones' range by more than its width."""
+    low, high = extremes
+    if (far := (values < 2 * low - high) | (values > 2 * high - low)).any():
+        warn(
+            f"given holds {values[far][0]:.10g}, far beyond every earlier reading. It was "
+            "used as data. If it is a code or a fault, make it NaN.",
+            OutlierWarning,
+        )
