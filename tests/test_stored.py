@@ -75,7 +75,7 @@ def test_stored_objects_show_what_they_showed(path, again):
         stored = pickle.loads(pickle.dumps(stored))
     for name, (thing, curves, then) in stored.items():
         now = observe(thing, curves)
-        if "forecast" in then and path.name.startswith("0.2.0"):
+        if path.name.startswith("0.2.0") and curves is not None and "forecast" in then:
             # Its intervals left out the error of the drift. The forecasts must be the same.
             edges = [
                 [x["forecast"].pop(edge)["values"] for edge in ("lower", "upper")]

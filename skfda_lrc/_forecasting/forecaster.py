@@ -200,9 +200,9 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         first = skipped if part is None else part.step
         with single_threaded():
             widths, rows = future.widths(first, level, simultaneous), future.expected()
-        shown = history.shown
-        past = space.on_grid(
-            shown, points, history.labels and history.labels[-len(shown) :]
+        recent, past = (
+            space.on_grid(shown, points, history.labels and history.labels[-len(shown) :])
+            for shown in (history.shown[-RECENT:], history.shown)
         )
 
         def result(centres: Floats, widths: Floats, labels: list[Any] | None) -> Forecast:
@@ -211,9 +211,7 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
                 space.on_grid(self._bounded(values + sign * widths), points, labels)
                 for sign in (0, -1, 1)
             )
-            return Forecast(
-                mean, lower, upper, level, bool(simultaneous), past[-RECENT:], past
-            )
+            return Forecast(mean, lower, upper, level, bool(simultaneous), recent, past)
 
         centres = baseline + history.departures(rows[skipped:])
         found = result(centres, widths[skipped - first :], labels)

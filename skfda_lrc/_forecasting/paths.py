@@ -38,6 +38,29 @@ _MOST_FITTED = 0.9
 
 
 @dataclass(frozen=True)
+class PastErrors:
+    """The model's last one-step errors.
+
+    Attributes:
+        history: What the forecaster has seen.
+        rows: The errors.
+        factors: For each at each point, the present volatility over that of its time.
+    """
+
+    history: History
+    rows: Floats
+    factors: Floats
+
+    def rescaled(self, rows: Floats) -> Floats:
+        """Return these errors, or parts of them, each as large as it would be now."""
+        values = flatten_grid(_values(self.history, rows) * self.factors)
+        if not isinstance(space := self.history.space, GridSpace):
+            functions = space.evaluate(np.eye(space.size), space.display_points())
+            values = np.asarray(np.linalg.lstsq(flatten_grid(functions).T, values.T)[0].T)
+        return self.history.to_rows(values)
+
+
+@dataclass(frozen=True)
 class Future:
     """The periods that follow the last whole curve.
 
@@ -59,11 +82,12 @@ class Future:
         return self._centres(self.model, updates)
 
     def paths(
-        self, count: int, rng: np.random.Generator, errors: Floats | None = None
+        self, count: int, rng: np.random.Generator, past: PastErrors | None = None
     ) -> Iterator[Floats]:
         """Yield the rows of all paths, a period further each time."""
-        errors = self._errors(_FEWEST_ERRORS) if errors is None else errors
-        updates, n, model = self._updates(errors), len(errors), self.model
+        past = past or self._errors(_FEWEST_ERRORS)
+        errors, updates = past.rescaled(past.rows), self._updates(past)
+        n, model = len(errors), self.model
         doubted = (
             WithWalks.of(model) if isinstance(model, AveragedAutoregression) else model
         )
@@ -73,7 +97,7 @@ class Future:
         def drawn(step: int, rows: Floats) -> Floats:
             pool, rows = errors, rows + drifts
             if step in updates:
-                pool, rows = updates[step].errors, updates[step](rows)
+                pool, rows = past.rescaled(updates[step].errors), updates[step](rows)
             picks = rng.permutation(max(count, n))[:count] % n
             return np.asarray(rows + pool[picks] - pool.mean(axis=0))
 
@@ -87,21 +111,21 @@ class Future:
     def widths(self, first: int, level: float, simultaneous: bool) -> Floats:
         """Return half-widths from one period on, as periods x points x coordinates."""
         fewest, rng = fewest_errors(level), np.random.default_rng(0)
-        errors = self._errors(fewest)
+        past = self._errors(fewest)
         # A new error exceeds the quantile of a few old ones more often than those do.
-        values = self._values(errors)
-        copies = -(-max(_PATHS, fewest) // len(errors))
+        values = _values(self.history, past.rescaled(past.rows))
+        copies = -(-max(_PATHS, fewest) // len(values))
         few, many = (
             half_widths(x, level, simultaneous)
             for x in (values, np.tile(values, (copies, 1, 1)))
         )
         widening = np.median(few[many > 0] / many[many > 0]) if many.any() else 1
         pairs = zip(
-            self.paths(copies * len(errors), rng, errors), self.expected(), strict=True
+            self.paths(copies * len(values), rng, past), self.expected(), strict=True
         )
         return widening * np.array(
             [
-                half_widths(self._values(rows - centre), level, simultaneous)
+                half_widths(_values(self.history, rows - centre), level, simultaneous)
                 for rows, centre in islice(pairs, first, None)
             ]
         )
@@ -117,15 +141,11 @@ class Future:
     def _origins(self, count: int) -> Integers:
         return np.full(count, len(self.model.rows) - 1)
 
-    def _updates(self, errors: Floats) -> dict[int, Update]:
-        return {part.step: Update.of(self.history, part, errors) for part in self.parts}
+    def _updates(self, past: PastErrors) -> dict[int, Update]:
+        # Rescaled errors would pass the noise of each point's scale into the slopes.
+        return {part.step: Update.of(self.history, part, past.rows) for part in self.parts}
 
-    def _values(self, rows: Floats) -> Floats:
-        space = self.history.space
-        return space.evaluate(self.history.departures(rows), space.display_points())
-
-    def _errors(self, fewest: int) -> Floats:
-        """Return the last one-step errors, each as large as it would be now."""
+    def _errors(self, fewest: int) -> PastErrors:
         history, rows, times = self.history, self.model.rows, self.model.times
         origins = np.arange(max(len(rows) - max(_MOST_ERRORS, fewest) - 1, 1), len(rows))
         known = np.flatnonzero(np.diff(times[origins]) == 1)
@@ -136,16 +156,17 @@ class Future:
                 "curves. If the gaps are regular, drop them."
             )
         errors = rows[origins[known] + 1] - next(self.model.paths(origins[known], 1))
-        scales = local_scales(self._values(rows[origins] - rows[origins - 1]))
-        values = flatten_grid(self._values(errors) * (scales[-1] / scales[known]))
-        if not isinstance(space := history.space, GridSpace):
-            functions = space.evaluate(np.eye(space.size), space.display_points())
-            values = np.asarray(np.linalg.lstsq(flatten_grid(functions).T, values.T)[0].T)
+        scales = local_scales(_values(history, rows[origins] - rows[origins - 1]))
         # New errors exceed fitted ones by the root of Akaike's (T + p) / (T - p).
         share = min(
             (self.model.n_parameters + history.n_parameters) / len(rows), _MOST_FITTED
         )
-        return history.to_rows(values) * math.sqrt((1 + share) / (1 - share))
+        errors *= math.sqrt((1 + share) / (1 - share))
+        return PastErrors(history, errors, scales[-1] / scales[known])
+
+
+def _values(history: History, rows: Floats) -> Floats:
+    return history.space.evaluate(history.departures(rows), history.space.display_points())
 
 
 def fewest_errors(level: float) -> int:

@@ -10,6 +10,9 @@ from skfda.representation.basis import FourierBasis
 from skfda_lrc import CurveForecaster, evaluate_forecasts
 from skfda_lrc.exceptions import AccuracyWarning, MissingDataWarning
 
+# These holidays are large enough to stand apart from all other readings.
+pytestmark = pytest.mark.filterwarnings("ignore::skfda_lrc.exceptions.OutlierWarning")
+
 DAYS = pd.date_range("2020", periods=300)
 EFFECT = np.array([0, -8, -12, -8, 2.0])
 HOLIDAY = pd.DataFrame({"holiday": np.arange(300) % 23 == 22}, DAYS)

@@ -1,4 +1,4 @@
-"""Unfinished and given curves, against the conditional law of a scalar AR(1) cut in days."""
+"""Unfinished and given curves, against the conditional law of an AR(1) cut in days."""
 
 import numpy as np
 import pandas as pd
@@ -28,18 +28,20 @@ def values(curves):
 
 @pytest.mark.parametrize("read", [1, 6, 11])
 def test_matches_the_conditional_mean_and_spread(read):
-    Y = days(600)
-    result = CurveForecaster().fit(stopped(Y, read)).forecast()
-    ahead = np.arange(1, 2 * HOURS - read + 1)
+    ahead, widths = np.arange(1, 2 * HOURS - read + 1), []
     spread = np.sqrt((1 - PHI ** (2 * ahead)) / (1 - PHI**2))
-    mean, upper = (
-        np.append(values(getattr(result.unfinished, name)), values(getattr(result, name)))
-        for name in ("mean", "upper")
-    )
-    assert np.abs((mean[read:] - PHI**ahead * Y[-1, read - 1]) / spread).max() < 0.35
-    assert_close((upper - mean)[read:], 1.2816 * spread, 0.2)
-    assert_close(mean[:read], Y[-1, :read], 1e-6)
-    assert_close(upper[:read], Y[-1, :read], 1e-6)
+    for seed in range(6):  # One width follows the recent steps, and varies by an eighth.
+        Y = days(600, seed)
+        result = CurveForecaster().fit(stopped(Y, read)).forecast()
+        mean, upper = (
+            np.append(values(getattr(result.unfinished, x)), values(getattr(result, x)))
+            for x in ("mean", "upper")
+        )
+        assert np.abs((mean[read:] - PHI**ahead * Y[-1, read - 1]) / spread).max() < 0.35
+        assert_close(mean[:read], Y[-1, :read], 1e-6)
+        assert_close(upper[:read], Y[-1, :read], 1e-6)
+        widths.append((upper - mean)[read:])
+    assert_close(np.mean(widths, axis=0), 1.2816 * spread, 0.2)
 
 
 @pytest.mark.parametrize("read", [1, 6, 11])
