@@ -20,7 +20,8 @@ from ._input.tables.time_stamps import curves_from_series
 from ._math.bandwidth import BandwidthSelection, FlatTopRule, PlugIn, PowerRule
 from ._math.kernels import Kernel
 from ._outliers.report import Outliers, find_outliers
-from ._preprocessing.trends import SeasonalDecomposition, difference, seasonal_decompose
+from ._preprocessing.parts import SeasonalDecomposition
+from ._preprocessing.trends import difference, seasonal_decompose
 from ._smoothing.smoother import CurveSmoother
 
 _legacy.register()

@@ -38,6 +38,7 @@ MOVED = {
     "_preprocessing.smoothing.learned:LearnedFit": "_smoothing.learned",
     "_preprocessing.smoothing.penalized:PenalizedFit": "_smoothing.penalized",
     "_preprocessing.smoothing.smoother:CurveSmoother": "_smoothing.smoother",
+    "_preprocessing.trends:SeasonalDecomposition": "_preprocessing.parts",
     "inference._mean:ConfidenceBand": "inference._band",
     "inference._sample:TestResult": "inference._result",
     "plotting._diagnostics:plot_bandwidth": "plotting._bandwidth",
@@ -154,7 +155,13 @@ def _band_2(state: State) -> None:
     state["name"] = "mean"
 
 
+def _covariance_2(state: State) -> None:
+    known = state["kernel"], state["selection"], state["lag"]
+    state["method"] = _find("_functional.covariance:default_method")(*known)
+
+
 def _decomposition_2(state: State) -> None:
+    state["cycles"] = {}
     if type(state["resid"]) is not type(state["trend"]):
         for part in ("trend", "seasonal"):
             state[part] = _find("_input.smoothed:with_source")(state[part])
@@ -176,6 +183,7 @@ UPGRADES: list[dict[str, Callable[[State], None]]] = [
     {
         "CurveSmoother": _smoother_2,
         "ConfidenceBand": _band_2,
+        "CovarianceFunction": _covariance_2,
         "CurveForecaster": _forecaster_2,
         "Forecast": _forecast_2,
         "History": _history_2,

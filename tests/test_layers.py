@@ -25,6 +25,7 @@ LAYERS = [
     {"_functional"},
     {"_drawing"},
     {"_math"},
+    {"_summary"},
     {"_storage"},
     {"_common", "_legacy", "exceptions"},
 ]
@@ -92,13 +93,13 @@ def test_imports_make_no_circle(group):
 @pytest.mark.parametrize(
     ("module", "line", "group"),
     [
-        ("plotting._eigen", "if TYPE_CHECKING: from ..inference import TestResult", layer),
+        ("plotting._eigen", "if TYPE_CHECKING: from ..datasets import load_co2", layer),
         ("_math.sums.blocks", "def f(): from .. import kernels", folder),
         ("_math.kernels", "import skfda_lrc._math.bandwidth", str),
     ],
 )
 def test_a_circle_is_seen(module, line, group):
-    changed = SOURCES | {"skfda_lrc.inference._result": "from ..plotting import plot_scree"}
+    changed = SOURCES | {"skfda_lrc.datasets._loaders": "from ..plotting import plot_scree"}
     check_no_circle(changed, group)
     changed[f"skfda_lrc.{module}"] += f"\n{line}"
     with pytest.raises(CycleError):

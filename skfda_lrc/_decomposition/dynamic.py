@@ -59,20 +59,22 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         Y_{m,t} = \sum_k \langle \phi_{m,k}, X_{t-k} \rangle, \qquad
         X_t \approx \sum_m \sum_k Y_{m,t+k} \, \phi_{m,k} .
 
-    Curves are centred first. Beyond the ends, and where one is missing, the mean stands in.
-    The scores use later curves, so they are no features for a forecast.
+    Curves are centred first. The mean curve replaces missing curves, and those beyond the
+    ends of the series. The scores use later curves, so do not use them to forecast. What
+    Shang (2020) calls dynamic FPCA is :class:`LongRunFPCA`, and not this.
 
     Args:
         n_components: How many components to keep; or, between 0 and 1, the share of the
             variance to keep.
-        bandwidth: That of the spectral density: ``"plug-in"``, a number or a rule.
-        n_lags: How far the filters reach each way. By default, the least that rebuilds the
-            curves nearly as well as any.
+        bandwidth: The bandwidth of the spectral density: ``"plug-in"``, a number or a rule.
+        n_lags: How far the filters reach each way. By default, the smallest number that
+            reconstructs the curves nearly as well as the best one.
         kernel: The kernel of the spectral density.
         quadrature: How to integrate on a grid: ``"trapezoid"``, or ``"uniform"`` for equal
             weights.
-        missing: ``"raise"`` refuses any gap; ``"pairwise"`` takes wholly missing curves;
-            ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings too.
+        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
+            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
+            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
 
     Attributes:
         filters_ (list[FData]): For each component, its functions from lag ``-n_lags_`` to
@@ -80,8 +82,9 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         n_lags_ (int): The filters' reach.
         n_components_ (int): The number of components.
         explained_variance_ (ndarray): The integral of each eigenvalue over the frequencies.
-        explained_variance_ratio_ (ndarray): Those over the total. They flatter, since even
-            shuffled curves gain, so judge on other curves.
+        explained_variance_ratio_ (ndarray): Their shares of the total variance. These are
+            optimistic: even for shuffled curves they exceed those of ordinary FPCA. So
+            judge the components on curves that the fit has not seen.
         mean_ (FData): The mean curve.
         spectral_density_ (SpectralDensity): The estimate behind the filters.
         smoother_ (CurveSmoother | None): The fitted smoother, if one was used.
@@ -120,7 +123,7 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
 
         Args:
             X: One curve in each row, oldest first.
-            y: Ignored; a pipeline passes it.
+            y: Ignored. It is there for scikit-learn's pipelines.
 
         Returns:
             This transformer, fitted.
@@ -198,7 +201,7 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
 
         Args:
             X: One curve in each row, oldest first.
-            y: Ignored; a pipeline passes it.
+            y: Ignored. It is there for scikit-learn's pipelines.
 
         Returns:
             What :meth:`transform` gives for ``X``.
@@ -230,7 +233,7 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         """Name the columns of scores.
 
         Args:
-            input_features: Ignored; a pipeline passes it.
+            input_features: Ignored. It is there for scikit-learn's pipelines.
 
         Returns:
             ``dynamicfpca0``, ``dynamicfpca1`` and so on.
@@ -244,7 +247,7 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         Args:
             ax: The axes to draw on: a row for each component, and a column for each
                 coordinate.
-            fig: Or the figure to draw on.
+            fig: The figure to draw on, if ``ax`` is not given.
 
         Returns:
             The figure.

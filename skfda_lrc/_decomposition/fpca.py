@@ -33,7 +33,8 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
     r"""Project curves on the leading eigenfunctions of their long-run covariance.
 
     These are the directions in which the mean of many consecutive curves varies
-    most. The attributes have the names of scikit-fda's ``FPCA``.
+    most. Shang (2020) calls this dynamic FPCA. The attributes have the names of
+    scikit-fda's ``FPCA``.
 
     Args:
         n_components: How many components to keep; or, between 0 and 1, the share
@@ -41,13 +42,15 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
             :math:`\lambda_k / \lambda_{k+1}`, among the eigenvalues that are at least
             1 / T of their sum.
         estimator: The long-run estimator; by default ``LongRunCovariance()``.
-        missing: ``"raise"`` leaves this to the estimator; ``"pairwise"`` takes wholly
-            missing curves; ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings.
+        missing: How to treat missing data. ``"raise"`` keeps the estimator's own setting.
+            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
+            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
 
     Attributes:
         components_ (FData): The eigenfunctions.
         explained_variance_ (ndarray): Their eigenvalues.
-        explained_variance_ratio_ (ndarray): Those over the sum of all positive eigenvalues.
+        explained_variance_ratio_ (ndarray): Their shares of the sum of all positive
+            eigenvalues.
         singular_values_ (ndarray): The square roots of (T - 1) times the eigenvalues.
         mean_ (FData): The mean curve.
         n_components_ (int): The number of components.
@@ -84,7 +87,7 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
 
         Args:
             X: One curve in each row, oldest first.
-            y: Ignored; a pipeline passes it.
+            y: Ignored. It is there for scikit-learn's pipelines.
 
         Returns:
             This transformer, fitted.
@@ -139,7 +142,7 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
 
         Args:
             X: One curve in each row, oldest first.
-            y: Ignored; a pipeline passes it.
+            y: Ignored. It is there for scikit-learn's pipelines.
 
         Returns:
             What :meth:`transform` gives for ``X``.
@@ -165,7 +168,7 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         """Name the columns of scores.
 
         Args:
-            input_features: Ignored; a pipeline passes it.
+            input_features: Ignored. It is there for scikit-learn's pipelines.
 
         Returns:
             ``longrunfpca0``, ``longrunfpca1`` and so on.

@@ -13,9 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
-_AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
-#: About how many characters fit along an axis.
-_TICK_CHARACTERS = 48
+AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 _MIDNIGHT = re.compile(r"(?<=\d{4}-\d\d-\d\d)[ T]00:00:00(\.0+)?(Z|[-+]\d\d:\d\d)?$")
 
 
@@ -56,21 +54,10 @@ def period_label(label: object) -> str:
 
 def write(axis: Axes, x: str, y: str, title: str | None = None) -> None:
     """Label axes. Users' names are text, in which a $ starts no formula."""
-    axis.set_xlabel(x, **_AS_TYPED)
-    axis.set_ylabel(y, **_AS_TYPED)
+    axis.set_xlabel(x, **AS_TYPED)
+    axis.set_ylabel(y, **AS_TYPED)
     if title is not None:
-        axis.set_title(title, fontsize="medium", **_AS_TYPED)
-
-
-def label_positions(axis: Axes, labels: Sequence[object]) -> None:
-    """Mark some positions on the horizontal axis with their curves' labels, if any."""
-    if all(label is None or label == k for k, label in enumerate(labels)):
-        axis.set_xlabel("curve")
-        return
-    texts = {k: period_label(labels[k]) for k in (0, len(labels) - 1)}
-    count = max(_TICK_CHARACTERS // (max(map(len, texts.values())) + 2), 2)
-    places = range(0, len(labels), -(-len(labels) // count))
-    axis.set_xticks(places, [period_label(labels[k]) for k in places], **_AS_TYPED)
+        axis.set_title(title, fontsize="medium", **AS_TYPED)
 
 
 def add_legend(axis: Axes, lines: Sequence[Artist] | None = None, **options: Any) -> None:
@@ -79,7 +66,7 @@ def add_legend(axis: Axes, lines: Sequence[Artist] | None = None, **options: Any
     # Matplotlib would skip a label that starts with an underscore.
     legend = axis.legend(shown, ["label"] * len(shown), fontsize="small", **options)
     for text, artist in zip(legend.get_texts(), shown, strict=True):
-        text.set(text=artist.get_label(), **_AS_TYPED)
+        text.set(text=artist.get_label(), **AS_TYPED)
 
 
 def ink() -> str:

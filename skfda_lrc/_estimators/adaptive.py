@@ -20,8 +20,9 @@ class AdaptiveLongRunCovariance(LongRunEstimator):
     Args:
         quadrature: How to integrate on a grid: ``"trapezoid"``, or ``"uniform"`` for equal
             weights.
-        missing: ``"raise"`` refuses any gap; ``"pairwise"`` takes wholly missing curves;
-            ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings too.
+        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
+            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
+            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
 
     Attributes:
         covariance_ (CovarianceFunction): The estimate, a :class:`CovarianceFunction`. It
@@ -49,5 +50,7 @@ class AdaptiveLongRunCovariance(LongRunEstimator):
         self.missing = missing
 
     def _estimate(self, curves: Curves) -> CovarianceFunction:
-        estimate = curves.at_lag_zero(adaptive_estimate(curves.series))
+        estimate = curves.at_lag_zero(
+            adaptive_estimate(curves.series), method="adaptive estimate"
+        )
         return estimate if curves.series.observed is None else estimate.nearest_psd()

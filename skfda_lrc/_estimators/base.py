@@ -43,7 +43,7 @@ class LongRunEstimator(Stored, CovarianceEstimator[FData]):
 
         Args:
             X: One curve in each row, oldest first.
-            y: Ignored; a pipeline passes it.
+            y: Ignored. It is there for scikit-learn's pipelines.
 
         Returns:
             This estimator, fitted.
@@ -61,15 +61,16 @@ class LongRunEstimator(Stored, CovarianceEstimator[FData]):
     def score(self, X_test: CurvesLike, y: object = None) -> float:
         """Compare the estimate with one from other curves.
 
-        That one is noisy but nearly unbiased, so scores rank estimators by their error on
-        average. Use contiguous folds. If the curves are :class:`SmoothedCurves` with their
-        readings, or ``missing`` smooths them, it is made from the readings with the default
-        smoother, so that smoothing them flat earns nothing. To tune any other step of a
-        pipeline, pass ``scoring=`` :func:`long_run_score`.
+        The estimate from the test curves is noisy but nearly unbiased, so scores rank
+        estimators by their error on average. Use contiguous folds. If the curves are
+        :class:`SmoothedCurves` with their readings, or ``missing`` smooths them, that
+        estimate is made from the readings with the default smoother, so that oversmoothing
+        does not raise the score. To tune any other step of a pipeline, pass ``scoring=``
+        :func:`long_run_score`.
 
         Args:
             X_test: Other consecutive curves, on the same grid or basis.
-            y: Ignored; a pipeline passes it.
+            y: Ignored. It is there for scikit-learn's pipelines.
 
         Returns:
             Minus the squared L2 distance, so that higher is better.

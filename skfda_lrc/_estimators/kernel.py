@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .._common import check_choice, is_whole
-from .._functional.covariance import CovarianceFunction
+from .._functional.covariance import CovarianceFunction, default_method
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
 from .._math.autoregression import prewhitening
@@ -27,8 +27,9 @@ class LongRunCovariance(LongRunEstimator):
             weights.
         prewhiten: Whether to fit a functional autoregression, estimate on its residuals,
             and recolour.
-        missing: ``"raise"`` refuses any gap; ``"pairwise"`` takes wholly missing curves;
-            ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings too.
+        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
+            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
+            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
 
     Attributes:
         covariance_ (CovarianceFunction): The estimate, a :class:`CovarianceFunction`.
@@ -77,8 +78,9 @@ class LongRunCovariance(LongRunEstimator):
         matrix = series.kernel_estimate(kernel, bandwidth)
         if whitened:
             matrix = whitened.recolour(matrix)
+        method = "prewhitened " * bool(whitened) + default_method(kernel, selection, None)
         return curves.at_lag_zero(
-            matrix, kernel=kernel, bandwidth=bandwidth, selection=selection
+            matrix, kernel=kernel, bandwidth=bandwidth, selection=selection, method=method
         )
 
 
@@ -160,8 +162,9 @@ def autocovariance(
         lag: Any whole number between -T and T. The result is symmetric only at 0.
         quadrature: How to integrate on a grid: ``"trapezoid"``, or ``"uniform"`` for equal
             weights.
-        missing: ``"raise"`` refuses any gap; ``"pairwise"`` takes wholly missing curves;
-            ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings too.
+        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
+            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
+            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
 
     Returns:
         The autocovariance, on the curves' own grid or basis.

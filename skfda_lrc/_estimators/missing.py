@@ -48,7 +48,9 @@ class UnshrunkCurves(Curves):
         """Take the noise out. That can leave negative eigenvalues, which go too."""
         if self.noise is None:
             return self.covariance(matrix, **details)
-        return self.covariance(self.without_noise(matrix), **details).nearest_psd()
+        estimate = self.covariance(self.without_noise(matrix), **details)
+        estimate.method += ", corrected for smoothing"
+        return estimate.nearest_psd()
 
     def without_noise(self, matrix: Floats) -> Floats:
         """Take the noise out of a matrix that holds the covariance at lag 0 once."""

@@ -31,8 +31,9 @@ def warn_unless_stationary(curves: Curves) -> None:
     if found:
         warn(
             f"The series looks non-stationary: curves {found[0]} periods apart still have "
-            f"a correlation of {found[1]:.2f}, so the estimate mostly shows how long the "
-            "series is. For a random walk, pass difference(X). For a trend or a cycle, "
+            f"a correlation of {found[1]:.2f}, so a long-run covariance may not exist, "
+            "and the estimate would then grow with the length of the series. For a random "
+            "walk, pass difference(X). For a trend or a cycle, "
             'pass seasonal_decompose(X, periods, trend="moving").resid.',
             StationarityWarning,
         )

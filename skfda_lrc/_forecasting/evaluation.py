@@ -58,7 +58,7 @@ def evaluate_forecasts(
         forecaster: By default, ``CurveForecaster()``.
         steps: How far ahead to forecast from each origin.
         test_size: The number of test curves at the end; or, between 0 and 1, their share.
-        level: That of the pointwise intervals.
+        level: The nominal coverage of the pointwise prediction intervals.
         missing: Replaces the forecaster's own, if given: ``"smooth"`` takes raw readings.
         covariates: A row for each curve, as in :meth:`CurveForecaster.fit`. Those of the
             test curves count as known in advance.

@@ -58,11 +58,12 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
             The series must hold each twice.
         components: A :class:`LongRunFPCA`, to forecast each of its scores with a scalar
             model instead. A copy is fitted. This needs statsmodels.
-        score_model: That model: ``"arima"``, or ``"ets"`` for exponential smoothing. Its
-            form is chosen by AICc.
-        missing: ``"pairwise"`` takes wholly missing curves and an unfinished last one;
-            ``"raise"`` refuses any gap; ``"smooth"`` or a :class:`.CurveSmoother` takes raw
-            readings too, and forecasts the smoothed curves.
+        score_model: The model for each score: ``"arima"``, or ``"ets"`` for exponential
+            smoothing. Its form is chosen by AICc.
+        missing: How to treat missing data. ``"pairwise"`` allows curves that are wholly
+            missing, and an unfinished last one. ``"raise"`` makes any NaN an error.
+            ``"smooth"``, or a :class:`.CurveSmoother`, smooths incomplete or irregular
+            curves and forecasts the smoothed ones.
         bounds: The least and the greatest possible value, such as ``(0, None)`` for counts.
             Each may be None, or hold a value for each coordinate. Forecasts, intervals and
             paths are cut off there, so curves in a basis are then forecast on a fine grid.
@@ -108,7 +109,7 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         Args:
             X: One curve in each row, oldest first. The last may stop early. It is then
                 completed from its readings, and forecasts begin with the curve after it.
-            y: Ignored; a pipeline passes it.
+            y: Ignored. It is there for scikit-learn's pipelines.
             covariates: Numbers or categories that are known in advance, such as holidays,
                 with a row for each curve. They are read as :class:`.LongRunRegression`
                 reads them.
@@ -178,8 +179,9 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
 
         Args:
             steps: How many curves: at most as many as the series has.
-            level: The chance that an interval holds the value.
-            simultaneous: Whether that chance is for each step's whole curve.
+            level: The nominal coverage of the prediction intervals.
+            simultaneous: Whether that coverage is for each step's whole curve, and not for
+                each point.
             covariates: Their covariates, if the fit had any: a row for each step, or a
                 dated table that holds those dates.
             given: The first readings of the next curve: one curve with NaN elsewhere, or
@@ -299,7 +301,8 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         if paths and length > history.n_periods:
             raise ValueError(
                 f"A series of {history.n_periods} periods cannot tell the errors {length} "
-                "periods after an observed curve. Use fewer steps; predict needs no errors."
+                "periods after an observed curve, so it gives no intervals that far ahead. "
+                "Use fewer steps, or call predict, which gives the forecasts alone."
             )
         labels = next_labels(history.labels, steps)
         design = future_design(covariates, self._encoding, steps, labels)

@@ -54,7 +54,7 @@ class History(Stored):
         space: The function space.
         periods: Those of the cycles.
         frequencies: Their harmonics.
-        amplitudes: The coefficients of each wave.
+        amplitudes: The coefficients of each sine and cosine.
         mean: Those of the mean curve, without the cycles.
         units: A divisor for each coefficient.
         n_periods: The number of periods from the first observed curve to the end.

@@ -151,7 +151,7 @@ class Future:
         known = np.flatnonzero(np.diff(times[origins]) == 1)
         if len(known) < fewest:
             raise ValueError(
-                f"This needs {fewest} past errors 1 period after an observed curve, and "
+                f"This needs {fewest} past errors of one-step forecasts, and "
                 f"these {len(rows)} curves give {len(known)}. Use a lower level or more "
                 "curves. If the gaps are regular, drop them."
             )

@@ -18,7 +18,7 @@ from .._drawing.labels import (
     write,
 )
 from .._functional.names import Names
-from .._storage import Stored
+from .._summary import Result, Table, long_table
 from .views import Picture
 
 if TYPE_CHECKING:
@@ -29,15 +29,15 @@ RECENT = 7
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Forecast(Stored):
+class Forecast(Result):
     """The outcome of :meth:`CurveForecaster.forecast`, on the curves' grid or a fine one.
 
     Attributes:
         mean: The forecast for each step.
         lower: The lower edges of their prediction intervals.
         upper: The upper edges.
-        level: The chance that a value lies between them.
-        simultaneous: Whether that chance is for a whole curve, and not for one point.
+        level: The nominal coverage of the intervals.
+        simultaneous: Whether that coverage is for a whole curve, and not for one point.
         recent: The last few curves before the forecasts, with NaN where nothing was read.
         past: The same for up to 60 curves.
         unfinished: If the record ends within a curve, the forecast of the rest of that one.
@@ -52,8 +52,24 @@ class Forecast(Stored):
     level: float
     simultaneous: bool
     recent: FDataGrid
-    past: FDataGrid
+    past: FDataGrid | None = None
     unfinished: Forecast | None = None
+
+    def summary(self) -> Table:
+        """Tabulate the forecasts. The rest of an unfinished curve is in ``unfinished``.
+
+        Returns:
+            A row for each ``step``, point and coordinate, with the label of that ``curve``
+            if it has one, the ``mean``, and the ``lower`` and ``upper`` edge of its
+            interval.
+        """
+        labels = self.mean.sample_names
+        steps = {"step": range(1, len(labels) + 1)}
+        return long_table(
+            {"mean": self.mean, "lower": self.lower, "upper": self.upper},
+            steps if None in labels else {**steps, "curve": labels},
+            {"level": self.level, "simultaneous": self.simultaneous},
+        )
 
     def plot(
         self,
@@ -71,9 +87,10 @@ class Forecast(Stored):
                 ``"fan"`` follows a few points through time. ``"auto"`` is a fan if
                 ``points`` are given, a sequence if the argument is a time or each curve
                 starts about where the last ended, and otherwise curves.
-            points: Those of the fan. The nearest points of the grid are drawn.
+            points: The arguments that the fan follows, such as ages. The nearest points of
+                the grid are drawn.
             ax: The axes to draw on, one for each coordinate.
-            fig: Or the figure to draw on.
+            fig: The figure to draw on, if ``ax`` is not given.
 
         Returns:
             The figure.
@@ -89,20 +106,24 @@ class Forecast(Stored):
             raise ValueError(
                 f"points must lie from {grid[0]:g} to {grid[-1]:g}; got {points!r}."
             )
-        columns = np.unique(np.abs(grid[:, np.newaxis] - at).argmin(axis=0)).tolist()
+        chosen = np.unique(np.abs(grid[:, np.newaxis] - at).argmin(axis=0)).tolist()
         size = 8, 3.2 if kind == "sequence" else 4.2
         figure, axes = panels(ax, fig, (self.mean.dim_codomain, 1), size=size)
+        past = self.recent if kind == "sequence" or self.past is None else self.past
         for i, axis in enumerate(axes):
-            picture = self._picture(i, self.recent if kind == "sequence" else self.past)
+            picture = self._picture(i, past)
             if kind == "sequence":
                 picture.in_sequence(axis)
             elif kind == "curves":
                 picture.against_argument(axis)
             else:
-                picture.fan(axis, columns, argument)
+                picture.fan(axis, chosen, argument)
             x = {"sequence": f"within each curve: {argument}", "curves": argument}
             write(axis, x.get(kind, "period"), value_label(names, i))
-        add_legend(axes[0], loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False)
+        columns = 2 if kind == "fan" else 4
+        add_legend(
+            axes[0], loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False
+        )
         return figure
 
     def _picture(self, coordinate: int, past: FDataGrid) -> Picture:

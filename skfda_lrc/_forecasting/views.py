@@ -10,7 +10,8 @@ import numpy as np
 from matplotlib import colormaps
 
 from .._common import Floats
-from .._drawing.labels import ink, label_positions, period_label
+from .._drawing.labels import ink, period_label
+from .._drawing.ticks import label_positions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

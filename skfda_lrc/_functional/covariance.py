@@ -15,7 +15,7 @@ from .._drawing.surfaces import draw_surfaces, thinned
 from .._math.bandwidth import BandwidthSelection
 from .._math.kernels import Kernel
 from .._math.norms import norm
-from .._storage import Stored
+from .._summary import Result, Table, numbered
 from .interpolation import on_given_grid
 from .operator import Operator
 from .space import FunctionLike
@@ -24,9 +24,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _EIGENVALUES_SHOWN = 3
+_POSITIVE = ", with any negative eigenvalues set to zero"
 
 
-class CovarianceFunction(Stored):
+class CovarianceFunction(Result):
     r"""A bivariate function :math:`C(s, t)`, and the operator that it defines.
 
     The estimators return it; it is not built directly. Two functions on the same
@@ -37,6 +38,7 @@ class CovarianceFunction(Stored):
         bandwidth (float | None): Its bandwidth.
         selection (BandwidthSelection | None): What lies behind a plug-in bandwidth.
         lag (int | None): The lag, if this is an autocovariance.
+        method (str): How it was made, in words.
 
     See Also:
         :func:`long_run_covariance`, :func:`autocovariance`
@@ -60,12 +62,14 @@ class CovarianceFunction(Stored):
         bandwidth: float | None = None,
         selection: BandwidthSelection | None = None,
         lag: int | None = None,
+        method: str | None = None,
     ) -> None:
         self._operator = operator
         self.kernel = kernel
         self.bandwidth = bandwidth
         self.selection = selection
         self.lag = lag
+        self.method = method or default_method(kernel, selection, lag)
         self._given_order: Integers | None = None
 
     def __call__(self, s: ArrayLike, t: ArrayLike) -> Floats:
@@ -153,9 +157,34 @@ class CovarianceFunction(Stored):
             The nearest positive semidefinite function in L2.
         """
         positive, lag = self._operator.positive_part(), 0 if self.lag == 0 else None
+        method = self.method.removesuffix(_POSITIVE) + _POSITIVE
         return CovarianceFunction(
-            positive, self.kernel, self.bandwidth, self.selection, lag
+            positive, self.kernel, self.bandwidth, self.selection, lag, method
         )
+
+    def summary(self) -> Table:
+        """Tabulate the eigenvalues, and say how the function was estimated.
+
+        Returns:
+            A row for each component, with its ``eigenvalue``, its ``share`` of the sum of
+            the positive ones and the ``cumulative share``. The ``method``, and any
+            ``kernel`` and ``bandwidth``, are the same in each row. An autocovariance that
+            is not symmetric has a ``singular value`` in place of the first three.
+        """
+        operator = self._operator
+        if operator.is_symmetric:
+            shares = operator.variance_shares()
+            columns = {
+                "eigenvalue": self.eigenvalues,
+                "share": shares,
+                "cumulative share": shares.cumsum(),
+            }
+        else:
+            columns = {"singular value": np.linalg.svd(operator.matrix, compute_uv=False)}
+        table = numbered("component", columns).assign(method=self.method)
+        if self.kernel is None:
+            return table
+        return table.assign(kernel=self.kernel.name, bandwidth=self.bandwidth)
 
     def plot(
         self,
@@ -170,7 +199,7 @@ class CovarianceFunction(Stored):
         Args:
             kind: ``"heatmap"``, or ``"surface"`` (also ``"3d"``).
             ax: The axes to draw on, one for each panel; 3-D axes for a surface.
-            fig: Or the figure to draw on.
+            fig: The figure to draw on, if ``ax`` is not given.
             **options: For Matplotlib's ``pcolormesh`` or ``plot_surface``, such as
                 ``cmap``.
 
@@ -200,7 +229,7 @@ class CovarianceFunction(Stored):
         Args:
             n_components: How many to draw, at most.
             ax: The axes to draw on, one for each coordinate of the curves.
-            fig: Or the figure to draw on.
+            fig: The figure to draw on, if ``ax`` is not given.
             **options: For Matplotlib's ``plot``, such as ``linewidth``.
 
         Returns:
@@ -215,7 +244,9 @@ class CovarianceFunction(Stored):
     def __add__(self, other: CovarianceFunction) -> CovarianceFunction:
         if not isinstance(other, CovarianceFunction):
             return NotImplemented
-        return CovarianceFunction(self._operator + other._operator)
+        return CovarianceFunction(
+            self._operator + other._operator, method="sum or difference"
+        )
 
     def __sub__(self, other: CovarianceFunction) -> CovarianceFunction:
         return self + -other if isinstance(other, CovarianceFunction) else NotImplemented
@@ -223,7 +254,8 @@ class CovarianceFunction(Stored):
     def __mul__(self, factor: float) -> CovarianceFunction:
         if not is_number(factor):
             return NotImplemented
-        return CovarianceFunction(self._operator * check_number("The factor", factor))
+        scaled = self._operator * check_number("The factor", factor)
+        return CovarianceFunction(scaled, method=f"{factor:g} times: {self.method}")
 
     __rmul__ = __mul__
 
@@ -245,6 +277,17 @@ class CovarianceFunction(Stored):
         else:
             parts.append(f"norm={self.norm():.4g}")
         return f"CovarianceFunction({', '.join(parts)})"
+
+
+def default_method(
+    kernel: Kernel | None, selection: BandwidthSelection | None, lag: int | None
+) -> str:
+    """Say as much of the method as a function's other attributes tell."""
+    if kernel is not None:
+        return "kernel estimate" + " with a plug-in bandwidth" * (selection is not None)
+    if lag is None:
+        return "not recorded"
+    return f"autocovariance at lag {lag}" if lag else "ordinary covariance"
 
 
 def operator_of(covariance: CovarianceFunction) -> Operator:

@@ -15,6 +15,7 @@ from .._drawing.spectra import draw_spectrum
 from .._math.kernels import Kernel
 from .._math.spectra.density import FromLags, FromSeries
 from .._storage import Stored
+from .._summary import Result, Table
 from .operator import Operator
 from .space import FunctionSpace
 
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 _BATCH_CELLS = 2**18
 #: A plot has 4 h frequencies for the bandwidth h, within these limits.
 _PER_BANDWIDTH, _PLOT_LIMITS = 4, (128, 1024)
+#: A notebook shows 9 of them.
+_PREVIEWED = 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +67,7 @@ class Spectra(Stored):
                 )
 
 
-class SpectralDensity(Stored):
+class SpectralDensity(Result):
     r"""A function :math:`f(\omega)(s, t)` of a frequency and two points.
 
     :func:`spectral_density` returns it. Frequencies are in radians a curve, so a cycle of
@@ -140,18 +143,47 @@ class SpectralDensity(Stored):
             n_components: How many to draw, at most.
             periods: Periods to mark. By default, that of a clear peak is marked.
             ax: The axes to draw on.
-            fig: Or the figure to draw on.
+            fig: The figure to draw on, if ``ax`` is not given.
 
         Returns:
             The figure.
         """
         count = check_count("n_components", n_components)
         marks = [check_number("A period", p, above=1) for p in np.ravel(periods).tolist()]
-        size = int(np.clip(_PER_BANDWIDTH * self.bandwidth, *_PLOT_LIMITS))
-        frequencies = np.linspace(0, np.pi, size + 1)
+        frequencies = self._frequencies()
         title = f"Spectral density ({self.kernel}, h = {self.bandwidth:.3g})"
         values = self.eigenvalues(frequencies)[:, :count]
         return draw_spectrum(frequencies, values, marks, title, ax, fig)
+
+    def summary(self, n_components: int = 3) -> Table:
+        """Tabulate the leading eigenvalues, at the frequencies of :meth:`plot`.
+
+        Args:
+            n_components: How many, at most.
+
+        Returns:
+            A row for each ``frequency``, with its ``period`` in curves, ``eigenvalue 1``
+            and so on. The ``kernel`` and the ``bandwidth`` are the same in each row.
+        """
+        count, frequencies = check_count("n_components", n_components), self._frequencies()
+        values = self.eigenvalues(frequencies)[:, :count].T
+        return Table(
+            {
+                "frequency": frequencies,
+                "period": np.append(np.inf, 2 * np.pi / frequencies[1:]),
+                **{f"eigenvalue {k}": column for k, column in enumerate(values, 1)},
+                "kernel": self.kernel.name,
+                "bandwidth": self.bandwidth,
+            }
+        )
+
+    def _preview(self) -> Table:
+        table = self.summary()
+        return table.iloc[np.linspace(0, len(table) - 1, _PREVIEWED).round().astype(int)]
+
+    def _frequencies(self) -> Floats:
+        size = int(np.clip(_PER_BANDWIDTH * self.bandwidth, *_PLOT_LIMITS))
+        return np.linspace(0, np.pi, size + 1)
 
     def __repr__(self) -> str:
         return (

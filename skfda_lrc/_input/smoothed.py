@@ -44,7 +44,7 @@ class SmoothedCurves(Stored, FDataBasis):
     """An ``FDataBasis`` that keeps the readings which it was smoothed from.
 
     :class:`CurveSmoother` returns these, so that ``score`` can judge an estimate by the
-    readings, and smoothing the curves flat earns nothing. Copies, slices, concatenations
+    readings, and oversmoothing does not raise the score. Copies, slices, concatenations
     and pickles keep the readings. Curves with other coefficients, such as ``2 * X``, have
     none. To store the curves alone, use ``FDataBasis(X.basis, X.coefficients)``.
 

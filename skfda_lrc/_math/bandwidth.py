@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .._common import Floats, check_choice, check_count, check_number, is_number, warn
 from .._storage import Stored
+from .._summary import Result, Table, record
 from ..exceptions import AccuracyWarning, StationarityWarning
 from .centred_series import CentredSeries
 from .kernels import KERNELS, Kernel, KernelLike, as_kernel
@@ -26,7 +27,7 @@ _USUAL_PLATEAU = 0.5
 
 
 @dataclass(frozen=True)
-class BandwidthSelection(Stored):
+class BandwidthSelection(Result):
     """The quantities behind a plug-in bandwidth: an estimate's ``selection``.
 
     Attributes:
@@ -68,6 +69,15 @@ class BandwidthSelection(Stored):
         spread = (self.pilot_norm**2 + self.pilot_trace**2) * square_integral
         bias = curvature * self.bias_norm / h**order
         return np.asarray(h / self.n_curves * spread + bias**2)
+
+    def summary(self) -> Table:
+        """Tabulate the choice.
+
+        Returns:
+            One row, with a column for each attribute.
+        """
+        names = {"kernel": self.kernel.name, "pilot_kernel": self.pilot_kernel.name}
+        return record({k.replace("_", " "): v for k, v in (vars(self) | names).items()})
 
 
 Choice: TypeAlias = tuple[float, BandwidthSelection | None]

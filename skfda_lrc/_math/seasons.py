@@ -67,7 +67,7 @@ def moving_trend(n_periods: int, window: float) -> scipy.sparse.sparray:
 
 
 def decompose(rows: Floats, trend: Floats, season: Floats) -> tuple[Floats, Floats]:
-    """Fit each column where it is not NaN; return the trend, and the waves' amplitudes."""
+    """Fit each column where it is not NaN; return the trend, and the cycles' amplitudes."""
     size, is_spline = trend.shape[1], scipy.sparse.issparse(trend)
     design = (
         scipy.sparse.hstack([trend, season], "csr")
@@ -103,6 +103,20 @@ def decompose(rows: Floats, trend: Floats, season: Floats) -> tuple[Floats, Floa
             inverse = scipy.linalg.pinvh(gram + penalty, rtol=ROUNDING)
             fits[:, columns] = inverse @ (part.T @ (values - levels[columns]))
     return levels + trend @ fits[:size], fits[size:]
+
+
+def first_turns(
+    periods: Sequence[float], frequencies: Floats, amplitudes: Floats
+) -> dict[float, Floats]:
+    """Return each cycle's first turn. A shared harmonic goes to the shortest period."""
+    own = np.append(frequencies, frequencies[frequencies < np.pi - SLACK])
+    turns, free = {}, np.ones(len(own), dtype=bool)
+    for period in sorted(set(periods)):
+        multiples = own * period / (2 * np.pi)
+        taken = free & (np.abs(multiples - multiples.round()) < SLACK)
+        terms = fourier_terms(np.arange(math.floor(period), dtype=float), frequencies)
+        turns[period], free = terms[:, taken] @ amplitudes[taken], free & ~taken
+    return turns
 
 
 def wiener_factors(

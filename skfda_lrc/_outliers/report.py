@@ -12,14 +12,14 @@ from skfda.representation import FData, FDataBasis, FDataGrid, FDataIrregular
 from .._common import Flags, Floats, check_number, muted
 from .._drawing.axes import AxesLike, FigureLike
 from .._drawing.labels import value_label
-from .._drawing.series import draw_outliers
+from .._drawing.outliers import draw_outliers
 from .._functional.names import Names
 from .._input.coefficients import CurvesLike, as_coefficients, as_real
 from .._input.readings import Readings, as_readings
 from .._input.tables.containers import as_pandas, with_cells_missing
 from .._input.tables.wide_table import read_wide_table
 from .._math.sums.chunks import refuse_chunked
-from .._storage import Stored
+from .._summary import Result
 from ..exceptions import LabelWarning
 from .screening import without_wild_curves
 from .search import Wild, checked_points, in_curves, in_readings, limits_of
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Outliers(Stored):
+class Outliers(Result):
     """The outcome of :func:`find_outliers`.
 
     Attributes:
@@ -58,6 +58,27 @@ class Outliers(Stored):
         """
         return pd.DataFrame(self._columns)
 
+    def summary(self) -> pd.DataFrame:
+        """Count the wild readings.
+
+        Returns:
+            A row for each code and one for all isolated readings, for each coordinate. It
+            has their number, their ``lowest`` and ``highest`` value, and their
+            ``first curve`` and ``last curve``.
+        """
+        table = self.table
+        table["code"] = table["value"].where(table["why"] == "code")
+        keys = [name for name in ("coordinate", "why", "code") if name in table]
+        columns = {
+            "readings": ("value", "size"),
+            "lowest": ("value", "min"),
+            "highest": ("value", "max"),
+            "first curve": ("curve", "first"),
+            "last curve": ("curve", "last"),
+        }
+        counts = table.groupby(keys, dropna=False).agg(**columns)
+        return counts.reset_index().drop(columns="code")
+
     def plot(self, *, ax: AxesLike = None, fig: FigureLike = None) -> Figure:
         """Draw the readings along time, with the wild ones marked.
 
@@ -66,7 +87,7 @@ class Outliers(Stored):
 
         Args:
             ax: The axes to draw on, one for each coordinate.
-            fig: Or the figure to draw on.
+            fig: The figure to draw on, if ``ax`` is not given.
 
         Returns:
             The figure.

@@ -99,7 +99,8 @@ def _report(
         warn(
             f"{' '.join(clauses)} Such values are often codes for missing data or a "
             "sensor's faults, and they were used as data. To leave them out, "
-            f"{remedy}. find_outliers(X).table lists them.",
+            f"{remedy}. find_outliers(X).table lists them. If they are real, as a "
+            "holiday may be, keep them and ignore this warning.",
             OutlierWarning,
         )
     elif scaling:

@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
-import pandas as pd
 from skfda.representation import FData, FDataIrregular
 
 from .._common import Floats, check_count, check_number, is_whole
-from .._drawing.axes import AxesLike, FigureLike
-from .._drawing.series import draw_series
 from .._functional.basis_space import BasisSpace
 from .._input.coefficients import Coefficients, CurvesLike, as_coefficients
 from .._input.readings import as_readings
@@ -23,55 +19,13 @@ from .._math.sums.chunks import refuse_chunked
 from .._outliers.screening import WITH_CLEANED, screen_curves
 from .._smoothing.shrinkage import unshrunk_curves
 from .._smoothing.smoother import CurveSmoother, fit_of, fit_readings, smooth_readings
-from .._storage import Stored
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .parts import SeasonalDecomposition
 
 #: Convention. By default a moving trend has 6 pieces, each as long as two of any period.
 _PIECES, _PERIODS_PER_PIECE = 6, 2
 _SHORTEST_WINDOW = 4
 #: The most pieces or powers in a trend, and the most harmonics. Time grows as their cube.
 _MOST_TERMS = 2000
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class SeasonalDecomposition(Stored):
-    """The outcome of :func:`seasonal_decompose`. The three parts add up to the curves.
-
-    Attributes:
-        trend: The trend, with the mean curve in it.
-        seasonal: The sum of all cycles.
-        resid: What is left. For raw readings it is readings again, at the same points,
-            and the other parts can be added to it.
-
-    See Also:
-        :func:`seasonal_decompose`
-    """
-
-    trend: FData
-    seasonal: FData
-    resid: FData
-
-    def plot(self, *, ax: AxesLike = None, fig: FigureLike = None) -> Figure:
-        """Draw each part's mean over the curves' domain, against time.
-
-        Args:
-            ax: The axes to draw on: three rows, and a column for each coordinate.
-            fig: Or the figure to draw on.
-
-        Returns:
-            The figure.
-        """
-        parts = {"trend": self.trend, "seasonal": self.seasonal, "residual": self.resid}
-        levels = {name: _levels(part) for name, part in parts.items()}
-        names = as_coefficients(self.trend[:1], arrange=False).space.names
-        return draw_series(levels, self.trend.sample_names, names, ax, fig)
-
-    def __repr__(self) -> str:
-        return (
-            f"SeasonalDecomposition(trend, seasonal and resid of {len(self.trend)} curves)"
-        )
 
 
 def seasonal_decompose(
@@ -130,15 +84,19 @@ def seasonal_decompose(
     level, amplitudes = seasons.decompose(rows, slow, terms)
     cycles = terms @ amplitudes
     slow_part, seasonal = (space.to_fdata(part, data.labels) for part in (level, cycles))
+    turns = {
+        period: space.to_fdata(turn, data.labels and data.labels[: len(turn)])
+        for period, turn in seasons.first_turns(lengths, frequencies, amplitudes).items()
+    }
     if raw is None:
         resid = space.to_fdata(rows - level - cycles, data.labels)
-        return SeasonalDecomposition(slow_part, seasonal, resid)
+        return SeasonalDecomposition(slow_part, seasonal, resid, turns)
     slow_part, seasonal = with_source(slow_part), with_source(seasonal)
-    return SeasonalDecomposition(slow_part, seasonal, raw - (slow_part + seasonal))
+    return SeasonalDecomposition(slow_part, seasonal, raw - (slow_part + seasonal), turns)
 
 
 def difference(X: CurvesLike, lag: int = 1) -> FData:
-    """Take from each curve the one ``lag`` periods before it.
+    """Difference the series: subtract from each curve the one ``lag`` periods before.
 
     Args:
         X: One curve in each row, oldest first. An ``FDataIrregular`` is smoothed first.
@@ -208,14 +166,3 @@ def _trend_columns(n: int, trend: object, window: float | None, longest: float) 
     return seasons.polynomial_trend(
         n, check_count("trend", trend, least=0, most=_MOST_TERMS)
     )
-
-
-def _levels(curves: FData) -> Floats:
-    """Return each curve's mean value, as curves x coordinates."""
-    if isinstance(curves, FDataIrregular):
-        readings = as_readings(curves, arrange=False)
-        means = pd.DataFrame(readings.values).groupby(readings.curves).mean()
-        return np.asarray(means.reindex(range(len(curves))))
-    data = as_coefficients(curves, arrange=False)
-    values = data.space.evaluate(data.rows, data.space.display_points())
-    return np.asarray(np.ma.masked_invalid(values).mean(axis=1).filled(np.nan))

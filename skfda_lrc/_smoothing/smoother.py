@@ -180,7 +180,7 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
         """Name the coefficients of the smoothed curves.
 
         Args:
-            input_features: Ignored; a pipeline passes it.
+            input_features: Ignored. It is there for scikit-learn's pipelines.
 
         Returns:
             ``curvesmoother0``, ``curvesmoother1`` and so on.

@@ -15,7 +15,7 @@ from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
 from .._math.centred_series import CentredSeries
 from .._math.sums.chunks import refuse_chunked
-from .._storage import Stored
+from .._summary import Result, Table, numbered
 from ._distributions.lag_products import LagDistributions
 from ._observed import testable_values
 from ._result import TestResult
@@ -28,7 +28,7 @@ _USUAL_LAGS, _CURVES_PER_LAG = 10, 5
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Autocorrelation(Stored):
+class Autocorrelation(Result):
     """The outcome of :func:`autocorrelation`.
 
     Attributes:
@@ -47,12 +47,26 @@ class Autocorrelation(Stored):
     bounds: Floats
     level: float
 
+    def summary(self) -> Table:
+        """Tabulate the autocorrelations.
+
+        Returns:
+            A row for each lag, with its ``autocorrelation``, its ``bound``, and whether it
+            is ``significant``, which means above that bound.
+        """
+        columns = {
+            "autocorrelation": self.values,
+            "bound": self.bounds,
+            "significant": self.values > self.bounds,
+        }
+        return numbered("lag", columns).assign(level=self.level)
+
     def plot(self, *, ax: AxesLike = None, fig: FigureLike = None) -> Figure:
         """Draw the values and their bounds by lag.
 
         Args:
             ax: The axes to draw on.
-            fig: Or the figure to draw on.
+            fig: The figure to draw on, if ``ax`` is not given.
 
         Returns:
             The figure.
@@ -89,8 +103,9 @@ def autocorrelation(
         level: The level of the bounds, each for its own lag.
         quadrature: How to integrate on a grid: ``"trapezoid"``, or ``"uniform"`` for equal
             weights.
-        missing: ``"raise"`` refuses any gap; ``"pairwise"`` takes wholly missing curves;
-            ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings too.
+        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
+            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
+            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
 
     Returns:
         The autocorrelations and their bounds.
@@ -104,8 +119,8 @@ def autocorrelation(
         array([0.19, 0.16])
     """
     level = check_level(level)
-    curves, lags, laws = _read(X, max_lag, quadrature, missing)
-    bounds = laws.bounds(level) / curves.signal_share()
+    curves, lags, null = _read(X, max_lag, quadrature, missing)
+    bounds = null.bounds(level) / curves.signal_share()
     return Autocorrelation(lags, curves.autocorrelations(lags), bounds, level)
 
 
@@ -118,17 +133,18 @@ def white_noise_test(
 ) -> TestResult:
     r"""Test whether the curves are uncorrelated.
 
-    The statistic is :math:`T \sum_l \|\gamma_l\|^2`. Its null law is a weighted sum of
-    chi-squares, whose mean and variance come from the lagged products of the curves. So it
-    holds when their volatility clusters or changes, as that of returns does.
+    The statistic is :math:`T \sum_l \|\gamma_l\|^2`. Its null distribution is a weighted
+    sum of chi-squares, whose mean and variance come from the lagged products of the curves.
+    So it holds when their volatility clusters or changes, as that of returns does.
 
     Args:
         X: One curve in each row, oldest first.
         max_lag: The last lag; by default 10, or a fifth of a shorter series.
         quadrature: How to integrate on a grid: ``"trapezoid"``, or ``"uniform"`` for equal
             weights.
-        missing: ``"raise"`` refuses any gap; ``"pairwise"`` takes wholly missing curves;
-            ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings too.
+        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
+            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
+            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
 
     Returns:
         The statistic and its p-value.
@@ -144,12 +160,12 @@ def white_noise_test(
         >>> white_noise_test(FunctionalARMA(ar=[0.5]).sample(200, 0)).pvalue < 0.001
         True
     """
-    curves, lags, laws = _read(X, max_lag, quadrature, missing)
+    curves, lags, null = _read(X, max_lag, quadrature, missing)
     series = curves.series
     total = sum(series.autocorrelation(lag) ** 2 for lag in lags.tolist())
     return TestResult(
         total * series.n_observed * series.variance * series.variance,
-        laws.tail(total),
+        null.tail(total),
         "the curves are uncorrelated",
         "asymptotic",
         curves.covariance(series.ordinary_covariance, lag=0),
@@ -165,10 +181,10 @@ def _read(
     # The centred rows are at hand, and need not be centred again for each lag.
     series = CentredSeries.from_centred(rows, curves.series.observed)
     pairs = series.pair_counts[lags]
-    laws = LagDistributions.of(
+    null = LagDistributions.of(
         rows, series.ordinary_covariance, lags, pairs, series.n_observed
     )
-    return replace(curves, series=series), lags, laws
+    return replace(curves, series=series), lags, null
 
 
 def _choose_lags(series: CentredSeries, max_lag: int | None) -> Integers:

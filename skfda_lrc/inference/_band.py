@@ -18,7 +18,7 @@ from .._estimators.missing import Missing
 from .._functional.covariance import CovarianceFunction, operator_of
 from .._functional.names import Names
 from .._input.coefficients import CurvesLike
-from .._storage import Stored
+from .._summary import Result, Table, long_table
 from ..exceptions import AccuracyWarning, UnitsWarning
 from ._calibration import Calibration, Method
 from ._distributions.suprema import finite_critical_value, gaussian_suprema
@@ -33,7 +33,7 @@ _RESOLVED = 1e-7
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ConfidenceBand(Stored):
+class ConfidenceBand(Result):
     """Confidence bands for a mean or a coefficient, on the curves' grid or a fine one.
 
     Attributes:
@@ -44,8 +44,9 @@ class ConfidenceBand(Stored):
         pointwise_upper: Its upper edge.
         level: The confidence level of both.
         critical_value: The simultaneous half-width, in standard errors.
-        method: ``"bootstrap"`` or ``"asymptotic"``: where the null law came from.
-        covariance: The long-run covariance behind it. None in a result stored by 0.1.0.
+        method: ``"bootstrap"`` or ``"asymptotic"``: how the null distribution was found.
+        covariance: The long-run covariance that was used. It is None in a result stored by
+            0.1.0.
         name: What is estimated: the mean, or the effect of a covariate.
 
     See Also:
@@ -63,12 +64,25 @@ class ConfidenceBand(Stored):
     covariance: CovarianceFunction | None = None
     name: str = "mean"
 
+    def summary(self) -> Table:
+        """Tabulate the estimate and both bands.
+
+        Returns:
+            A row for each point and coordinate, with the ``mean``, the ``lower`` and
+            ``upper`` edge of the simultaneous band, and those of the ``pointwise`` one.
+        """
+        edges = "mean", "lower", "upper", "pointwise_lower", "pointwise_upper"
+        return long_table(
+            {name.replace("_", " "): getattr(self, name) for name in edges},
+            after={"level": self.level, "method": self.method},
+        )
+
     def plot(self, *, ax: AxesLike = None, fig: FigureLike = None) -> Figure:
         """Draw the mean inside both bands, with a panel for each coordinate.
 
         Args:
             ax: The axes to draw on, one for each coordinate.
-            fig: Or the figure to draw on.
+            fig: The figure to draw on, if ``ax`` is not given.
 
         Returns:
             The figure.
@@ -120,18 +134,19 @@ def mean_confidence_band(
     Args:
         X: One curve in each row, oldest first.
         level: The confidence level.
-        estimator: A long-run estimator, which is used as it is. By default the bootstrap
-            has a cosine estimate, and the limit law ``LongRunCovariance(prewhiten=True)``.
-            Those are fitted with every point scaled to variance 1, so that units do not
-            matter.
-        missing: ``"raise"`` refuses any gap; ``"pairwise"`` takes wholly missing curves;
-            ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings too. The band is
-            then given only where the series was read.
-        method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the limit
-            law. ``"auto"`` takes the first for up to 2,000 curves, unless an estimator is
-            given.
-        n_simulations: The number of replicates, by default 1,099; or of draws from the
-            limit law, by default 4,999.
+        estimator: A long-run covariance estimator to use in place of the default. The
+            default is the equal-weighted cosine estimate for the bootstrap, and
+            ``LongRunCovariance(prewhiten=True)`` for the asymptotic distribution. Those are
+            fitted with every point scaled to variance 1, so that units do not matter.
+        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
+            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
+            :class:`.CurveSmoother`, also smooths incomplete or irregular curves. The band
+            is then given only where the series was read.
+        method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the
+            asymptotic distribution. ``"auto"`` uses the bootstrap for up to 2,000 curves,
+            unless an estimator is given.
+        n_simulations: The number of bootstrap replicates, by default 1,099; or of draws
+            from the asymptotic distribution, by default 4,999.
         random_state: A seed or a generator. The default makes results repeatable.
 
     Returns:

@@ -1,4 +1,4 @@
-"""How a statistic gets its null law: from the sieve bootstrap, or in the limit."""
+"""How a statistic gets its null distribution: from the sieve bootstrap, or in the limit."""
 
 from __future__ import annotations
 
@@ -28,9 +28,11 @@ from ._statistics.cosines import cosine_factor, n_cosines
 
 Method: TypeAlias = Literal["auto", "bootstrap", "asymptotic"]
 
-#: Tuned on the calibration study. Beyond 2,000 curves the limit law is as good, and faster.
+#: Tuned on the calibration study. Beyond 2,000 curves the asymptotic distribution is as
+#: good, and faster.
 LONG_SERIES = 2000
-#: Convention. The default number of replicates, and of draws from a limit law. With these,
+#: Convention. The default number of replicates, and of draws from an asymptotic
+#: distribution. With these,
 #: a level of 1% or 5% is a whole number of draws, and a p-value can fall below 0.001.
 _REPLICATES, _DRAWS = 1099, 4999
 
@@ -41,7 +43,8 @@ class Calibration:
 
     Attributes:
         method: ``"bootstrap"`` or ``"asymptotic"``.
-        count: The number of replicates, or of draws from a limit law.
+        count: The number of bootstrap replicates, or of draws from an asymptotic
+            distribution.
         random_state: The user's seed or generator.
         estimator: The user's estimator, or None for the method's own.
         pointwise: Whether the statistic looks at single points, and not at norms.

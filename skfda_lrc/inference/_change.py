@@ -11,19 +11,21 @@ from skfda.representation import FData
 
 from .._common import Floats, RandomStateLike, check_level
 from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
-from .._drawing.labels import add_legend, ink, label_positions, period_label, write
+from .._drawing.labels import add_legend, ink, period_label, write
+from .._drawing.ticks import label_positions
 from .._estimators.base import LongRunEstimator
 from .._estimators.missing import Missing
 from .._functional.covariance import CovarianceFunction, operator_of
 from .._input.coefficients import CurvesLike
 from .._math.least_squares import polynomials, residuals_of
 from .._math.norms import norm
-from .._storage import Stored
+from .._summary import Result, Table
 from ._calibration import Calibration, Method, simulated_pvalue
 from ._distributions.break_date import argmax_quantile
 from ._distributions.suprema import bridge_suprema, critical_value
 from ._observed import ObservedCurves
 from ._pictures import draw_means
+from ._result import TestResult
 from ._stability import StabilityNull
 from ._statistics import cusum
 
@@ -37,12 +39,12 @@ _LEAST_GENUINE = 1e-12
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ChangePointResult(Stored):
+class ChangePointResult(Result):
     """The outcome of :func:`change_point_test`.
 
     Attributes:
         statistic: The largest value of ``cusum``.
-        pvalue: The probability of one as large, if the mean never changes.
+        pvalue: The probability of a statistic at least as large, if the mean never changes.
         index: The position of the first curve after the break, so that
             ``X[:index]`` came before it. A table's positions count its periods in time
             order, skipped ones included, so for a table use ``label``.
@@ -51,13 +53,14 @@ class ChangePointResult(Stored):
             It has meaning only if there is a break.
         interval_labels: The names of those two curves.
         mean_before: The mean curve before the break.
-        mean_after: The mean curve from it on.
+        mean_after: The mean curve from the break onwards.
         cusum: The squared norm of the cumulative sum before each position.
         critical_value: The statistic is significant at ``1 - level`` above this. It is
             infinite if ``n_simulations`` is too small to tell.
         level: The confidence level of the interval.
-        method: ``"bootstrap"`` or ``"asymptotic"``: where the null law came from.
-        covariance: The long-run covariance behind it. None in a result stored by 0.1.0.
+        method: ``"bootstrap"`` or ``"asymptotic"``: how the null distribution was found.
+        covariance: The long-run covariance that was used. It is None in a result stored by
+            0.1.0.
         curve_labels: The name of the curve at each position.
 
     See Also:
@@ -84,6 +87,26 @@ class ChangePointResult(Stored):
         """The mean from the break on, less the mean before it."""
         return self.mean_after - self.mean_before
 
+    def summary(self) -> Table:
+        """Tabulate the test and the date of the break.
+
+        Returns:
+            One row, like that of :meth:`TestResult.summary`. It also has the label of the
+            ``break``, and the ``earliest`` and ``latest`` of its interval at that
+            ``level``. Those mean something only if the break is ``significant``.
+        """
+        null = "the mean curve never changes"
+        test = TestResult(self.statistic, self.pvalue, null, self.method)
+        return test.summary().assign(
+            **{
+                "significant": self.statistic > self.critical_value,
+                "break": [self.label],
+                "earliest": [self.interval_labels[0]],
+                "latest": [self.interval_labels[1]],
+                "level": self.level,
+            }
+        )
+
     def plot(self, *, ax: AxesLike = None, fig: FigureLike = None) -> Figure:
         """Draw the cumulative sum with its critical value, and the two means.
 
@@ -91,7 +114,7 @@ class ChangePointResult(Stored):
 
         Args:
             ax: One axes, for the cumulative sum alone; or one more for each coordinate.
-            fig: Or the figure to draw on.
+            fig: The figure to draw on, if ``ax`` is not given.
 
         Returns:
             The figure.
@@ -124,10 +147,10 @@ class ChangePointResult(Stored):
         return figure
 
     def __repr__(self) -> str:
+        first, last, date = map(period_label, (*self.interval_labels, self.label))
         return (
             f"ChangePointResult(statistic={self.statistic:.4g}, pvalue={self.pvalue:.3g}, "
-            f"index={self.index}, label={self.label!r}, interval={self.interval}, "
-            f"method={self.method!r})"
+            f"label={date}, interval_labels=({first}, {last}), method={self.method!r})"
         )
 
 
@@ -144,23 +167,25 @@ def change_point_test(
     r"""Test for one break in the mean curve, and date it.
 
     The statistic is :math:`\max_k T^{-1} \|\sum_{t \le k} (X_t - \bar X)\|^2`, with
-    the null law of :math:`\sup \sum_j \lambda_j B_j^2` for Brownian bridges
+    the null distribution of :math:`\sup \sum_j \lambda_j B_j^2` for Brownian bridges
     :math:`B_j` (Aue, Rice and Sönmez, 2018). A large break is taken out of the
-    long-run covariance, so it does not hide itself by inflating that.
+    long-run covariance, so that it cannot hide itself by inflating the estimate.
 
     Args:
         X: One curve in each row, oldest first.
         level: The confidence level of the interval for the break.
-        estimator: A long-run estimator, which is used as it is. By default the bootstrap
-            has a cosine estimate, and the limit law ``LongRunCovariance(prewhiten=True)``.
-        missing: ``"raise"`` refuses any gap; ``"pairwise"`` takes wholly missing curves;
-            ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings too.
-        method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the limit
-            law. ``"auto"`` takes the first for up to 2,000 curves, unless an estimator is
-            given.
-        n_simulations: The number of replicates, by default 1,099; or of draws where a limit
-            law is simulated, by default 4,999. A simulated p-value is at least 1 over one
-            more.
+        estimator: A long-run covariance estimator to use in place of the default. The
+            default is the equal-weighted cosine estimate for the bootstrap, and
+            ``LongRunCovariance(prewhiten=True)`` for the asymptotic distribution.
+        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
+            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
+            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
+        method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the
+            asymptotic distribution. ``"auto"`` uses the bootstrap for up to 2,000 curves,
+            unless an estimator is given.
+        n_simulations: The number of bootstrap replicates, by default 1,099, or of draws
+            from the asymptotic distribution, by default 4,999. The p-value is at least
+            ``1 / (n_simulations + 1)``.
         random_state: A seed or a generator. The default makes results repeatable.
 
     Returns:
@@ -253,7 +278,7 @@ def _limit_suprema(
 def _interval(
     k: int, n: int, shift: Floats, covariance: CovarianceFunction, level: float
 ) -> tuple[int, int]:
-    """Invert the law of (estimated - true break) / s, for s = <C d, d> / |d|^4."""
+    """Invert the distribution of (estimated - true break) / s, for s = <C d, d> / |d|^4."""
     direction = shift / norm(shift)
     scale = direction @ operator_of(covariance).matrix @ direction / norm(shift) ** 2
     late, early = (argmax_quantile(p, k / n) for p in ((1 + level) / 2, (1 - level) / 2))

@@ -12,13 +12,14 @@ from skfda.representation import FData
 
 from .._common import Floats, Integers, RandomStateLike, check_level
 from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
-from .._drawing.labels import ink, label_positions, period_label, write
+from .._drawing.labels import ink, period_label, write
+from .._drawing.ticks import label_positions
 from .._estimators.missing import Missing
 from .._functional.covariance import CovarianceFunction
-from .._input.coefficients import CurvesLike
+from .._input.coefficients import CurvesLike, as_coefficients
 from .._input.curves import Curves
 from .._math.least_squares import principal_axes
-from .._storage import Stored
+from .._summary import Result, Table, numbered
 from ._calibration import Calibration, block_sums
 from ._distributions.suprema import finite_critical_value
 from ._observed import ObservedCurves
@@ -34,7 +35,7 @@ _MOST_ROUNDS = 4
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ChangePoints(Stored):
+class ChangePoints(Result):
     """The outcome of :func:`change_points`.
 
     Attributes:
@@ -45,7 +46,7 @@ class ChangePoints(Stored):
         scores: Each curve's score along the direction in which the means differ most, or
             with no break that of most variance. It is NaN for a missing curve.
         curve_labels: The name of the curve at each position.
-        level: The chance of finding no false break.
+        level: The probability of finding no false break: 1 minus the familywise error rate.
         method: ``"bootstrap"``: the threshold comes from the sieve bootstrap.
         covariance: The long-run covariance of the noise about the means.
 
@@ -62,12 +63,30 @@ class ChangePoints(Stored):
     method: str
     covariance: CovarianceFunction
 
+    def summary(self) -> Table:
+        """Tabulate the breaks.
+
+        Returns:
+            A row for each, with the label of the first curve after the ``break`` and its
+            ``position``. The ``size`` is the root mean square of the change in the mean
+            curve.
+        """
+        means = as_coefficients(self.means, arrange=False)
+        steps = means.space.to_orthonormal(np.diff(means.rows, axis=0))
+        one = means.space.to_orthonormal(means.space.coefficients_of(1.0))
+        columns = {
+            "break": self.labels,
+            "position": self.indices,
+            "size": np.linalg.norm(steps, axis=1) / np.linalg.norm(one),
+        }
+        return numbered("number", columns).assign(level=self.level, method=self.method)
+
     def plot(self, *, ax: AxesLike = None, fig: FigureLike = None) -> Figure:
         """Draw the scores with their mean between the breaks, and the mean curves.
 
         Args:
             ax: One axes, for the scores alone; or one more for each coordinate.
-            fig: Or the figure to draw on.
+            fig: The figure to draw on, if ``ax`` is not given.
 
         Returns:
             The figure.
@@ -109,14 +128,15 @@ def change_points(
 
     The statistic of :func:`change_point_test` is taken on the whole series, and on halves,
     quarters and so on. One threshold, from the sieve bootstrap of the largest of them all,
-    holds the chance of any false break. A drift shows as a staircase of breaks.
+    controls the probability of any false break. A drift shows as a staircase of breaks.
 
     Args:
         X: One curve in each row, oldest first.
-        level: The chance of finding no false break.
-        missing: ``"raise"`` refuses any gap; ``"pairwise"`` takes wholly missing curves;
-            ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings too.
-        n_simulations: The number of replicates.
+        level: The probability of finding no false break: 1 minus the familywise error rate.
+        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
+            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
+            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
+        n_simulations: The number of bootstrap replicates.
         random_state: A seed or a generator. The default makes results repeatable.
 
     Returns:

@@ -29,7 +29,7 @@ from .._input.readings import as_readings
 from .._math.least_squares import polynomials, principal_axes, residuals_of
 from .._math.sums.chunks import refuse_chunked
 from .._outliers.screening import scaling_line
-from .._storage import Stored
+from .._summary import Result, Table, record
 from ..exceptions import LabelWarning, MissingDataWarning
 from ._calibration import Method
 from ._change import change_point_test
@@ -47,14 +47,15 @@ _FEWER_READINGS = 0.8
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class CovarianceChange(Stored):
+class CovarianceChange(Result):
     """The outcome of :func:`covariance_change_test`.
 
     Attributes:
-        pvalue: That for no change of either kind: twice the smaller of the next two.
-        size_pvalue: That for no change in how much the curves vary.
-        shape_pvalue: That for no change in the directions in which they vary. With one
-            direction only it is NaN, and ``pvalue`` is that of the size.
+        pvalue: The p-value for no change of either kind. It is twice the smaller of the
+            next two (a Bonferroni correction).
+        size_pvalue: The p-value for no change in how much the curves vary.
+        shape_pvalue: The p-value for no change in the directions in which they vary. With
+            one direction only it is NaN, and ``pvalue`` equals ``size_pvalue``.
         changed: ``"size"``, ``"shape"``, ``"size and shape"`` or ``"nothing"``: what is
             significant at ``1 - level``.
         index: The position of the first curve after the change. A table's positions count
@@ -62,9 +63,9 @@ class CovarianceChange(Stored):
         label: That curve's name, or its position if it has none.
         interval_labels: The first and last curve in the confidence interval for it.
         covariance_before: The ordinary covariance of the curves before the change.
-        covariance_after: That of the curves from it on.
+        covariance_after: The ordinary covariance from the change onwards.
         level: The confidence level.
-        method: ``"bootstrap"`` or ``"asymptotic"``: where the null distribution came from.
+        method: ``"bootstrap"`` or ``"asymptotic"``: how the null distribution was found.
 
     See Also:
         :func:`.covariance_change_test`
@@ -82,6 +83,29 @@ class CovarianceChange(Stored):
     level: float
     method: str
 
+    def summary(self) -> Table:
+        """Tabulate the test and the date of the change.
+
+        Returns:
+            One row, with the ``null hypothesis``, the three p-values and what ``changed``.
+            It also has the label of the ``break``, and the ``earliest`` and ``latest`` of
+            its interval. Those mean something only if there is a change.
+        """
+        return record(
+            {
+                "null hypothesis": "the covariance of the curves never changes",
+                "pvalue": self.pvalue,
+                "size pvalue": self.size_pvalue,
+                "shape pvalue": self.shape_pvalue,
+                "method": self.method,
+                "changed": self.changed,
+                "break": self.label,
+                "earliest": self.interval_labels[0],
+                "latest": self.interval_labels[1],
+                "level": self.level,
+            }
+        )
+
     def plot(
         self, n_components: int = 2, *, ax: AxesLike = None, fig: FigureLike = None
     ) -> Figure:
@@ -92,7 +116,7 @@ class CovarianceChange(Stored):
         Args:
             n_components: How many to draw, at most.
             ax: The axes to draw on: for each coordinate, one for each component.
-            fig: Or the figure to draw on.
+            fig: The figure to draw on, if ``ax`` is not given.
 
         Returns:
             The figure.
@@ -150,11 +174,12 @@ def covariance_change_test(
     Args:
         X: One curve in each row, oldest first.
         level: The confidence level of ``changed``, and of the interval for the date.
-        missing: ``"raise"`` refuses any gap; ``"pairwise"`` takes wholly missing curves;
-            ``"smooth"`` or a :class:`.CurveSmoother` tests the smoothed curves.
-        method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the limit
-            law. ``"auto"`` takes the first for up to 2,000 curves.
-        n_simulations: The number of replicates, by default 1,099.
+        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
+            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
+            :class:`.CurveSmoother`, smooths incomplete curves and tests the smoothed ones.
+        method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the
+            asymptotic distribution. ``"auto"`` uses the bootstrap for up to 2,000 curves.
+        n_simulations: The number of bootstrap replicates, by default 1,099.
         random_state: A seed or a generator. The default makes results repeatable.
 
     Returns:

@@ -31,13 +31,13 @@ from .._functional.names import Names
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
 from .._math.sums.chunks import refuse_chunked
-from .._storage import Stored
+from .._summary import Result, Table, long_table, numbered
 from ..exceptions import AccuracyWarning
 from ._calibration import fewest_draws
 from ._distributions import eigenpairs
 from ._distributions.suprema import finite_critical_value
 from ._observed import testable_values
-from ._statistics.cosines import cosine_factor, most_cosines, n_cosines
+from ._statistics.cosines import cosine_factor, cosine_method, most_cosines, n_cosines
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,7 +47,7 @@ _FURTHER_AXES = 20
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class EigenfunctionBands(Stored):
+class EigenfunctionBands(Result):
     """The outcome of :func:`eigenfunction_bands`.
 
     Attributes:
@@ -59,7 +59,7 @@ class EigenfunctionBands(Stored):
         separated: Whether each eigenvalue differs significantly from its neighbours.
             If not, its band means little.
         level: The confidence level of each band and interval.
-        method: ``"asymptotic"``: the estimate's Gaussian limit gives the law.
+        method: ``"asymptotic"``: the bands come from the estimate's Gaussian limit.
         covariance: The estimate behind them.
 
     See Also:
@@ -76,12 +76,43 @@ class EigenfunctionBands(Stored):
     method: str
     covariance: CovarianceFunction
 
+    def summary(self) -> Table:
+        """Tabulate the eigenfunctions and their bands.
+
+        Returns:
+            A row for each ``component``, point and coordinate, with the ``eigenfunction``
+            and the ``lower`` and ``upper`` edge of its band. Each row repeats its
+            component's ``eigenvalue``, that one's interval, and whether it is
+            ``separated``.
+        """
+        return long_table(
+            {
+                "eigenfunction": self.eigenfunctions,
+                "lower": self.lower,
+                "upper": self.upper,
+            },
+            {"component": range(1, len(self.lower) + 1)},
+            self._by_component(),
+        )
+
+    def _preview(self) -> Table:
+        return numbered("component", self._by_component())
+
+    def _by_component(self) -> dict[str, object]:
+        return {
+            "eigenvalue": self.eigenvalues,
+            "eigenvalue lower": self.eigenvalue_intervals[:, 0],
+            "eigenvalue upper": self.eigenvalue_intervals[:, 1],
+            "separated": self.separated,
+            "level": self.level,
+        }
+
     def plot(self, *, ax: AxesLike = None, fig: FigureLike = None) -> Figure:
         """Draw each eigenfunction in its band.
 
         Args:
             ax: The axes to draw on: a row of components for each coordinate.
-            fig: Or the figure to draw on.
+            fig: The figure to draw on, if ``ax`` is not given.
 
         Returns:
             The figure.
@@ -135,8 +166,9 @@ def eigenfunction_bands(
         level: The confidence level of each band and interval.
         quadrature: How to integrate on a grid: ``"trapezoid"``, or ``"uniform"`` for equal
             weights.
-        missing: ``"raise"`` refuses any gap; ``"pairwise"`` takes wholly missing curves;
-            ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings too.
+        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
+            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
+            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
         n_simulations: The number of errors to draw for each band.
         random_state: A seed or a generator. The default makes results repeatable.
 
@@ -162,7 +194,9 @@ def eigenfunction_bands(
     refuse_chunked(X, "Inference")
     curves, rng = read_curves(X, quadrature, missing), as_generator(random_state)
     factor, matrix = _estimate(curves, count)
-    covariance = curves.covariance(matrix).nearest_psd()
+    covariance = curves.covariance(
+        matrix, method=cosine_method(factor.shape[1])
+    ).nearest_psd()
     values, axes = (
         a[..., ::-1][..., : count + _FURTHER_AXES] for a in np.linalg.eigh(matrix)
     )
@@ -174,10 +208,10 @@ def eigenfunction_bands(
     middles = curves.space.evaluate(operator_of(covariance).eigenfunctions(count), points)
     widths, intervals, separated = [], [], []
     for k in range(count):
-        law = _Law(values, blocks, factor.shape[1], k, level)
-        widths.append(law.half_width(shapes, n_draws, rng))
-        intervals.append(law.interval())
-        separated.append(law.is_separated())
+        errors = _EigenpairErrors(values, blocks, factor.shape[1], k, level)
+        widths.append(errors.half_width(shapes, n_draws, rng))
+        intervals.append(errors.interval())
+        separated.append(errors.is_separated())
     if not all(separated):
         close = [k + 1 for k in range(count) if not separated[k]]
         warn(
@@ -233,7 +267,7 @@ def _check_rank(values: Floats, count: int) -> None:
 
 
 @dataclass(frozen=True)
-class _Law:
+class _EigenpairErrors:
     """The error of the k-th eigenpair, along the estimated eigenfunctions."""
 
     values: Floats
@@ -248,7 +282,7 @@ class _Law:
         return np.asarray(self.blocks.mean(axis=0))
 
     def interval(self) -> Floats:
-        """Return the ends of the eigenvalue's interval, from the chi-square law."""
+        """Return the ends of the eigenvalue's interval, from chi-square quantiles."""
         total, own = self.scales[self.k, self.k], self.blocks[:, self.k, [self.k]]
         variance = np.array([2 * total**2]) / eigenpairs.allowance(len(own), self.level)
         nu = eigenpairs.degrees_of_freedom(variance, own, self.n_cosines)

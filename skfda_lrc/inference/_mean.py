@@ -30,7 +30,7 @@ from ._statistics import cusum
 
 _MISFIT_POINTS = 2000
 #: Convention. The part of a claimed mean outside the basis matters if, tested alone, its
-#: statistic would be this share of the null law's mean.
+#: statistic would be this share of the null distribution's mean.
 _MISFIT_SHARE = 0.25
 
 
@@ -46,7 +46,7 @@ def mean_test(
 ) -> TestResult:
     r"""Test whether the mean curve is a given function.
 
-    The statistic is :math:`T \|\bar X - \mu\|^2`. Its null law is
+    The statistic is :math:`T \|\bar X - \mu\|^2`. Its null distribution is
     :math:`\sum_j \lambda_j N_j^2`, for the long-run eigenvalues :math:`\lambda_j`.
 
     Args:
@@ -54,16 +54,18 @@ def mean_test(
         mean: :math:`\mu`: a number, a function of an array of points, or one curve:
             an ``FData``, or a ``Series`` like a table's row. For curves in a basis it is
             projected on that basis.
-        estimator: A long-run estimator, which is used as it is. By default the bootstrap
-            has a cosine estimate, and the limit law ``LongRunCovariance(prewhiten=True)``.
-        missing: ``"raise"`` refuses any gap; ``"pairwise"`` takes wholly missing curves;
-            ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings too. The noise of
-            sparse readings then counts in the mean's error.
-        method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the limit
-            law. ``"auto"`` takes the first for up to 2,000 curves, unless an estimator is
-            given.
-        n_simulations: The number of replicates, by default 1,099. The bootstrap's p-value
-            is at least 1 over one more.
+        estimator: A long-run covariance estimator to use in place of the default. The
+            default is the equal-weighted cosine estimate for the bootstrap, and
+            ``LongRunCovariance(prewhiten=True)`` for the asymptotic distribution.
+        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
+            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
+            :class:`.CurveSmoother`, also smooths incomplete or irregular curves. The noise
+            of sparse readings then counts in the mean's error.
+        method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the
+            asymptotic distribution. ``"auto"`` uses the bootstrap for up to 2,000 curves,
+            unless an estimator is given.
+        n_simulations: The number of bootstrap replicates, by default 1,099. A bootstrap
+            p-value is at least ``1 / (n_simulations + 1)``.
         random_state: A seed or a generator. The default makes results repeatable.
 
     Returns:
@@ -127,22 +129,25 @@ def two_sample_mean_test(
     r"""Test whether two series, independent of each other, have the same mean curve.
 
     With N and M curves the statistic is :math:`\frac{NM}{N+M} \|\bar X - \bar Y\|^2`,
-    and the null law that of :func:`mean_test` for :math:`(M C_X + N C_Y) / (N + M)`.
-    For two series from the same periods, apply :func:`mean_test` to their difference.
+    and the null distribution that of :func:`mean_test` for
+    :math:`(M C_X + N C_Y) / (N + M)`. For two series from the same periods, apply
+    :func:`mean_test` to their difference.
 
     Args:
         X: One series: a curve in each row, oldest first.
         Y: The other, on the same grid or basis. With ``missing="smooth"``, each series is
             smoothed on its own, and the means are compared where both were read.
-        estimator: A long-run estimator, which is used as it is. By default the bootstrap
-            has a cosine estimate, and the limit law ``LongRunCovariance(prewhiten=True)``.
-        missing: ``"raise"`` refuses any gap; ``"pairwise"`` takes wholly missing curves;
-            ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings too.
-        method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the limit
-            law. ``"auto"`` takes the first for up to 2,000 curves, unless an estimator is
-            given.
-        n_simulations: The number of replicates, by default 1,099. The bootstrap's p-value
-            is at least 1 over one more.
+        estimator: A long-run covariance estimator to use in place of the default. The
+            default is the equal-weighted cosine estimate for the bootstrap, and
+            ``LongRunCovariance(prewhiten=True)`` for the asymptotic distribution.
+        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
+            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
+            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
+        method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the
+            asymptotic distribution. ``"auto"`` uses the bootstrap for up to 2,000 curves,
+            unless an estimator is given.
+        n_simulations: The number of bootstrap replicates, by default 1,099. A bootstrap
+            p-value is at least ``1 / (n_simulations + 1)``.
         random_state: A seed or a generator. The default makes results repeatable.
 
     Returns:
@@ -195,6 +200,7 @@ def two_sample_mean_test(
         pvalue = simulated_pvalue(statistic / pooled.trace(), ratios)
     else:
         pvalue = chi_square.tail(statistic, pooled.eigenvalues)
+    pooled.method = "weighted mean of the two series' estimates"
     return TestResult(
         statistic, pvalue, "the two means are equal", calibration.method, pooled
     )

@@ -21,7 +21,7 @@ from .._math.centred_series import CentredSeries
 from .._math.norms import norm
 from .._math.sums.chunks import refuse_chunked
 from .._smoothing.coverage import points_read
-from ._statistics.cosines import cosine_factor, n_cosines
+from ._statistics.cosines import cosine_factor, cosine_method, n_cosines
 
 FEWEST_CURVES = 10
 #: Numerical. The relative error of a stored and centred value: about ten roundings.
@@ -97,9 +97,8 @@ class ObservedCurves:
         residuals = self._or_values(residuals)
         count = n_cosines(len(residuals), pointwise)
         factor = cosine_factor(residuals.T[..., np.newaxis], count)[..., 0]
-        return _unless_zero(
-            self.curves.covariance(factor @ factor.T).nearest_psd(), residuals
-        )
+        estimate = self.curves.covariance(factor @ factor.T, method=cosine_method(count))
+        return _unless_zero(estimate.nearest_psd(), residuals)
 
     def _or_values(self, residuals: Floats | None) -> Floats:
         if residuals is None:

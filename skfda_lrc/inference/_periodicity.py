@@ -34,19 +34,20 @@ def periodicity_test(
 ) -> TestResult:
     """Test whether the mean curve has a cycle of a stated period.
 
-    The statistic is the sum of squares that the period's harmonics explain. Its null law
-    depends on the spectral density at those frequencies, which is estimated from the
-    frequencies beside them. So dependence alone does not pass for a cycle.
+    The statistic is the sum of squares that the period's harmonics explain. Its null
+    distribution depends on the spectral density at those frequencies, which is estimated
+    from the frequencies beside them. So dependence alone does not pass for a cycle.
 
     Args:
         X: One curve in each row, oldest first.
         period: The cycle's length in curves, whole or not. State it before looking at the
             curves. The series must hold it twice.
-        missing: ``"raise"`` refuses any gap; ``"pairwise"`` takes wholly missing curves;
-            ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings too.
-        method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the limit
-            law. ``"auto"`` takes the first for up to 2,000 curves.
-        n_simulations: The number of replicates, by default 1,099.
+        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
+            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
+            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
+        method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the
+            asymptotic distribution. ``"auto"`` uses the bootstrap for up to 2,000 curves.
+        n_simulations: The number of bootstrap replicates, by default 1,099.
         random_state: A seed or a generator. The default makes results repeatable.
 
     Returns:
@@ -86,7 +87,9 @@ def periodicity_test(
         beside * np.exp(1j * frequency * times) @ residuals for frequency in frequencies
     ]
     stacked = np.concatenate(factors) / math.sqrt(len(factors))
-    covariance = sample.curves.covariance((stacked.conj().T @ stacked).real).nearest_psd()
+    covariance = sample.curves.covariance(
+        (stacked.conj().T @ stacked).real, method="mean periodogram beside the harmonics"
+    ).nearest_psd()
     sample.check_noise(np.abs(stacked) * math.sqrt(n))
     if calibration.resamples:
         exponentials = np.concatenate(

@@ -36,6 +36,7 @@ from .._preprocessing.covariates import (
 )
 from .._smoothing.smoother import smooth_readings
 from .._storage import Stored
+from .._summary import as_html
 from ..exceptions import AccuracyWarning, MissingDataWarning, StationarityWarning
 from ._band import ConfidenceBand
 from ._distributions import chi_square, tube
@@ -280,7 +281,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         Args:
             level: The confidence level.
             ax: The axes to draw on: for each coefficient, one for each coordinate.
-            fig: Or the figure to draw on.
+            fig: The figure to draw on, if ``ax`` is not given.
 
         Returns:
             The figure. Where the outer band leaves out zero, the effect is significant.
@@ -303,6 +304,17 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
                     if legend := axis.get_legend():
                         legend.remove()
         return figure
+
+    def _repr_html_(self) -> str:
+        if not hasattr(self, "_fit"):
+            return str(super()._repr_html_())
+        return as_html(type(self).__name__, self.summary())
+
+    def _repr_mimebundle_(self, **options: object) -> dict[str, str]:
+        """Show a fitted model's table, in place of scikit-learn's diagram."""
+        if not hasattr(self, "_fit"):
+            return dict(super()._repr_mimebundle_(**options))
+        return {"text/plain": repr(self), "text/html": self._repr_html_()}
 
     def _fit_or_raise(self) -> RegressionFit:
         check_is_fitted(self)

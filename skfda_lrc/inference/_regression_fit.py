@@ -70,7 +70,8 @@ class RegressionFit(Stored):
 
     def covariance(self, factor: Floats) -> CovarianceFunction:
         """Return F'F as a function."""
-        return CovarianceFunction(Operator(self.space, factor.T @ factor, self.span))
+        operator = Operator(self.space, factor.T @ factor, self.span)
+        return CovarianceFunction(operator, method="HAC covariance of a coefficient")
 
 
 def least_squares(design: Floats) -> tuple[Floats, Floats]:

@@ -5,20 +5,22 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from .._functional.covariance import CovarianceFunction
-from .._storage import Stored
+from .._summary import Result, Table, record
 
 
 @dataclass(frozen=True, repr=False)
-class TestResult(Stored):
+class TestResult(Result):
     """The outcome of a test.
 
     Attributes:
         statistic: The test statistic.
-        pvalue: The probability of one as large, if the null hypothesis holds.
+        pvalue: The probability of a statistic at least as large, if the null hypothesis
+            holds.
         null_hypothesis: That hypothesis, in words.
-        method: ``"bootstrap"`` or ``"asymptotic"``: where the null law came from.
-        covariance: The long-run covariance behind it, for white noise the ordinary one, and
-            for a cycle the spectrum at its frequencies. None in a result stored by 0.1.0.
+        method: ``"bootstrap"`` or ``"asymptotic"``: how the null distribution was found.
+        covariance: The long-run covariance that the test used. The white noise test has the
+            ordinary covariance, and the periodicity test the spectrum at the cycle's
+            frequencies. It is None in a result stored by 0.1.0.
 
     See Also:
         :func:`.mean_test`, :func:`.two_sample_mean_test`, :func:`.stationarity_test`,
@@ -32,6 +34,22 @@ class TestResult(Stored):
     null_hypothesis: str
     method: str = "asymptotic"
     covariance: CovarianceFunction | None = field(default=None, compare=False)
+
+    def summary(self) -> Table:
+        """Tabulate the test.
+
+        Returns:
+            One row, with the ``null hypothesis`` in words, the ``statistic``, the
+            ``pvalue`` and the ``method``. ``pandas.concat`` joins those of several tests.
+        """
+        return record(
+            {
+                "null hypothesis": self.null_hypothesis,
+                "statistic": self.statistic,
+                "pvalue": self.pvalue,
+                "method": self.method,
+            }
+        )
 
     def __repr__(self) -> str:
         return (

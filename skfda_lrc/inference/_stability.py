@@ -58,7 +58,7 @@ class StabilityNull:
         return cls(sample, calibration, mean, design, covariance)
 
     def draws(self, statistic: Callable[[Floats], Floats]) -> Floats:
-        """Return a statistic's bootstrap law: its ratios to the trace, times our trace."""
+        """Return a statistic's replicates: its ratios to the trace, times our trace."""
 
         def studentised(batch: Floats, loadings: Floats) -> Floats:
             traces = self.calibration.traces(_noise(batch, self.mean, self.with_trend))

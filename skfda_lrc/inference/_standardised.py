@@ -53,12 +53,13 @@ class Standardised:
 
     def estimate(self, calibration: Calibration) -> tuple[Floats, CovarianceFunction]:
         """Return f_j at the points, and the estimate, which is sum f_j(s) f_j(t)."""
-        rows = operator_of(calibration.covariance(self.rotated)).factor()
+        scaled = calibration.covariance(self.rotated)
+        rows = operator_of(scaled).factor()
         factor = np.zeros((len(rows), *self.sizes.shape))
         factor[:, self.sizes > 0] = rows @ self.axes
         rows = rows @ self.back
         return factor * self.sizes, self.original.curves.covariance(
-            rows.T @ rows
+            rows.T @ rows, method=f"after scaling each point: {scaled.method}"
         ).nearest_psd()
 
     def studentised_errors(

@@ -50,15 +50,17 @@ def stationarity_test(
     Args:
         X: One curve in each row, oldest first.
         trend: Whether the null hypothesis allows a linear trend.
-        estimator: A long-run estimator, which is used as it is. By default the bootstrap
-            has a cosine estimate, and the limit law ``LongRunCovariance(prewhiten=True)``.
-        missing: ``"raise"`` refuses any gap; ``"pairwise"`` takes wholly missing curves;
-            ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings too.
-        method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the limit
-            law. ``"auto"`` takes the first for up to 2,000 curves, unless an estimator is
-            given.
-        n_simulations: The number of replicates, by default 1,099. The bootstrap's p-value
-            is at least 1 over one more.
+        estimator: A long-run covariance estimator to use in place of the default. The
+            default is the equal-weighted cosine estimate for the bootstrap, and
+            ``LongRunCovariance(prewhiten=True)`` for the asymptotic distribution.
+        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
+            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
+            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
+        method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the
+            asymptotic distribution. ``"auto"`` uses the bootstrap for up to 2,000 curves,
+            unless an estimator is given.
+        n_simulations: The number of bootstrap replicates, by default 1,099. A bootstrap
+            p-value is at least ``1 / (n_simulations + 1)``.
         random_state: A seed or a generator. The default makes results repeatable.
 
     Returns:

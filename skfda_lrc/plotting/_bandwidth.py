@@ -7,20 +7,24 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._common import check_count
+from .._common import Floats, Integers, check_count
 from .._drawing.axes import AxesLike, FigureLike, panels, whole_ticks
 from .._drawing.labels import add_legend, ink
 from .._estimators.arguments import clone_and_read
 from .._estimators.kernel import LongRunCovariance
 from .._estimators.missing import Missing
 from .._input.coefficients import CurvesLike
+from .._input.curves import Curves
 from .._math.bandwidth import BandwidthSelection
+from .._math.sums.chunks import is_chunked
+from ..inference import autocorrelation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _FEWEST_LAGS = 10
+_LEVEL = 0.95
 
 
 def plot_bandwidth(
@@ -36,18 +40,24 @@ def plot_bandwidth(
 
     The first panel has the autocorrelation
     :math:`\|\gamma_l\| / \operatorname{tr} \gamma_0` and the kernels' weights by
-    lag. Large bars that the pilot gives no weight mean that the bandwidth is too
-    small. The second has the estimated AMSNE against the bandwidth.
+    lag. The bars are norms, so noise alone gives them some height, and the dotted line
+    is its 95% bound. Bars above it that the pilot gives no weight mean that the bandwidth
+    is too small. The bound is that of :func:`.autocorrelation`, widened by Bartlett's
+    formula for the dependence that the pilot does see. It is left out where that function
+    cannot be used, as for under 10 curves or a Dask array.
+
+    The second panel has the estimated error (AMSNE) against the bandwidth.
 
     Args:
         X: The curves.
         estimator: A ``LongRunCovariance`` with a plug-in bandwidth and no
             prewhitening; by default ``LongRunCovariance()``.
         max_lag: The last lag to draw.
-        missing: ``"raise"`` leaves this to the estimator; ``"pairwise"`` takes wholly
-            missing curves; ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings.
+        missing: How to treat missing data. ``"raise"`` keeps the estimator's own setting.
+            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
+            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
         ax: The two axes to draw on.
-        fig: Or the figure to draw on.
+        fig: The figure to draw on, if ``ax`` is not given.
 
     Returns:
         The figure.
@@ -69,6 +79,7 @@ def plot_bandwidth(
     correlations = curves.autocorrelations(lags)
     figure, (left, right) = panels(ax, fig, (1, 2))
     left.bar(lags, correlations, color=ink(), alpha=0.3, label="autocorrelation")
+    bounds = None if is_chunked(X) else _noise_bounds(curves, lags, selection)
     x = np.linspace(0, lags[-1] + 0.5, 400)
     for role, kernel, h, style in (
         ("final", selection.kernel, selection.bandwidth, "C0-"),
@@ -76,11 +87,30 @@ def plot_bandwidth(
     ):
         weights = kernel(x / h) if h else (x == 0) * 1.0
         left.plot(x, weights, style, label=f"{role}: {kernel}, h = {h:.3g}")
+    if bounds is not None:
+        left.plot(lags, bounds, "C3_:", label=f"{_LEVEL:.0%} bound for noise")
     left.set(xlabel="lag", ylabel="autocorrelation, weight", xlim=(0, x[-1]))
     whole_ticks(left)
     add_legend(left)
     _draw_amsne(right, selection)
     return figure
+
+
+def _noise_bounds(
+    curves: Curves, lags: Integers, selection: BandwidthSelection
+) -> Floats | None:
+    """Return the bound at each lag, if the dependence ends before it and within the pilot.
+
+    Bartlett's formula gives E |gamma_l|^2 = sum_j (trace gamma_j)^2 / T beyond that end.
+    """
+    try:
+        white = autocorrelation(curves, len(lags), _LEVEL).bounds
+    except ValueError:  # Too few curves, constant ones, or a lag without pairs.
+        return None
+    series, squares = curves.series, np.zeros(len(lags))
+    for lag in lags[:-1][lags[:-1] < selection.pilot_bandwidth].tolist():
+        squares[lag] = (np.trace(series.autocovariance(lag)) / series.variance) ** 2
+    return np.asarray(white * np.sqrt(1 + 2 * squares.cumsum()))
 
 
 def _draw_amsne(axis: Axes, selection: BandwidthSelection) -> None:

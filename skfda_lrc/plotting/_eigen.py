@@ -31,7 +31,7 @@ def plot_eigenfunctions(
         covariance: The covariance function, or a fitted estimator.
         n_components: How many to draw, at most.
         ax: The axes to draw on, one for each coordinate of the curves.
-        fig: Or the figure to draw on.
+        fig: The figure to draw on, if ``ax`` is not given.
         **options: For Matplotlib's ``plot``, such as ``linewidth``.
 
     Returns:
@@ -59,7 +59,7 @@ def plot_scree(
         covariance: The covariance function, or a fitted estimator.
         n_components: How many to draw, at most.
         ax: The axes to draw on.
-        fig: Or the figure to draw on.
+        fig: The figure to draw on, if ``ax`` is not given.
         **options: For Matplotlib's ``bar``, such as ``color``.
 
     Returns:
@@ -92,12 +92,15 @@ def plot_components(
 ) -> Figure:
     """Draw the mean curve plus and minus each leading component.
 
+    Each is scaled by its long-run standard deviation, the square root of its eigenvalue.
+    That is not the spread of single curves: under positive dependence it is larger.
+
     Args:
         fitted: A fitted :class:`~skfda_lrc.LongRunFPCA` or long-run estimator.
         n_components: How many to draw, at most.
         factor: How many long-run standard deviations to add and subtract.
         ax: The axes to draw on: a row of components for each coordinate.
-        fig: Or the figure to draw on.
+        fig: The figure to draw on, if ``ax`` is not given.
         **options: For Matplotlib's ``plot``, such as ``linewidth``.
 
     Returns:
@@ -117,12 +120,13 @@ def plot_components(
     values = space.evaluate(operator.eigenfunctions(count), points)
     sizes = factor * np.sqrt(np.maximum(operator.eigenvalues, 0))
     shape, shares = (space.n_coordinates, len(values)), operator.variance_shares()
-    figure, axes = panels(ax, fig, shape, size=(3.6, 3.1))
+    figure, axes = panels(ax, fig, shape, size=(3.8, 3.1))
+    size = f"{factor:g} long-run\nstandard deviation{'s' * (factor != 1)}"
     for axis, (i, k) in zip(axes, np.ndindex(shape), strict=True):
         shift = sizes[k] * values[k, :, i]
         axis.plot(points, mean[:, i], color=ink(), label="mean")
-        axis.plot(points, mean[:, i] + shift, "C3--", label=f"+{factor:g} sd")
-        axis.plot(points, mean[:, i] - shift, "C0:", label=f"\N{MINUS SIGN}{factor:g} sd")
+        axis.plot(points, mean[:, i] + shift, "C3--", label=f"+{size}")
+        axis.plot(points, mean[:, i] - shift, "C0:", label=f"\N{MINUS SIGN}{size}")
         for line in axis.lines[-3:]:
             line.set(**options)
         title = f"Component {k + 1} ({shares[k]:.1%})"

@@ -58,7 +58,7 @@ def plot_smoothing(
             the least observed, and the others are evenly spaced in time.
         ax: The axes to draw on: one for each curve and coordinate, or one for each
             coordinate, to lay the curves over each other.
-        fig: Or the figure to draw on.
+        fig: The figure to draw on, if ``ax`` is not given.
 
     Returns:
         The figure.

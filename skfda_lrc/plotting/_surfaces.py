@@ -31,7 +31,7 @@ def plot_covariance(
         covariance: The function, or a fitted estimator. Its first argument runs along x.
         kind: ``"heatmap"``, or ``"surface"`` (also ``"3d"``).
         ax: The axes to draw on, one per panel; 3-D axes for a surface.
-        fig: Or the figure to draw on.
+        fig: The figure to draw on, if ``ax`` is not given.
         **options: For Matplotlib's ``pcolormesh`` or ``plot_surface``, such as ``cmap``.
 
     Returns:
@@ -57,10 +57,11 @@ def plot_comparison(
     Args:
         X: The curves. Vector-valued ones get a row for each coordinate.
         estimator: The long-run estimator; by default ``LongRunCovariance()``.
-        missing: ``"raise"`` leaves this to the estimator; ``"pairwise"`` takes wholly
-            missing curves; ``"smooth"`` or a :class:`.CurveSmoother` takes raw readings.
+        missing: How to treat missing data. ``"raise"`` keeps the estimator's own setting.
+            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
+            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
         ax: The axes to draw on, two for each coordinate.
-        fig: Or the figure to draw on.
+        fig: The figure to draw on, if ``ax`` is not given.
         **options: For Matplotlib's ``pcolormesh``, such as ``cmap``.
 
     Returns:

@@ -110,7 +110,7 @@ class FunctionalARMA(Stored):
         self._innovation_factor, self._responses  # noqa: B018 (they raise if invalid)
 
     def sample(self, n_curves: int, random_state: RandomStateLike = None) -> FDataGrid:
-        """Draw consecutive curves, starting in the stationary law.
+        """Draw consecutive curves, starting in the stationary distribution.
 
         The process is first run until its start is forgotten to working precision.
 
@@ -167,7 +167,9 @@ class FunctionalARMA(Stored):
         else:
             matrix = np.tensordot(responses @ factor, others @ factor, ((0, 2), (0, 2)))
         matrix = self._space.to_orthonormal(self._space.to_orthonormal(matrix).T)
-        return CovarianceFunction(Operator(self._space, (matrix + matrix.T) / 2))
+        return CovarianceFunction(
+            Operator(self._space, (matrix + matrix.T) / 2), method="exact"
+        )
 
     def optimal_bandwidth(self, n_curves: int, kernel: KernelLike = "bartlett") -> float:
         """Compute what the plug-in rule aims at.

@@ -57,6 +57,7 @@ def test_components_are_added_to_the_mean(estimator):
     shift = 2 * np.sqrt(C.eigenvalues[1]) * C.eigenfunctions.data_matrix[1]
     assert_close(ax.lines[1].get_ydata(), (X.data_matrix.mean(axis=0) + shift).ravel())
     assert ax.get_ylabel() == "temperature (°C)"
+    assert ax.lines[1].get_label() == "+2 long-run\nstandard deviations"
 
 
 def test_comparison_shares_one_scale():
@@ -73,6 +74,23 @@ def test_bandwidth_diagnostic_marks_the_minimum():
     h, amsne = right.lines[0].get_data()
     assert right.lines[1].get_xdata()[0] == C.bandwidth
     assert h[amsne.argmin()] == pytest.approx(C.bandwidth, rel=0.01)
+
+
+@pytest.mark.parametrize("ma", [0, 0.9])
+def test_noise_beyond_the_dependence_passes_its_bound_at_the_stated_rate(ma):
+    above, figure = [], plt.figure()
+    for seed in range(15):
+        shocks = ar1(301, 4, 0, seed).cumsum(axis=1)
+        figure.clear()
+        plotting.plot_bandwidth(shocks[1:] + ma * shocks[:-1], max_lag=30, fig=figure)
+        bars = np.array([bar.get_height() for bar in figure.axes[0].patches])
+        above.append(bars > figure.axes[0].lines[-1].get_ydata())
+    assert 0.02 < np.mean(above, axis=0)[1:].mean() < 0.08
+    assert np.mean(above, axis=0)[0] == pytest.approx(float(ma > 0), abs=0.2)
+
+
+def test_a_series_too_short_for_a_bound_still_has_its_bandwidth_plot():
+    assert len(plotting.plot_bandwidth(X[:8]).axes[0].lines) == 2
 
 
 def test_readings_lie_over_their_curve():
@@ -210,6 +228,7 @@ def test_dates_show_no_midnight(zone):
         plotting.plot_smoothing(table),
         inference.change_point_test(table).plot(),
     ):
+        figure.draw_without_rendering()
         text = " ".join(t.get_text() for t in figure.findobj(Text))
-        assert "2020-01-" in text
+        assert "2020-01-" in text or "2020-Jan" in text
         assert "00:00" not in text

@@ -59,9 +59,9 @@ def test_each_point_is_fitted_from_its_own_cells_and_labels_stay():
     np.testing.assert_allclose(values(parts.resid)[:, [2]], values(alone.resid), atol=1e-8)
     assert list(parts.resid.sample_names) == list(DAYS)
     assert list(difference(table).sample_names) == list(DAYS[1:])
-    trend, _, resid = parts.plot().axes
+    trend, _, resid = parts.plot().axes[:3]
     assert_close(trend.lines[0].get_ydata(), values(parts.trend).mean(axis=1))
-    assert resid.get_xticklabels()[0].get_text() == "2020-01-01"
+    assert resid.xaxis.get_major_formatter()(0) == "2020-01-01"
 
 
 def test_periods_that_share_harmonics_count_them_once():
@@ -91,7 +91,7 @@ def test_raw_readings_lose_their_cycle_and_keep_their_points():
     assert np.std(parts.resid.values - clean.values) < 0.35 * noise.std()
     assert long_run_covariance(parts.resid, missing="smooth").trace() > 0
     assert (len(parts.plot().axes), difference(raw).sample_names) == (
-        3,
+        5,
         raw.sample_names[1:],
     )
 

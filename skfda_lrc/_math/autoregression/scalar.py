@@ -48,8 +48,8 @@ def pooled_yule_walker(
         # Row p of the inverse Cholesky factor is order p's weights over sd(e).
         factor, failed_at = lapack.dpotrf(toeplitz, lower=True)
         deviations = np.diag(factor)[: failed_at - 1 if failed_at else None]
-        price = _POOLED_AIC_PENALTY * lags[: len(deviations)]
-        size = int((2 * n_pooled * n_rows * np.log(deviations) + price).argmin()) + 1
+        penalty = _POOLED_AIC_PENALTY * lags[: len(deviations)]
+        size = int((2 * n_pooled * n_rows * np.log(deviations) + penalty).argmin()) + 1
         weights: Floats = lapack.dtrtri(factor[:size, :size], lower=True)[0][-1]
         bias = min(series.n_removed / (weights.sum() ** 2 * n_rows), _LARGEST_BIAS)
     weights /= weights[-1]

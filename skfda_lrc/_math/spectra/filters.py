@@ -58,8 +58,8 @@ def scores_of(values: Floats, filters: Floats) -> Floats:
     scores = np.empty((len(windows), step, width))
     count = max(block_length(max(filters.shape[1:])) // size, _FEWEST_WINDOWS)
     for start in range(0, len(windows), count):
-        waves = scipy.fft.rfft(windows[start : start + count].transpose(2, 0, 1), axis=0)
-        sums = scipy.fft.irfft(waves @ gains, size, axis=0)
+        spectra = scipy.fft.rfft(windows[start : start + count].transpose(2, 0, 1), axis=0)
+        sums = scipy.fft.irfft(spectra @ gains, size, axis=0)
         scores[start : start + count] = sums[overlap:].swapaxes(0, 1)
     return scores.reshape(-1, width)[:n]
 

@@ -1,4 +1,4 @@
-"""The limit law of the error in an estimated break date."""
+"""The asymptotic distribution of the error in an estimated break date."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The law of an autocovariance's squared norm, for uncorrelated curves.
+"""The distribution of an autocovariance's squared norm, for uncorrelated curves.
 
 With the curves scaled to variance 1, N^2 |gamma_l|^2 adds up M_st = <x_s, x_t> <x_{s+l},
 x_{t+l}> over the N pairs s and t. If the signs of the curves are unpredictable, the terms
@@ -65,7 +65,7 @@ class LagDistributions:
         )
         means /= pairs
         # Centring gives each term with s != t the mean 1 / (T - 1)^2. That shows only when
-        # many directions make the law narrow, so it fades as the concentration nears 1.
+        # many directions make it narrow, so it fades as the concentration nears 1.
         centring = (1 - concentrations) * (pairs - 1) / (n - 1) ** 2
         scales = np.maximum(means * concentrations / (shares @ shares), ROUNDING)
         units = (1 - lags / len(rows)) ** 2 / pairs

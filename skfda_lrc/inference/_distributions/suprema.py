@@ -1,4 +1,4 @@
-"""Simulated laws of suprema."""
+"""Simulated distributions of suprema."""
 
 from __future__ import annotations
 

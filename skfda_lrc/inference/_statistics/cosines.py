@@ -51,6 +51,11 @@ def most_cosines(scores: Floats) -> int:
     return int(np.append(biases > _BIAS_SHARE * np.sqrt(2 / counts), True).argmax())
 
 
+def cosine_method(count: int) -> str:
+    """Name the estimate."""
+    return f"equal-weighted cosine estimate with {count} cosines"
+
+
 def cosine_factor(batch: Floats, count: int) -> Floats:
     """Return coordinates x cosines x replicates: F, for each estimate F F'."""
     n = batch.shape[1]
