@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from skfda.representation import FDataGrid
 
 from ._storage import Stored
@@ -49,6 +50,7 @@ def numbered(name: str, columns: Mapping[str, Any]) -> Table:
 
 def long_table(
     functions: Mapping[str, FDataGrid],
+    at: ArrayLike | None,
     before: Mapping[str, Sequence[Any]] | None = None,
     after: Mapping[str, Any] | None = None,
 ) -> Table:
@@ -56,9 +58,12 @@ def long_table(
 
     Args:
         functions: The columns of values, all on one grid.
+        at: Points to interpolate them at, in place of that grid.
         before: Leading columns, with an entry for each curve.
         after: Last columns, with an entry for each curve or one for all.
     """
+    if at is not None:
+        functions = {name: interpolated(f, at) for name, f in functions.items()}
     before, after, first = before or {}, after or {}, next(iter(functions.values()))
     curves, points, coordinates = np.indices(first.data_matrix.shape).reshape(3, -1)
     columns = {name: pd.Series(list(x)).array[curves] for name, x in before.items()}
@@ -72,6 +77,17 @@ def long_table(
     columns |= {name: f.data_matrix.ravel() for name, f in functions.items()}
     columns |= {name: np.broadcast_to(x, len(first))[curves] for name, x in after.items()}
     return pd.DataFrame(columns)
+
+
+def interpolated(curves: FDataGrid, points: ArrayLike) -> FDataGrid:
+    """Return curves at some points within their grid, by linear interpolation."""
+    grid, at = curves.grid_points[0], np.unique(np.asarray(points, dtype=float))
+    if not (len(at) and grid[0] <= at[0] and at[-1] <= grid[-1]):
+        raise ValueError(
+            f"points must lie from {grid[0]:g} to {grid[-1]:g}; got {points!r}."
+        )
+    values = np.apply_along_axis(lambda y: np.interp(at, grid, y), 1, curves.data_matrix)
+    return curves.copy(data_matrix=values, grid_points=at)
 
 
 def as_html(title: str, table: Table) -> str:

@@ -111,6 +111,9 @@ def test_long_tables_pivot_back_to_their_curves():
     wide = forecast.summary().pivot(index="curve", columns="hour", values="upper")
     assert wide.index.tolist() == list(pd.date_range("2020-04-30", periods=2))
     assert_close(wide.to_numpy(), forecast.upper.data_matrix[..., 0])
+    assert_close(forecast.summary([3, 12])["mean"], forecast.mean([3, 12]).ravel())
+    with pytest.raises(ValueError, match="from 0 to 12"):
+        forecast.summary([13])
     band = next(r for r in results() if isinstance(r, inference.ConfidenceBand))
     wide = band.summary().pivot(index=NAME, columns="coordinate", values="lower")
     assert_close(wide[[NAME, "b"]].to_numpy(), band.lower.data_matrix[0])

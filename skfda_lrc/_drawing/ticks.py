@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 #: About how many characters fit along an axis, and how many dates.
-_TICK_CHARACTERS, _FEWEST_DATES, _MOST_DATES = 48, 3, 8
+_TICK_CHARACTERS, _FEWEST_DATES, _MOST_DATES = 48, 3, 7
 _DATE = re.compile(r"\d{4}-\d\d(-\d\d([ T]\d\d:\d\d(:\d\d)?)?)?")
 _SECONDS_A_DAY = 86_400
 
@@ -85,7 +85,11 @@ class _DateFormatter(dates.ConciseDateFormatter):
     """Names positions by their dates."""
 
     def __init__(self, locator: _DateLocator) -> None:
-        super().__init__(locator, "UTC")  # type: ignore[no-untyped-call]
+        # Matplotlib's bare day of the month could be taken for an hour or an age.
+        formats = ["%Y", "%b", "%b %d", "%H:%M", "%H:%M", "%S"]
+        offsets = ["", "%Y", "%Y", "%Y-%m-%d", "%Y-%m-%d", "%Y-%m-%d %H:%M"]
+        firsts = ["", "%Y", "%b %d", "%b %d", "%H:%M", "%H:%M"]
+        super().__init__(locator, "UTC", formats, offsets, firsts)  # type: ignore[no-untyped-call]
         self.days_at = locator.days_at
 
     def __call__(self, x: float, pos: int | None = None) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from skfda.representation import FDataGrid
 
-from .._common import check_choice
+from .._common import Floats, check_choice
 from .._drawing.axes import AxesLike, FigureLike, panels
 from .._drawing.labels import (
     add_legend,
@@ -18,7 +18,7 @@ from .._drawing.labels import (
     write,
 )
 from .._functional.names import Names
-from .._summary import Result, Table, long_table
+from .._summary import Result, Table, interpolated, long_table
 from .views import Picture
 
 if TYPE_CHECKING:
@@ -55,8 +55,13 @@ class Forecast(Result):
     past: FDataGrid | None = None
     unfinished: Forecast | None = None
 
-    def summary(self) -> Table:
+    def summary(self, points: ArrayLike | None = None) -> Table:
         """Tabulate the forecasts. The rest of an unfinished curve is in ``unfinished``.
+
+        Args:
+            points: The arguments to list, such as whole hours or ages. Values between the
+                points of the result's grid are interpolated linearly. By default, that
+                grid.
 
         Returns:
             A row for each ``step``, point and coordinate, with the label of that ``curve``
@@ -67,6 +72,7 @@ class Forecast(Result):
         steps = {"step": range(1, len(labels) + 1)}
         return long_table(
             {"mean": self.mean, "lower": self.lower, "upper": self.upper},
+            points,
             steps if None in labels else {**steps, "curve": labels},
             {"level": self.level, "simultaneous": self.simultaneous},
         )
@@ -87,8 +93,7 @@ class Forecast(Result):
                 ``"fan"`` follows a few points through time. ``"auto"`` is a fan if
                 ``points`` are given, a sequence if the argument is a time or each curve
                 starts about where the last ended, and otherwise curves.
-            points: The arguments that the fan follows, such as ages. The nearest points of
-                the grid are drawn.
+            points: The arguments that the fan follows, such as ages.
             ax: The axes to draw on, one for each coordinate.
             fig: The figure to draw on, if ``ax`` is not given.
 
@@ -101,24 +106,21 @@ class Forecast(Result):
         if kind == "auto":
             is_time = self._picture(0, self.recent).is_time(names.argument)
             kind = "fan" if points is not None else "sequence" if is_time else "curves"
-        at = np.quantile(grid, [0.2, 0.5, 0.8]) if points is None else np.ravel(points)
-        if not ((grid[0] <= at) & (at <= grid[-1])).all():
-            raise ValueError(
-                f"points must lie from {grid[0]:g} to {grid[-1]:g}; got {points!r}."
-            )
-        chosen = np.unique(np.abs(grid[:, np.newaxis] - at).argmin(axis=0)).tolist()
+        if points is None:
+            points = np.quantile(grid, [0.2, 0.5, 0.8], method="nearest")
+        at = points if kind == "fan" else None
         size = 8, 3.2 if kind == "sequence" else 4.2
         figure, axes = panels(ax, fig, (self.mean.dim_codomain, 1), size=size)
         past = self.recent if kind == "sequence" or self.past is None else self.past
         for i, axis in enumerate(axes):
-            picture = self._picture(i, past)
+            picture = self._picture(i, past, at)
             if kind == "sequence":
                 picture.in_sequence(axis)
             elif kind == "curves":
                 picture.against_argument(axis)
             else:
-                picture.fan(axis, chosen, argument)
-            x = {"sequence": f"within each curve: {argument}", "curves": argument}
+                picture.fan(axis, argument)
+            x = {"sequence": f"period; within each, {argument}", "curves": argument}
             write(axis, x.get(kind, "period"), value_label(names, i))
         columns = 2 if kind == "fan" else 4
         add_legend(
@@ -126,25 +128,29 @@ class Forecast(Result):
         )
         return figure
 
-    def _picture(self, coordinate: int, past: FDataGrid) -> Picture:
-        n, steps = len(past), len(self.mean)
-        values = np.full((4, n + steps, len(past.grid_points[0])), np.nan)
-        values[0, :n] = past.data_matrix[..., coordinate]
-        values[1:, n:] = [
-            x.data_matrix[..., coordinate] for x in (self.mean, self.lower, self.upper)
-        ]
+    def _picture(
+        self, coordinate: int, past: FDataGrid, at: ArrayLike | None = None
+    ) -> Picture:
+        def on_points(curves: FDataGrid) -> FDataGrid:
+            return curves if at is None else interpolated(curves, at)
+
+        def edges(of: Forecast) -> list[Floats]:
+            parts = map(on_points, (of.mean, of.lower, of.upper))
+            return [part.data_matrix[..., coordinate] for part in parts]
+
+        n, steps, shown = len(past), len(self.mean), on_points(past)
+        values = np.full((4, n + steps, len(shown.grid_points[0])), np.nan)
+        values[0, :n], values[1:, n:] = shown.data_matrix[..., coordinate], edges(self)
         read = np.flatnonzero(~np.isnan(past.data_matrix).all(axis=(1, 2)))
         if (rest := self.unfinished) and len(read):
-            values[1:, read[-1]] = [
-                x.data_matrix[0, :, coordinate] for x in (rest.mean, rest.lower, rest.upper)
-            ]
+            values[1:, read[-1], np.newaxis] = edges(rest)
         labels = [*past.sample_names, *self.mean.sample_names]
         if None in labels:
             labels = [f"{k:+}" if k else "last" for k in range(1 - n, steps + 1)]
         kind = "band for each curve" if self.simultaneous else "pointwise intervals"
         observed, mean, lower, upper = values
         return Picture(
-            past.grid_points[0],
+            shown.grid_points[0],
             labels,
             observed,
             mean,

@@ -96,13 +96,13 @@ class Picture:
             self.points, *edges, color=colours[-1], alpha=0.25, lw=0, label=label
         )
 
-    def fan(self, axis: Axes, columns: list[int], argument: str) -> None:
-        """Draw the values at some points along time."""
+    def fan(self, axis: Axes, argument: str) -> None:
+        """Draw the values at each point along time."""
         x = np.arange(len(self.labels))
-        for k, j in enumerate(columns):
-            colour, label = f"C{k}", f"{argument} = {self.points[j]:.4g}"
+        for j, point in enumerate(self.points):
+            colour, label = f"C{j}", f"{argument} = {point:.4g}"
             axis.plot(x, self.observed[:, j], color=colour, linewidth=1, label=label)
             axis.plot(x, self.mean[:, j], ".--", color=colour, markersize=3)
-            edges, label = (self.lower[:, j], self.upper[:, j]), self.interval * (not k)
+            edges, label = (self.lower[:, j], self.upper[:, j]), self.interval * (not j)
             axis.fill_between(x, *edges, color=colour, alpha=0.25, lw=0, label=label)
         label_positions(axis, self.labels)

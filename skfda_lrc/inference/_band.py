@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import ndtri
 from skfda.representation import FDataGrid
 
@@ -64,8 +65,13 @@ class ConfidenceBand(Result):
     covariance: CovarianceFunction | None = None
     name: str = "mean"
 
-    def summary(self) -> Table:
+    def summary(self, points: ArrayLike | None = None) -> Table:
         """Tabulate the estimate and both bands.
+
+        Args:
+            points: The arguments to list, such as whole hours or ages. Values between the
+                points of the result's grid are interpolated linearly. By default, that
+                grid.
 
         Returns:
             A row for each point and coordinate, with the ``mean``, the ``lower`` and
@@ -74,6 +80,7 @@ class ConfidenceBand(Result):
         edges = "mean", "lower", "upper", "pointwise_lower", "pointwise_upper"
         return long_table(
             {name.replace("_", " "): getattr(self, name) for name in edges},
+            points,
             after={"level": self.level, "method": self.method},
         )
 

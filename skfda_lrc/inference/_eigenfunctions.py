@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy.stats
+from numpy.typing import ArrayLike
 from skfda.representation import FDataGrid
 
 from .._common import (
@@ -76,8 +77,13 @@ class EigenfunctionBands(Result):
     method: str
     covariance: CovarianceFunction
 
-    def summary(self) -> Table:
+    def summary(self, points: ArrayLike | None = None) -> Table:
         """Tabulate the eigenfunctions and their bands.
+
+        Args:
+            points: The arguments to list, such as whole hours or ages. Values between the
+                points of the result's grid are interpolated linearly. By default, that
+                grid.
 
         Returns:
             A row for each ``component``, point and coordinate, with the ``eigenfunction``
@@ -91,6 +97,7 @@ class EigenfunctionBands(Result):
                 "lower": self.lower,
                 "upper": self.upper,
             },
+            points,
             {"component": range(1, len(self.lower) + 1)},
             self._by_component(),
         )
@@ -135,7 +142,12 @@ class EigenfunctionBands(Result):
             title = (
                 f"{with_coordinate(title, names, i)}\neigenvalue {least:.4g} to {most:.4g}"
             )
-            write(axis, argument_label(names), f"{100 * self.level:g}% band", title)
+            write(
+                axis,
+                argument_label(names),
+                f"with {100 * self.level:g}% confidence band",
+                title,
+            )
         return figure
 
     def __repr__(self) -> str:

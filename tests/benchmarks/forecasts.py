@@ -151,7 +151,7 @@ def coverage():
 
     processes = for_inference(judging=True)
     keys = product(processes, ("as it is", "summed"), (60, 300))
-    table = rates(covered, {key: [processes[key[0]], *key[1:]] for key in keys}, 300)
+    table = rates(covered, {key: [processes[key[0]], *key[1:]] for key in keys}, 100)
     show("Covered at 80%", table)
     show("Means over the processes", table.groupby(level=[1, 2]).mean())
 
@@ -172,7 +172,7 @@ def drift():
     processes = for_inference(judging=True)
     processes |= {f"Brownian, {n} points": FunctionalARMA(n_points=n) for n in (2, 21)}
     keys = product(processes, ("as it is", "summed"))
-    table = rates(covered, {key: [processes[key[0]], key[1]] for key in keys}, 400)
+    table = rates(covered, {key: [processes[key[0]], key[1]] for key in keys}, 200)
     show("Covered at 80%, after 50 curves with a drift", table)
     show("Means over the processes", table.groupby(level=1).mean())
 

@@ -46,7 +46,7 @@ def test_short_walks_with_drift_are_covered_far_ahead():
         result = CurveForecaster().fit(Y[:50]).forecast(20)
         lower, upper = as_array([result.lower, result.upper])[:, -1]
         covered.append((lower <= Y[-1]) & (Y[-1] <= upper))
-    # Three standard errors lie between these limits and the 75% of the benchmark.
+    # With 150 series, the standard error is about 0.03.
     assert 0.66 < np.mean(covered) < 0.86
 
 
@@ -73,7 +73,7 @@ def test_curves_of_age_are_drawn_against_their_argument_or_as_a_fan():
     )
     assert lines[-1].get_label() == "2025"
     past, future = result.plot(points=[62]).axes[0].lines
-    assert_close(past.get_ydata()[:40], rates[:, 6])
-    assert_close(future.get_ydata()[40:], result.mean.data_matrix[:, 6, 0])
+    assert_close(past.get_ydata()[:40], rates[:, 6:8] @ [0.8, 0.2])
+    assert_close(future.get_ydata()[40:], result.mean(62).ravel())
     with pytest.raises(ValueError, match="points must lie from 0 to 100"):
         result.plot(points=[110])

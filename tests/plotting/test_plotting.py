@@ -230,5 +230,5 @@ def test_dates_show_no_midnight(zone):
     ):
         figure.draw_without_rendering()
         text = " ".join(t.get_text() for t in figure.findobj(Text))
-        assert "2020-01-" in text or "2020-Jan" in text
+        assert "2020-01-" in text or "Jan 15" in text
         assert "00:00" not in text

@@ -44,7 +44,7 @@ def test_ticks_of_working_days_lie_between_the_right_curves():
 def test_a_close_view_of_days_names_no_hours(count):
     places, texts = ticks(pd.date_range("2020-03-03", periods=400), (-0.5, count - 0.5))
     assert places.tolist() == list(range(count))
-    assert texts == [f"{3 + k:02}" for k in range(count)] or count == 1
+    assert texts == [f"Mar {3 + k:02}" for k in range(count)] or count == 1
 
 
 def test_years_get_round_ticks_and_other_labels_their_text():
