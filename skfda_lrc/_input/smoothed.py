@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import operator
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -132,21 +134,24 @@ class SmoothedCurves(Stored, FDataBasis):
         return with_source(part, source and source.take(np.atleast_1d(curves)))
 
     def __add__(self, other: Any) -> Any:
-        if isinstance(other, FDataIrregular):
-            return other.copy(values=other.values + self._at_points_of(other))
-        return super().__add__(other)
+        return self._combine(operator.add, other)
 
-    __radd__ = __add__
+    def __radd__(self, other: Any) -> Any:
+        return self._combine(lambda ours, theirs: theirs + ours, other)
 
     def __sub__(self, other: Any) -> Any:
-        if isinstance(other, FDataIrregular):
-            return other.copy(values=self._at_points_of(other) - other.values)
-        return super().__sub__(other)
+        return self._combine(operator.sub, other)
 
     def __rsub__(self, other: Any) -> Any:
+        return self._combine(lambda ours, theirs: theirs - ours, other)
+
+    def _combine(self, operation: Callable[[Any, Any], Any], other: Any) -> Any:
         if isinstance(other, FDataIrregular):
-            return other.copy(values=other.values - self._at_points_of(other))
-        return super().__rsub__(other)
+            return other.copy(values=operation(self._at_points_of(other), other.values))
+        if not isinstance(other, FDataBasis):
+            return NotImplemented
+        # scikit-fda pairs one curve with many only if both are of one class.
+        return with_source(operation(_plain(self), _plain(other)))
 
     def _at_points_of(self, other: FDataIrregular) -> Floats:
         """Return each curve's values where its partner was read."""

@@ -1,9 +1,12 @@
 """Smoothed curves in scikit-fda's own methods."""
 
+import operator
+from itertools import product
+
 import numpy as np
 import pytest
 from oracles import adaptive_gram, assert_close
-from skfda import FDataGrid
+from skfda import FDataBasis, FDataGrid
 from skfda.exploratory.depth import ModifiedBandDepth
 from skfda.misc.regularization import L2Regularization
 from skfda.ml.clustering import KMeans
@@ -11,6 +14,7 @@ from skfda.ml.regression import LinearRegression
 from skfda.preprocessing.dim_reduction import FPCA
 
 from skfda_lrc import CurveSmoother, long_run_covariance
+from skfda_lrc.datasets import load_el_nino
 
 HOURS, FINE = np.arange(1.0, 25), np.linspace(0, 24, 241)
 RNG = np.random.default_rng(0)
@@ -57,3 +61,14 @@ def test_clustering_and_depth_see_the_groups():
     assert (labels == groups).all() or (labels != groups).all()
     depths = ModifiedBandDepth()(curves[:1], distribution=curves[::2])
     assert depths > ModifiedBandDepth()(curves[1], distribution=curves[::2])
+
+
+@pytest.mark.parametrize("operation", [operator.add, operator.sub])
+def test_arithmetic_matches_that_of_plain_curves(operation):
+    smooth = CurveSmoother().fit_transform(load_el_nino())
+    plain = FDataBasis(smooth.basis, smooth.coefficients, sample_names=smooth.sample_names)
+    forms = [part for X in (smooth, plain) for part in (X, X.mean(), X[3])]
+    for left, right in product(forms, forms):
+        result = operation(left, right)
+        assert_close(result.coefficients, operation(left.coefficients, right.coefficients))
+        assert result.sample_names == max(left, right, key=len).sample_names
