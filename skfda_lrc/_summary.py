@@ -93,20 +93,23 @@ def interpolated(curves: FDataGrid, points: ArrayLike) -> FDataGrid:
 def as_html(title: str, table: Table) -> str:
     """Write a small table. Every name is escaped, and kept from MathJax, which reads $."""
     notes, has_index = [], table.index.name is not None
-    if len(table) == 1 and not has_index:
-        body = table.map(_text).T.to_html(header=False, border=0)
+    if table.empty:
+        body = "<p>None were found.</p>"
+    elif len(table) == 1 and not has_index:
+        body = table.map(as_text).T.to_html(header=False, border=0)
     else:
-        settings = [name for name in _SETTINGS if name in table and len(table)]
-        notes = [f"{name}: {_text(table[name].iloc[0])}" for name in settings]
+        settings = [name for name in _SETTINGS if name in table]
+        notes = [f"{name}: {as_text(table[name].iloc[0])}" for name in settings]
         if len(table) > _MOST_ROWS:
             notes.append(f"first {_MOST_ROWS} of {len(table):,} rows")
-        shown = table.drop(columns=settings).head(_MOST_ROWS).map(_text)
+        shown = table.drop(columns=settings).head(_MOST_ROWS).map(as_text)
         body = shown.reset_index(drop=not has_index).to_html(index=False, border=0)
     heading = f"<strong>{escape(title)}</strong> {escape('; '.join(notes))}"
     return f'<div class="tex2jax_ignore mathjax_ignore"><p>{heading}</p>{body}</div>'
 
 
-def _text(value: object) -> str:
+def as_text(value: object) -> str:
+    """Write a number with about four digits, and a date without its midnight."""
     if isinstance(value, float):
         return f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
     if isinstance(value, pd.Timestamp) and value == value.normalize():

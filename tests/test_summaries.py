@@ -102,7 +102,7 @@ def test_breaks_give_their_dates_and_sizes():
     found = inference.change_points(X, **QUICK).summary()
     assert found["break"].tolist() == [DAYS[70]]
     assert_close(found["size"], [2], 0.01)
-    assert "<table" in inference.change_points(TABLE, **QUICK)._repr_html_()
+    assert "None were found" in inference.change_points(TABLE, **QUICK)._repr_html_()
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

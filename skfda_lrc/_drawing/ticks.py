@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 _TICK_CHARACTERS, _FEWEST_DATES, _MOST_DATES = 48, 3, 7
 _DATE = re.compile(r"\d{4}-\d\d(-\d\d([ T]\d\d:\d\d(:\d\d)?)?)?")
 _SECONDS_A_DAY = 86_400
+#: A tick is dropped if the next one follows within this share of the usual step.
+_CROWDED = 0.6
 
 
 def label_positions(axis: Axes, labels: Sequence[object]) -> None:
@@ -69,6 +71,9 @@ class _DateLocator(dates.AutoDateLocator):
         places = np.interp(
             days[(first <= days) & (days <= last)], self.days, self.positions
         )
+        gaps = np.diff(places)
+        if len(gaps):  # The 31st may lie just before the 1st.
+            places = places[np.append(gaps > _CROWDED * np.median(gaps), True)]
         # Ticks between the curves of a short series would name hours that no curve has.
         return whole if len(places) >= len(whole) else places
 

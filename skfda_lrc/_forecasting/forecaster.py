@@ -202,16 +202,20 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         first = skipped if part is None else part.step
         with single_threaded():
             widths, rows = future.widths(first, level, simultaneous), future.expected()
-        recent, past = (
-            space.on_grid(shown, points, history.labels and history.labels[-len(shown) :])
-            for shown in (history.shown[-RECENT:], history.shown)
-        )
 
-        def result(centres: Floats, widths: Floats, labels: list[Any] | None) -> Forecast:
+        def result(
+            centres: Floats, widths: Floats, labels: list[Any] | None, n_later: int = 0
+        ) -> Forecast:
             values = space.evaluate(centres, points)
             mean, lower, upper = (
                 space.on_grid(self._bounded(values + sign * widths), points, labels)
                 for sign in (0, -1, 1)
+            )
+            shown = history.shown[: max(len(history.shown) - n_later, 0)]
+            names = history.labels and history.labels[-len(history.shown) :][: len(shown)]
+            recent, past = (
+                space.on_grid(shown[part], points, names and names[part])
+                for part in (slice(-RECENT, None), slice(None))
             )
             return Forecast(mean, lower, upper, level, bool(simultaneous), recent, past)
 
@@ -226,7 +230,7 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
             rows[[first]]
         )
         label = [history.labels[first - skipped]] if history.labels else None
-        return replace(found, unfinished=result(centre, widths[:1], label))
+        return replace(found, unfinished=result(centre, widths[:1], label, skipped - first))
 
     def simulate(
         self,
@@ -260,7 +264,7 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
 
     @property
     def residuals_(self) -> FData:
-        """Each curve less its one-step forecast; NaN unless the one before was observed."""
+        """The one-step forecast errors; NaN where the previous curve is missing."""
         return self._in_sample(
             lambda periods, rows, expected: self._history.departures(rows - expected)
         )
@@ -314,10 +318,9 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
             )
             warn_if_far(values, history.extremes)
             if len(points):
+                noise = self.smoother_.residual_variance_ if self.smoother_ else 0.0
                 parts.append(
-                    history.part_curve(
-                        history.n_periods, design[0], points, values, self.smoother_
-                    )
+                    history.part_curve(history.n_periods, design[0], points, values, noise)
                 )
         baseline = history.baseline(history.n_periods + np.arange(steps), design)
         return Future(history, self._model, parts, length), baseline, labels

@@ -14,7 +14,6 @@ from .._input.tables.labels import warn_of_working_days
 from .._math import seasons
 from .._math.norms import norm
 from .._preprocessing.covariates import check_columns
-from .._smoothing.smoother import CurveSmoother
 from .._storage import Stored
 from ..exceptions import MissingDataWarning
 from .effects import covariate_effects
@@ -157,9 +156,7 @@ class History(Stored):
         if record.unfinished:
             position, points, values = record.unfinished
             period = position - history.n_before
-            part = history.part_curve(
-                period, design[period], points, values, record.smoother
-            )
+            part = history.part_curve(period, design[period], points, values, record.noise)
             history = replace(history, unfinished=part)
         return history, history.to_rows(left - mean), times
 
@@ -187,11 +184,11 @@ class History(Stored):
         design: Floats,
         points: Floats,
         values: Floats,
-        smoother: CurveSmoother | None,
+        noise: Floats | float,
     ) -> PartCurve:
         """Prepare the readings of one period, which has these covariates."""
         usual = self.space.evaluate(self.baseline(np.array([period]), design), points)[0]
-        noise = np.zeros(values.shape[1]) + (smoother.residual_variance_ if smoother else 0)
+        noise = np.zeros(values.shape[1]) + noise
         step = period - self.n_periods + self.n_missing_at_end
         return PartCurve(step, points, values, values - usual, noise)
 
@@ -219,10 +216,10 @@ def _warn_of_unseen_phases(times: Integers, periods: list[float]) -> None:
             )
 
 
-def _check_count(n_observed: int, n_waves: int = 0, n_covariates: int = 0) -> None:
-    n_terms = n_waves + n_covariates
+def _check_count(n_observed: int, n_cycle_terms: int = 0, n_covariates: int = 0) -> None:
+    n_terms = n_cycle_terms + n_covariates
     if n_observed < _FEWEST_CURVES + n_terms:
-        terms = ["periods"] * bool(n_waves) + ["covariates"] * bool(n_covariates)
+        terms = ["periods"] * bool(n_cycle_terms) + ["covariates"] * bool(n_covariates)
         cause = f" with these {' and '.join(terms)}" if terms else ""
         raise ValueError(
             f"A forecast{cause} needs at least {_FEWEST_CURVES + n_terms} curves, and X "

@@ -125,7 +125,8 @@ def warn_if_negative(lower: Floats, extremes: Floats) -> None:
     if (wrong := (extremes[0] >= 0) & (least < -SLACK * extremes[1])).any():
         warn(
             f"The intervals go down to {least[wrong].min():.3g}, though no reading is "
-            "negative. If none can be, use CurveForecaster(bounds=(0, None)), or forecast "
-            "logarithms. If they can, bounds=(None, None) says so.",
+            "negative. If negative values are impossible, use "
+            "CurveForecaster(bounds=(0, None)), or for skewed values forecast their "
+            "logarithms. To allow them without this warning, set bounds=(None, None).",
             AccuracyWarning,
         )

@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 from skfda.representation import FData
 
-from .._common import Flags, Floats, warn
+from .._common import Flags, Floats, muted, warn
 from .._drawing.labels import period_label
 from .._estimators.missing import Missing, checked_curves, smoother_for
 from .._functional.grid_space import GridSpace
 from .._functional.space import FunctionSpace
 from .._input.coefficients import Coefficients, CurvesLike, as_coefficients, as_real
 from .._input.readings import Readings, as_readings
+from .._input.smoothed import SmoothedCurves
 from .._input.tables.containers import as_pandas
 from .._outliers.screening import WITH_MISSING
 from .._preprocessing.covariates import label_keys
@@ -26,7 +27,7 @@ from .._smoothing.smoother import (
     screen_later,
     smooth_readings,
 )
-from ..exceptions import OutlierWarning
+from ..exceptions import LabelWarning, OutlierWarning
 
 #: Convention. The last curve is unfinished if it stops earlier than 3/4 of the others do.
 _EARLY = 0.25
@@ -44,6 +45,7 @@ class Record:
         unfinished: That curve's position, points and values; or None.
         shown: The values of the last curves at the display points, NaN where none was read.
         extremes: The least and the greatest reading of each coordinate.
+        noise: The variance of each coordinate's readings about their smoothed curves.
     """
 
     data: Coefficients
@@ -51,16 +53,24 @@ class Record:
     unfinished: tuple[int, Floats, Floats] | None
     shown: Floats
     extremes: Floats
+    noise: Floats | float
 
     @classmethod
     def read(cls, X: CurvesLike, missing: Missing) -> Record:
         """Check the curves, and set an unfinished last one apart."""
         smoother, readings = smoother_for(X, missing), None
+        noise: Floats | float = 0.0
         if smoother is None:
             data = checked_curves(X, missing)
+            # A smoother has filled an unfinished curve, and only its readings tell.
+            if isinstance(X, SmoothedCurves) and (raw := X.readings) is not None:
+                with muted(LabelWarning):
+                    readings = as_readings(raw)
+                noise = np.nanmean((raw - X).values ** 2, axis=0)
         else:
             readings = fit_readings(smoother, as_readings(X), WITH_MISSING)
             data = as_coefficients(smooth_readings(smoother, readings), arrange=False)
+            noise = smoother.residual_variance_
         space, points = data.space, data.space.display_points()
         whole, unfinished = split_unfinished(data, readings, missing)
         shown = space.evaluate(np.array(data.rows[-SHOWN:], dtype=float), points)
@@ -71,7 +81,7 @@ class Record:
             values = space.evaluate(np.asarray(data.rows, dtype=float), points)
         flat = values.reshape(-1, space.n_coordinates)
         extremes = np.array([f.reduce(flat, initial=np.nan) for f in (np.fmin, np.fmax)])
-        return cls(whole, smoother, unfinished, shown, extremes)
+        return cls(whole, smoother, unfinished, shown, extremes, noise)
 
 
 def split_unfinished(

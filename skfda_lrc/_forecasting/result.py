@@ -40,7 +40,8 @@ class Forecast(Result):
         simultaneous: Whether that coverage is for a whole curve, and not for one point.
         recent: The last few curves before the forecasts, with NaN where nothing was read.
         past: The same for up to 60 curves.
-        unfinished: If the record ends within a curve, the forecast of the rest of that one.
+        unfinished: If the record ends within a curve, the forecast of that whole curve.
+            Where it was read, the forecast is the smoothed readings.
 
     See Also:
         :class:`CurveForecaster`
@@ -56,7 +57,7 @@ class Forecast(Result):
     unfinished: Forecast | None = None
 
     def summary(self, points: ArrayLike | None = None) -> Table:
-        """Tabulate the forecasts. The rest of an unfinished curve is in ``unfinished``.
+        """Tabulate the forecasts. An unfinished curve is in ``unfinished``.
 
         Args:
             points: The arguments to list, such as whole hours or ages. Values between the

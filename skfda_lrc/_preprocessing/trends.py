@@ -47,8 +47,8 @@ def seasonal_decompose(
             The series must hold each twice.
         trend: The degree of a polynomial in time, with 0 for a constant; or ``"moving"``
             for a cubic spline.
-        window: The least distance between that spline's knots, in curves. By default, a
-            sixth of the series, and twice the longest period.
+        window: The least distance between that spline's knots, in curves. By default it is
+            a sixth of the series, or twice the longest period if that is more.
         harmonics: The most harmonics of each period. By default, a period up to 60 has
             all, and so any shape, and a longer one has 4.
 

@@ -89,8 +89,11 @@ class CovarianceChange(Result):
         Returns:
             One row, with the ``null hypothesis``, the three p-values and what ``changed``.
             It also has the label of the ``break``, and the ``earliest`` and ``latest`` of
-            its interval. Those mean something only if there is a change.
+            its interval. Those mean something only if there is a change. The
+            ``variance ratio`` is the total variance after the break, divided by that before
+            it.
         """
+        before, after = self.covariance_before.trace(), self.covariance_after.trace()
         return record(
             {
                 "null hypothesis": "the covariance of the curves never changes",
@@ -99,6 +102,7 @@ class CovarianceChange(Result):
                 "shape pvalue": self.shape_pvalue,
                 "method": self.method,
                 "changed": self.changed,
+                "variance ratio": after / before if before else np.inf,
                 "break": self.label,
                 "earliest": self.interval_labels[0],
                 "latest": self.interval_labels[1],
@@ -179,7 +183,9 @@ def covariance_change_test(
             :class:`.CurveSmoother`, smooths incomplete curves and tests the smoothed ones.
         method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the
             asymptotic distribution. ``"auto"`` uses the bootstrap for up to 2,000 curves.
-        n_simulations: The number of bootstrap replicates, by default 1,099.
+        n_simulations: The number of bootstrap replicates, by default 1,099, or of draws
+            from the asymptotic distribution, by default 4,999. The p-value is at least
+            ``2 / (n_simulations + 1)``.
         random_state: A seed or a generator. The default makes results repeatable.
 
     Returns:

@@ -32,7 +32,7 @@ from .._functional.names import Names
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
 from .._math.sums.chunks import refuse_chunked
-from .._summary import Result, Table, long_table, numbered
+from .._summary import Result, Table, as_text, long_table, numbered
 from ..exceptions import AccuracyWarning
 from ._calibration import fewest_draws
 from ._distributions import eigenpairs
@@ -135,17 +135,15 @@ class EigenfunctionBands(Result):
             axis.axhline(0, color=ink(), alpha=0.2, linewidth=0.8)
             axis.fill_between(points, low, high, color=f"C{k}", alpha=0.25, linewidth=0)
             axis.plot(points, middle, color=f"C{k}")
-            least, most = self.eigenvalue_intervals[k]
+            least, most = map(as_text, self.eigenvalue_intervals[k])
             title = f"Eigenfunction {k + 1}" + (
                 "" if self.separated[k] else ", not separated"
             )
-            title = (
-                f"{with_coordinate(title, names, i)}\neigenvalue {least:.4g} to {most:.4g}"
-            )
+            title = f"{with_coordinate(title, names, i)}\neigenvalue {least} to {most}"
             write(
                 axis,
                 argument_label(names),
-                f"with {100 * self.level:g}% confidence band",
+                f"value, with {100 * self.level:g}% band",
                 title,
             )
         return figure
@@ -167,10 +165,11 @@ def eigenfunction_bands(
 ) -> EigenfunctionBands:
     """Tell which features of the long-run eigenfunctions are real.
 
-    Each band holds one whole true eigenfunction, with the sign that is nearer to the
-    estimate. The estimate has less bias and more noise than that of
-    :func:`.long_run_covariance`, so the two differ a little. Eigenvalues that are too close
-    to tell their functions apart draw a warning.
+    Each band is simultaneous: it covers the whole true eigenfunction, up to its sign, with
+    probability ``level``. The estimate has less bias and more noise than that of
+    :func:`.long_run_covariance`, so the two differ a little, and components with close
+    eigenvalues may swap places. Eigenvalues that are too close to tell their functions
+    apart draw a warning.
 
     Args:
         X: One curve in each row, oldest first.
@@ -181,7 +180,7 @@ def eigenfunction_bands(
         missing: How to treat missing data. ``"raise"`` makes any NaN an error.
             ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
             :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
-        n_simulations: The number of errors to draw for each band.
+        n_simulations: The number of simulations for each band.
         random_state: A seed or a generator. The default makes results repeatable.
 
     Returns:
@@ -228,8 +227,9 @@ def eigenfunction_bands(
         close = [k + 1 for k in range(count) if not separated[k]]
         warn(
             f"Eigenvalue {list_items(close)}: too close to a neighbour to tell their "
-            "eigenfunctions apart, so that band means little. Read those components "
-            "together, ask for fewer, or use a longer series.",
+            "eigenfunctions apart, so the band is unreliable. The neighbour may be the "
+            "next component, which was not asked for. Interpret such components together, "
+            "or use a longer series.",
             AccuracyWarning,
         )
     middle, lower, upper = (

@@ -252,9 +252,10 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
 
         Returns:
             A row for each. ``average`` is its mean over the domain, for curves with one
-            coordinate. ``size`` is its root mean square, and ``standard error`` that of its
-            pointwise standard errors. ``degrees of freedom`` are those of the errors: with
-            few, tests are cautious and bands wide. ``pvalue`` is that of :meth:`test`.
+            coordinate. ``size`` is its root mean square. ``standard error`` is the root
+            mean square of the pointwise standard errors, and not the standard error of
+            ``average``. ``degrees of freedom`` are those of the errors: with few, tests are
+            cautious and bands wide. ``pvalue`` is that of :meth:`test`.
         """
         fit, rows = self._fit_or_raise(), {}
         one = fit.space.to_orthonormal(fit.space.coefficients_of(1.0))[0]

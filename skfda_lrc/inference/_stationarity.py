@@ -10,6 +10,7 @@ import numpy as np
 from .._common import Floats, RandomStateLike, check_choice
 from .._estimators.base import LongRunEstimator
 from .._estimators.missing import Missing
+from .._functional.covariance import CovarianceFunction, operator_of
 from .._input.coefficients import CurvesLike
 from .._math.least_squares import polynomials, residuals_of
 from .._math.norms import norm
@@ -42,10 +43,11 @@ def stationarity_test(
     are the curves less their mean (Horváth, Kokoszka and Rice, 2014) or less a
     pointwise linear trend (the KPSS test of Kokoszka and Young, 2016).
 
-    No test can tell a random walk from a stationary series that is persistent enough. The
-    bootstrap draws the line at an autocorrelation of :math:`1 - 2 / \sqrt T`, which is 0.86
-    for 200 curves, and with a trend at :math:`1 - 3 / \sqrt T`. Series beyond the line are
-    rejected more often than the level says.
+    No test can tell a random walk from a stationary series that is persistent enough. By
+    default this one draws the line at an autocorrelation of :math:`1 - 2 / \sqrt T`, which
+    is 0.86 for 200 curves, and with a trend at :math:`1 - 3 / \sqrt T`. Series beyond the
+    line are rejected more often than the level says. Not rejecting does not rule out a
+    random walk.
 
     Args:
         X: One curve in each row, oldest first.
@@ -103,8 +105,20 @@ def stationarity_test(
         pvalue = simulated_pvalue(statistic, noise.draws(mean_cusum))
     else:
         weights, degrees = chi_square.bridge_terms(trend)
-        pvalue = chi_square.tail(
-            statistic, np.outer(covariance.eigenvalues, weights), degrees
-        )
+        values = covariance.eigenvalues
+        if sample.by_default:
+            values = _within_boundary(covariance, residuals, boundary)
+        pvalue = chi_square.tail(statistic, np.outer(values, weights), degrees)
     null = "the series is stationary" + (" about a linear trend" if trend else "")
     return TestResult(statistic, pvalue, null, calibration.method, covariance)
+
+
+def _within_boundary(
+    covariance: CovarianceFunction, residuals: Floats, rho: float
+) -> Floats:
+    """Cap each eigenvalue at (1 + rho) / (1 - rho) times its score's variance."""
+    values, vectors = np.linalg.eigh(operator_of(covariance).matrix)
+    variances = np.sum(vectors * (residuals.T @ residuals @ vectors), axis=0) / len(
+        residuals
+    )
+    return np.asarray(np.minimum(values, variances * (1 + rho) / (1 - rho)).clip(0)[::-1])

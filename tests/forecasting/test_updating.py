@@ -6,7 +6,7 @@ import pytest
 from oracles import ar1, assert_close
 from skfda.representation import FDataGrid
 
-from skfda_lrc import CurveForecaster, curves_from_series
+from skfda_lrc import CurveForecaster, CurveSmoother, curves_from_series
 from skfda_lrc.exceptions import OutlierWarning
 
 PHI, HOURS = 0.9, 12
@@ -102,3 +102,11 @@ def test_a_raw_record_that_ends_at_noon_draws_only_its_readings():
     assert widths[grid < 10].max() < widths[-1] / 3
     observed = result.plot().axes[0].lines[0].get_ydata()
     assert np.isfinite(observed).sum() == np.isfinite(values(result.recent)).sum()
+    assert result.unfinished.recent.sample_names[-1] == "2020-03-19"
+    # Curves that were smoothed first still know where their readings stop.
+    smoothed = CurveSmoother().fit_transform(curves_from_series(hours))
+    again = CurveForecaster().fit(smoothed).forecast()
+    assert again.unfinished.mean.sample_names == ("2020-03-20",)
+    assert_close(
+        values(again.upper - again.lower), values(result.upper - result.lower), 0.1
+    )

@@ -370,3 +370,13 @@ def test_the_level_holds_when_one_score_follows_another():
         Y = (Y + 0.1 * rng.normal(size=Y.shape)) * [1, 1.2, 1, 0.8]
         rejected += inference.change_point_test(Y, n_simulations=39).pvalue <= 0.05
     assert rejected <= 7
+
+
+@pytest.mark.parametrize(("phi", "least", "most"), [(1, 0.9, 1), (0.7, 0, 0.15)])
+@pytest.mark.filterwarnings("ignore::skfda_lrc.exceptions.StationarityWarning")
+def test_long_walks_are_told_from_a_trend(phi, least, most):
+    pvalues = [
+        inference.stationarity_test(ar1(2100, 1, phi, seed), trend=True).pvalue
+        for seed in range(40)
+    ]
+    assert least <= np.mean(np.less(pvalues, 0.05)) <= most
