@@ -161,7 +161,7 @@ def drift():
 
     def covered(process, shape, seed):
         X = draw(process, 70, seed)
-        X = X / X.std()
+        X = X[:, X.std(axis=0) > 0] / X.std()  # Brownian motion starts at a constant.
         X = {"as it is": X, "summed": X.cumsum(axis=0)}[shape]
         X = X + np.arange(70)[:, None] / 2
         result = CurveForecaster().fit(X[:50]).forecast(20)
@@ -170,11 +170,13 @@ def drift():
         return {step: shares[step - 1] for step in (1, 5, 20)}
 
     processes = for_inference(judging=True)
-    processes |= {f"Brownian, {n} points": FunctionalARMA(n_points=n) for n in (2, 21)}
-    keys = product(processes, ("as it is", "summed"))
+    keys = list(product(processes, ("as it is", "summed")))
+    walks = {"scalar walk": 2, "walk of Brownian motions": 21}
+    processes |= {name: FunctionalARMA(n_points=n) for name, n in walks.items()}
+    keys += [(name, "summed") for name in walks]
     table = rates(covered, {key: [processes[key[0]], key[1]] for key in keys}, 200)
     show("Covered at 80%, after 50 curves with a drift", table)
-    show("Means over the processes", table.groupby(level=1).mean())
+    show("Means over the processes", table[: -len(walks)].groupby(level=1).mean())
 
 
 def speed():
