@@ -73,7 +73,7 @@ def centred_rows(
         curves = smooth_readings(smoother, readings)
         data = as_coefficients(curves, arrange=False)
     else:
-        data = checked_curves(X, missing, arrange=False)
+        data = checked_curves(as_coefficients(X, arrange=False), missing)
     space.check_same(data.space, "Convert X with to_grid or to_basis, or fit again.")
     space.names.check_new_curves(data.space.names)
     data.observed(missing)

@@ -12,6 +12,7 @@ from sklearn.base import clone
 from .._common import EPSILON, Floats, check_choice, muted
 from .._functional.basis_space import BasisSpace
 from .._functional.covariance import CovarianceFunction
+from .._functional.limits import check_matrix_size
 from .._input.coefficients import Coefficients, CurvesLike, as_coefficients
 from .._input.curves import Curves, centre
 from .._input.readings import Readings, as_readings
@@ -81,21 +82,15 @@ def smoother_for(X: object, missing: Missing) -> CurveSmoother | None:
 
 
 def checked_curves(
-    X: CurvesLike,
-    missing: Missing,
-    quadrature: str = "trapezoid",
-    *,
-    arrange: bool = True,
-    scaling: str | None = None,
+    data: Coefficients, missing: Missing, scaling: str | None = None
 ) -> Coefficients:
-    """Read curves that are not smoothed, and warn of wild values.
+    """Warn of wild values in curves that are not smoothed.
 
     A robust smoother cannot take a value out of a basis or a scalar series, so it drops
     the curve.
     """
-    data = as_coefficients(X, quadrature, arrange=arrange)
     if isinstance(missing, CurveSmoother) and missing.robust:
-        refuse_chunked(X, "Finding outliers")
+        refuse_chunked(data.rows, "Finding outliers")
         data = without_wild_curves(data, in_curves(data))
         with muted(OutlierWarning):
             screen_curves(data, WITH_MISSING, scaling)
@@ -110,7 +105,7 @@ def read_smoothed(
     """Check curves that are wanted one by one, and smooth them if ``missing`` says so."""
     smoother = smoother_for(X, missing)
     if smoother is None:
-        data = checked_curves(X, missing, scaling=scaling)
+        data = checked_curves(as_coefficients(X), missing, scaling)
         data.observed(missing)
         return data, None
     readings = fit_readings(smoother, as_readings(X), WITH_MISSING, scaling)
@@ -139,7 +134,10 @@ def read_curves(
         return X
     if smoother is None:
         assert not isinstance(X, Readings)
-        data = checked_curves(X, missing, quadrature, scaling=scaling_line(X))
+        data = as_coefficients(X, quadrature)
+        size = min(len(data.rows), data.space.size)
+        check_matrix_size(size, size)  # Before the next step reads every value.
+        data = checked_curves(data, missing, scaling_line(X))
         return centre(data, "raise" if missing == "raise" else "pairwise")
     check_choice("quadrature", quadrature, ("trapezoid", "uniform"))
     if isinstance(X, Readings):

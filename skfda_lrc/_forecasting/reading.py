@@ -61,7 +61,7 @@ class Record:
         smoother, readings = smoother_for(X, missing), None
         noise: Floats | float = 0.0
         if smoother is None:
-            data = checked_curves(X, missing)
+            data = checked_curves(as_coefficients(X), missing)
             # A smoother has filled an unfinished curve, and only its readings tell.
             if isinstance(X, SmoothedCurves) and (raw := X.readings) is not None:
                 with muted(LabelWarning):
