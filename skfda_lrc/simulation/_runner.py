@@ -13,10 +13,11 @@ from skfda.representation import FData
 from sklearn.base import clone
 from tqdm.auto import tqdm
 
-from .._common import MOST_DRAWS, RandomStateLike, as_generator, check_count
+from .._common import MOST_DRAWS, RandomStateLike, as_generator, check_count, muted
 from .._estimators.base import LongRunEstimator
 from .._functional.covariance import CovarianceFunction
 from .._math.sums.threads import single_threaded
+from ..exceptions import StationarityWarning
 
 EstimatorLike: TypeAlias = LongRunEstimator | Callable[[FData], CovarianceFunction]
 
@@ -111,8 +112,9 @@ def _run_batch(
     seed: int,
 ) -> list[tuple[Any, ...]]:
     rows = []
-    # BLAS rounds differently with different numbers of threads.
-    with single_threaded():
+    # BLAS rounds differently with different numbers of threads. A process that has a
+    # long-run covariance is stationary, however one short sample of it looks.
+    with single_threaded(), muted(StationarityWarning):
         truth = process.long_run_covariance()
         fits = {label: _as_function(estimator) for label, estimator in estimators.items()}
         for repetition in repetitions:
