@@ -31,7 +31,9 @@ def test_code_in_page(page, tmp_path, monkeypatch):
         else:
             session = doctest.DocTestParser().get_doctest(code, {}, page.name, None, 0)
             session.globs = names
-            assert not doctest.DocTestRunner().run(session, clear_globs=False).failed
+            # pandas pads the line of an index's name with spaces.
+            runner = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
+            assert not runner.run(session, clear_globs=False).failed
 
 
 def documented():

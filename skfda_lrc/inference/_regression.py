@@ -252,9 +252,9 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
 
         Returns:
             A row for each. ``average`` is its mean over the domain, for curves with one
-            coordinate. ``size`` is its root mean square. ``standard error`` is the root
-            mean square of the pointwise standard errors, and not the standard error of
-            ``average``. ``degrees of freedom`` are those of the errors: with few, tests are
+            coordinate. ``size`` is its root mean square. ``pointwise standard error`` is
+            the root mean square of the standard errors at each point, to compare with
+            ``size``. ``degrees of freedom`` are those of the errors: with few, tests are
             cautious and bands wide. ``pvalue`` is that of :meth:`test`.
         """
         fit, rows = self._fit_or_raise(), {}
@@ -267,7 +267,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
             rows[name] = {
                 "average": functions[place] @ one / length,
                 "size": norm(functions[place]) / math.sqrt(length),
-                "standard error": math.sqrt(result.covariance.trace() / length),
+                "pointwise standard error": math.sqrt(result.covariance.trace() / length),
                 "degrees of freedom": fit.freedom(place),
                 "pvalue": result.pvalue,
             }

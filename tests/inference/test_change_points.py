@@ -69,7 +69,7 @@ def test_change_test_gives_the_change_and_announces_only_a_real_one():
     )
     left, right = result.plot().axes
     assert left.get_title().startswith("Break at 2020-02-10")
-    assert left.get_xticklabels()[0].get_text() == "2020-01-01"
+    assert {t.get_text(): t.get_position()[0] for t in left.get_xticklabels()}["Feb"] == 31
     assert [line.get_label() for line in right.lines] == [
         "before 2020-02-10",
         "from 2020-02-10",

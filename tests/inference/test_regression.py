@@ -80,7 +80,7 @@ def test_cosine_errors_match_the_dense_formulas(columns):
 def test_a_scalar_series_gets_a_t_test_that_agrees_with_its_band():
     model = LongRunRegression().fit(X, Y[:, :1])
     row = model.summary().loc["heat"]
-    t = row["average"] / row["standard error"]
+    t = row["average"] / row["pointwise standard error"]
     assert row["pvalue"] == pytest.approx(2 * stats.t.sf(abs(t), row["degrees of freedom"]))
     band = model.confidence_band("heat", 1 - row["pvalue"])
     assert abs(band.lower.data_matrix * band.upper.data_matrix).item() < 1e-10
