@@ -28,7 +28,7 @@ def values(curves):
 
 @pytest.mark.parametrize("read", [1, 6, 11])
 def test_matches_the_conditional_mean_and_spread(read):
-    ahead, widths = np.arange(1, 2 * HOURS - read + 1), []
+    ahead, errors, widths = np.arange(1, 2 * HOURS - read + 1), [], []
     spread = np.sqrt((1 - PHI ** (2 * ahead)) / (1 - PHI**2))
     for seed in range(6):  # One width follows the recent steps, and varies by an eighth.
         Y = days(600, seed)
@@ -37,10 +37,13 @@ def test_matches_the_conditional_mean_and_spread(read):
             np.append(values(getattr(result.unfinished, x)), values(getattr(result, x)))
             for x in ("mean", "upper")
         )
-        assert np.abs((mean[read:] - PHI**ahead * Y[-1, read - 1]) / spread).max() < 0.35
+        errors.append((mean[read:] - PHI**ahead * Y[-1, read - 1]) / spread)
         assert_close(mean[:read], Y[-1, :read], 1e-6)
         assert_close(upper[:read], Y[-1, :read], 1e-6)
         widths.append((upper - mean)[read:])
+    # Least squares on p values from n days errs by sqrt(p / n) of the spread. The values
+    # are yesterday's and today's.
+    assert np.sqrt(np.mean(np.square(errors))) < np.sqrt((HOURS + read) / 600)
     assert_close(np.mean(widths, axis=0), 1.2816 * spread, 0.2)
 
 
