@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import matplotlib
 import pytest
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 matplotlib.use("agg")
 os.environ["ARCH_DISABLE_NUMBA"] = "1"  # Compiling takes longer than the comparison.
@@ -13,6 +14,20 @@ settings.register_profile(
     "seeded", derandomize=True, max_examples=25, deadline=None, database=None
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _one_thread() -> Iterator[None]:
+    """Keep the BLAS threads of parallel test workers from competing."""
+    with threadpool_limits(1):
+        yield
+
+
+@pytest.fixture
+def two_threads() -> Iterator[None]:
+    """Allow threads again, for the tests of threading."""
+    with threadpool_limits(2):
+        yield
 
 
 @pytest.fixture(autouse=True)

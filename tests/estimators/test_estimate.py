@@ -79,6 +79,7 @@ def test_spectrum_in_parts_matches_lag_loop(monkeypatch, kernel, h):
     assert selection.bias_norm == pytest.approx(np.trace(bias @ bias) ** 0.5, rel=1e-10)
 
 
+@pytest.mark.usefixtures("two_threads")
 def test_threads_change_nothing_and_are_given_back():
     X = ar1(40_000, 20)
     before = [library["num_threads"] for library in threadpool_info()]

@@ -19,6 +19,7 @@ HUGE = BSplineBasis(n_basis=10_001)
 X = ar1(20, 5)
 
 
+@pytest.mark.usefixtures("two_threads")
 def test_blas_is_restored_when_the_first_caller_in_is_not_the_last_out():
     before = [library["num_threads"] for library in threadpool_info()]
     first_in, second_in, first_out = (threading.Event() for _ in range(3))
