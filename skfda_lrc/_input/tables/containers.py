@@ -140,7 +140,9 @@ def with_cells_missing(X: Any, frame: pd.DataFrame, marks: Flags) -> Any:
         # Nullable and decimal columns keep their types; whole numbers become floats.
         return frame.mask(marks)
     changed = [
-        wrapped[str(name)].scatter(np.flatnonzero(column).tolist(), None)
+        nw.when(nw.new_series("kept", ~column, backend=wrapped.implementation))
+        .then(nw.col(str(name)))
+        .alias(str(name))
         for name, column in zip(frame.columns, marks.T, strict=True)
         if column.any()
     ]

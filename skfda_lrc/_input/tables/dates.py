@@ -40,7 +40,8 @@ def local_times(labels: pd.Index) -> pd.DatetimeIndex | None:
         return labels.tz_localize(None)
     given = labels.to_numpy(dtype=object)
     if all(isinstance(label, str) and _PLAIN_ISO.fullmatch(label) for label in given):
-        quick = pd.to_datetime(given, format="ISO8601", errors="coerce")
+        # A slice of curves has NumPy's strings as names, which pandas 2.2 refuses.
+        quick = pd.to_datetime(list(map(str, given)), format="ISO8601", errors="coerce")
         if not quick.hasnans:
             return quick
     times = []
@@ -132,7 +133,7 @@ def dates_in_digits(numbers: Integers) -> tuple[pd.DatetimeIndex, str] | None:
 
 def conversion(labels: pd.Index, line: str, source: str) -> str:
     """Return a pandas line that makes text into dates: two, if day and month could swap."""
-    texts, guesses = pd.Index([x for x in labels if looks_like_date(x)]), []
+    texts, guesses = pd.Index([str(x) for x in labels if looks_like_date(x)]), []
     if len(texts):
         with ignoring_warnings("pandas|skfda_lrc"):  # That the day cannot be first.
             guesses = [guess_datetime_format(texts[0], dayfirst=d) for d in (False, True)]

@@ -122,7 +122,8 @@ def _monthly_calendar(days: Any) -> Callable[[Any], Any]:
     """Return the rule that takes most of these days' months to the days themselves."""
     months = days.astype("datetime64[M]")
     offsets, weekday = days - months, _commonest(pd.DatetimeIndex(days).day_of_week)
-    usual, week, mask = _commonest(offsets), _commonest(offsets.astype(int) // 7), np.eye(7)
+    usual, week = _commonest(offsets), _commonest(offsets.astype(int) // 7)
+    mask = [int(day == weekday) for day in range(7)]
 
     def start(month: Any) -> Any:
         return month.astype("datetime64[D]")
@@ -132,8 +133,8 @@ def _monthly_calendar(days: Any) -> Callable[[Any], Any]:
         lambda m: np.minimum(start(m) + usual, start(m + 1) - 1),
         lambda m: np.busday_offset(start(m + 1), -1, "forward"),
         lambda m: np.busday_offset(start(m), 0, "forward"),
-        lambda m: np.busday_offset(start(m + 1), -1, "forward", mask[weekday] > 0),
-        lambda m: np.busday_offset(start(m), min(week, 3), "forward", mask[weekday] > 0),
+        lambda m: np.busday_offset(start(m + 1), -1, "forward", mask),
+        lambda m: np.busday_offset(start(m), min(week, 3), "forward", mask),
     ]
     return max(rules, key=lambda rule: np.sum(rule(months) == days))
 

@@ -153,7 +153,18 @@ def test_arrow_keeps_a_range_of_years_in_its_metadata():
 
 
 @pytest.mark.parametrize(
-    "calendar", [*CALENDARS, "ME", "BMS", "LWOM-THU", "QE", "BQE", "4W", "min"]
+    "calendar",
+    [
+        *CALENDARS,
+        "ME",
+        "BMS",
+        pd.offsets.LastWeekOfMonth(weekday=3),
+        "QE",
+        "BQE",
+        "4W",
+        "min",
+    ],
+    ids=str,
 )
 @pytest.mark.parametrize("zone", [None, "Europe/Paris"])
 def test_forecast_labels_match_pandas_calendars(calendar, zone):
