@@ -214,8 +214,8 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
             shown = history.shown[: max(len(history.shown) - n_later, 0)]
             names = history.labels and history.labels[-len(history.shown) :][: len(shown)]
             recent, past = (
-                space.on_grid(shown[part], points, names and names[part])
-                for part in (slice(-RECENT, None), slice(None))
+                space.on_grid(shown[last], points, names and names[last])
+                for last in (slice(-RECENT, None), slice(None))
             )
             return Forecast(mean, lower, upper, level, bool(simultaneous), recent, past)
 

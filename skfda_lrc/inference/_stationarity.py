@@ -105,9 +105,10 @@ def stationarity_test(
         pvalue = simulated_pvalue(statistic, noise.draws(mean_cusum))
     else:
         weights, degrees = chi_square.bridge_terms(trend)
-        values = covariance.eigenvalues
         if sample.by_default:
             values = _within_boundary(covariance, residuals, boundary)
+        else:
+            values = covariance.eigenvalues
         pvalue = chi_square.tail(statistic, np.outer(values, weights), degrees)
     null = "the series is stationary" + (" about a linear trend" if trend else "")
     return TestResult(statistic, pvalue, null, calibration.method, covariance)
