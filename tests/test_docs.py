@@ -19,6 +19,14 @@ BLOCK = re.compile(r"^```(python|pycon)\n(.*?)^```", re.M | re.S)
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+class WithoutTrailingSpaces(doctest.OutputChecker):
+    """pandas pads the line of an index's name with spaces, which a page does not keep."""
+
+    def check_output(self, want, got, optionflags):
+        want, got = (re.sub(r"(?m) +$", "", text) for text in (want, got))
+        return super().check_output(want, got, optionflags)
+
+
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda p: p.name
 )
@@ -31,8 +39,7 @@ def test_code_in_page(page, tmp_path, monkeypatch):
         else:
             session = doctest.DocTestParser().get_doctest(code, {}, page.name, None, 0)
             session.globs = names
-            # pandas pads the line of an index's name with spaces.
-            runner = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
+            runner = doctest.DocTestRunner(WithoutTrailingSpaces())
             assert not runner.run(session, clear_globs=False).failed
 
 

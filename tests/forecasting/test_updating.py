@@ -41,6 +41,7 @@ def test_matches_the_conditional_mean_and_spread(read):
         assert_close(mean[:read], Y[-1, :read], 1e-6)
         assert_close(upper[:read], Y[-1, :read], 1e-6)
         widths.append((upper - mean)[read:])
+    assert np.sqrt(np.mean(np.square(errors), axis=0)).max() < 0.35
     # Least squares on p values from n days errs by sqrt(p / n) of the spread. The values
     # are yesterday's and today's.
     assert np.sqrt(np.mean(np.square(errors))) < np.sqrt((HOURS + read) / 600)
