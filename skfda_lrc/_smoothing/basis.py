@@ -17,6 +17,9 @@ from .._input.readings import Readings
 #: interval, and its extra knots are at most a fifth of it apart.
 _GAP = 1.9
 _GAP_PARTS = 5
+#: Tuned on series with a thinly read stretch. A long piece is cut into parts as long as the
+#: median piece, but no shorter than a 30th of the domain.
+_THIN_PARTS = 30
 #: Convention. With a fixed penalty: the B-splines for each reading, and their limits.
 _EVEN_PER_READING, _EVEN_LIMITS = 0.75, (12, 40)
 #: Tuned on the smoothing cases. The least share of a function's roughness that the readings
@@ -36,6 +39,9 @@ def splines_at_nodes(layout: Layout, domain: tuple[float, float]) -> BSplineBasi
     A cubic spline carries its slope and curvature past a knot, and so swings across a
     gap. Two more knots at each side of a gap let it turn there, and cross in a line.
     Readings that switch on and off get a knot between the nodes, for the same reason.
+
+    Where readings are rare, the nodes lie far apart. A single cubic piece there would
+    carry a bend at its well-read end far into the rest, so such a piece is subdivided.
     """
     nodes = layout.nodes
     steps = np.diff(nodes)
@@ -61,7 +67,20 @@ def splines_at_nodes(layout: Layout, domain: tuple[float, float]) -> BSplineBasi
     ]
     if layout.is_table and layout.switches:
         turns.append((knots[:-1] + lengths / 2)[~(at_start | at_end)])
-    return BSplineBasis(domain, knots=np.unique(np.concatenate([knots, *turns])).tolist())
+    step = max(np.median(lengths), (domain[1] - domain[0]) / _THIN_PARTS)
+    knots = np.unique(np.concatenate([knots, *turns]))
+    return BSplineBasis(domain, knots=_subdivided(knots, layout.points, step).tolist())
+
+
+def _subdivided(knots: Floats, points: Floats, step: float) -> Floats:
+    """Cut each piece that holds readings into as many parts as it has whole steps."""
+    n_inside = np.searchsorted(points, knots[1:]) - np.searchsorted(
+        points, knots[:-1], side="right"
+    )
+    n_steps = np.maximum(np.diff(knots) // step, 1)
+    n_parts = np.where(n_inside > 0, n_steps, 1)
+    places = np.append(0, n_parts.cumsum())
+    return np.asarray(np.interp(np.arange(places[-1] + 1), places, knots))
 
 
 def even_splines(readings: Readings) -> BSplineBasis:
