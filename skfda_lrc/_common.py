@@ -19,6 +19,7 @@ Floats: TypeAlias = NDArray[np.float64]
 Complexes: TypeAlias = NDArray[np.complex128]
 Flags: TypeAlias = NDArray[np.bool_]
 Integers: TypeAlias = NDArray[np.intp]
+Interval: TypeAlias = tuple[float, float]
 #: Reports a further share of one pass through the curves.
 Advance: TypeAlias = Callable[[float], object]
 RandomStateLike: TypeAlias = int | np.random.Generator | np.random.RandomState | None
@@ -73,14 +74,14 @@ def muted(*categories: type[UserWarning], after_first: bool = False) -> Iterator
 
 
 @contextmanager
-def ignoring_warnings(modules: str) -> Iterator[None]:
-    """Ignore the warnings of other libraries' modules, which a regular expression names.
+def ignoring_warnings(modules: str = "", message: str = "") -> Iterator[None]:
+    """Ignore other libraries' warnings, by regular expressions for their modules or text.
 
     Python's filters are global, so two threads that saved and restored them at once would
     leave one's change behind. A lock makes them take turns.
     """
     with _FILTERS_LOCK, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module=modules)
+        warnings.filterwarnings("ignore", message, module=modules)
         yield
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from skfda.representation import FDataIrregular
 
-from ..._common import Flags, Floats, Integers, check_choice, warn
+from ..._common import ROUNDING, Flags, Floats, Integers, Interval, check_choice, warn
 from ...exceptions import LabelWarning
 from .cells import as_name
 
@@ -37,23 +37,29 @@ def group_readings(
     labels: list[Any],
     empty: str,
     domain_range: tuple[float, float] | None,
+    outside: str,
     names: list[Hashable],
 ) -> FDataIrregular:
     """Group readings into curves. ``names`` is the argument's, then the values'."""
     check_choice("empty", empty, ("keep", "drop"))
+    check_choice("outside", outside, ("raise", "drop"))
+    if domain_range is not None:
+        low, high = _check_domain(domain_range)
+        # An argument that was computed, like 9 + 20 / 60, may miss an end by rounding.
+        slack = ROUNDING * (high - low)
+        inside = (low - slack <= points) & (points <= high + slack)
+        if not inside.all():
+            _check_crop(points, inside, domain_range, outside)
+            places, points, values = places[inside], points[inside], values[inside]
+        points = points.clip(low, high)
     for name, column in zip(names, [points, *values.T], strict=True):
         if np.isinf(column).any():
             raise ValueError(
                 f"Column {name!r} is infinite in curve "
                 f"{labels[places[np.isinf(column)][0]]}. Correct it or make it NaN."
             )
-    span = float(points.min()), float(points.max())
-    low, high = span if domain_range is None else np.ravel(domain_range)
-    if not low <= span[0] <= span[1] <= high:
-        raise ValueError(
-            f"The readings run from {span[0]:g} to {span[1]:g}, beyond domain_range="
-            f"{domain_range}. Widen it, or drop the readings outside it first."
-        )
+    if domain_range is None:
+        low, high = float(points.min()), float(points.max())
     counts = np.bincount(places, minlength=len(labels))
     if empty == "drop":
         labels = [label for label, count in zip(labels, counts, strict=True) if count]
@@ -75,6 +81,34 @@ def group_readings(
     curves.__class__ = FDataIrregular
     _check_repeats(curves, places)
     return curves
+
+
+def _check_domain(domain_range: Any) -> Interval:
+    ends = np.ravel(domain_range)
+    is_pair = ends.dtype.kind in "iuf" and len(ends) == 2 and np.isfinite(ends).all()
+    if not (is_pair and ends[0] <= ends[1]):
+        raise ValueError(
+            "domain_range must be two finite numbers in increasing order, in the units of "
+            f"the argument, such as (9.5, 16) for hours; got {domain_range!r}."
+        )
+    return float(ends[0]), float(ends[1])
+
+
+def _check_crop(
+    points: Floats, inside: Flags, domain_range: Interval, outside: str
+) -> None:
+    """Raise unless readings beyond the domain may be left out, and some remain."""
+    span = f"The readings run from {points.min():g} to {points.max():g}"
+    if not inside.any():
+        raise ValueError(
+            f"{span}, and all are beyond domain_range={domain_range}. Give it in the units "
+            "of the argument."
+        )
+    if outside == "raise":
+        raise ValueError(
+            f"{span}, beyond domain_range={domain_range}. Widen it, or pass "
+            'outside="drop" to leave out the readings beyond it.'
+        )
 
 
 def _check_repeats(curves: FDataIrregular, places: Integers) -> None:

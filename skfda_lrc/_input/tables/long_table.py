@@ -34,6 +34,7 @@ def curves_from_frame(
     order: Sequence[Any] | None = None,
     empty: Literal["keep", "drop"] = "keep",
     domain_range: tuple[float, float] | None = None,
+    outside: Literal["raise", "drop"] = "raise",
 ) -> FDataIrregular:
     """Turn a table with one reading per row into curves in time order.
 
@@ -53,6 +54,8 @@ def curves_from_frame(
             ``"drop"`` closes the gap. Skipped dates and whole numbers count as
             such periods.
         domain_range: The curves' domain; by default, the span of the arguments.
+        outside: ``"raise"`` makes a reading beyond ``domain_range`` an error, and
+            ``"drop"`` leaves it out. A period that loses all its readings is then empty.
 
     Returns:
         The curves, oldest first, named by their labels.
@@ -70,7 +73,9 @@ def curves_from_frame(
     """
     with as_pandas(frame, index_dates=False) as table:
         names = value if isinstance(value, list) else [value]
-        return _from_frame(table, curve, argument, names, order, empty, domain_range)
+        return _from_frame(
+            table, curve, argument, names, order, empty, domain_range, outside
+        )
 
 
 def _from_frame(
@@ -81,6 +86,7 @@ def _from_frame(
     order: Sequence[Any] | None,
     empty: str,
     domain_range: tuple[float, float] | None,
+    outside: str,
 ) -> FDataIrregular:
     if not isinstance(frame, pd.DataFrame):
         raise TypeError(
@@ -111,6 +117,7 @@ def _from_frame(
         periods,
         empty,
         domain_range,
+        outside,
         [argument, *names],
     )
     return as_consecutive(curves)

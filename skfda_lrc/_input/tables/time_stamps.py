@@ -44,6 +44,7 @@ def curves_from_series(
     *,
     closed: Literal["left", "right"] = "left",
     domain_range: tuple[float, float] | None = None,
+    outside: Literal["raise", "drop"] = "raise",
 ) -> FDataIrregular:
     """Cut time-stamped readings into one curve for each period.
 
@@ -66,6 +67,8 @@ def curves_from_series(
             A reading at midnight then ends the earlier period.
         domain_range: The part of the period that the curves cover, such as
             ``(9.5, 16)`` for trading hours; by default, all of it.
+        outside: ``"raise"`` makes a reading beyond ``domain_range`` an error, and
+            ``"drop"`` leaves it out. A period that loses all its readings is then empty.
 
     Returns:
         The curves, oldest first, named by their periods.
@@ -81,7 +84,7 @@ def curves_from_series(
     """
     check_choice("closed", closed, ("left", "right"))
     with as_pandas(series) as table:
-        curves = _cut(table, _frequency(period), empty, closed, domain_range)
+        curves = _cut(table, _frequency(period), empty, closed, domain_range, outside)
     return curves if empty == "keep" else as_consecutive(curves)
 
 
@@ -91,6 +94,7 @@ def _cut(
     empty: str,
     closed: str,
     domain_range: tuple[float, float] | None,
+    outside: str,
 ) -> FDataIrregular:
     if not isinstance(series, pd.Series | pd.DataFrame):
         raise TypeError(
@@ -146,6 +150,7 @@ def _cut(
         list(calendar.astype(str)),
         empty,
         (0.0, length) if domain_range is None else domain_range,
+        outside,
         [argument, *(name for name, _ in columns)],
     )
 
