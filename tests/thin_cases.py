@@ -75,6 +75,18 @@ def casts(seed, n_curves=300, step=None):
     return read(rng, temperature, factors(rng, n_curves, 3, 0.6), points, 0.15)
 
 
+def deep_casts(seed, n_curves=120, n_readings=30, noise=0.3, share=0.04):
+    """Casts at random depths, of which a few go twice as deep, into water that is still."""
+    rng = np.random.default_rng(seed)
+
+    def temperature(score, depth):
+        return 5 + (12 + 1.5 * score[0]) * expit((5 + 0.5 * score[1] - depth) / 1.2)
+
+    is_deep = rng.permutation(n_curves) < share * n_curves
+    points = np.where(is_deep, 25, 12)[:, None] * rng.random((n_curves, n_readings))
+    return read(rng, temperature, factors(rng, n_curves, 2, 0.6), points, noise)
+
+
 def seasons(seed, n_curves=60, closed=(0.35, 0.65), share=0.0):
     """Yearly curves that are read every 16 days or so, and seldom in one season."""
     rng = np.random.default_rng(seed)
@@ -112,6 +124,8 @@ DESIGNS = {
     "Futures, thin at the start": partial(futures, stale=3, mirrored=True),
     "Casts at their own depths": casts,
     "Casts at every metre": partial(casts, step=1),
+    "A few deep casts": deep_casts,
+    "A few deep and noisy casts": partial(deep_casts, n_readings=60, noise=0.8),
     "A closed season": seasons,
     "A season seldom read": partial(seasons, share=0.02),
     "A winter seldom read": partial(seasons, closed=(0.85, 0.25), share=0.02),

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._common import Floats
+from .._common import Floats, Interval
 from .axes import AxesLike, FigureLike, panels, whole_ticks
 from .labels import Named, argument_label, ink, with_coordinate, write
+from .shading import shade
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,6 +23,7 @@ def draw_eigenfunctions(
     values: Floats,
     shares: Floats,
     names: Named,
+    thin: Sequence[Interval],
     ax: AxesLike,
     fig: FigureLike,
     options: dict[str, Any],
@@ -32,6 +35,7 @@ def draw_eigenfunctions(
         for k, curve in enumerate(values[..., i]):
             style, label = _DASHES[k % len(_DASHES)], f"{k + 1} ({shares[k]:.1%})"
             axis.plot(points, curve, linestyle=style, label=label)[0].set(**options)
+        shade(axis, thin)
         title = with_coordinate("Eigenfunctions", names, i)
         write(axis, argument_label(names), "eigenfunction", title)
     axes[0].legend(title="share of variance", fontsize="small", title_fontsize="small")

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._common import Floats
+from .._common import Floats, Interval
 from .axes import AxesLike, FigureLike, panels
 from .labels import Named, argument_label, value_label, with_coordinate, write
+from .shading import add_shading_key, shade_floor, shade_heatmap
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,6 +31,7 @@ def draw_surfaces(
     points: Floats,
     values: Floats,
     names: Named,
+    thin: Sequence[Interval],
     title: str,
     kind: str,
     ax: AxesLike,
@@ -45,9 +47,12 @@ def draw_surfaces(
         block = values[..., i, j]
         if flat:
             axis.figure.colorbar(_heatmap(axis, points, block, block, options), ax=axis)
+            shade_heatmap(axis, thin)
         else:
             _surface(axis, points, block, options)
+            shade_floor(axis, thin)
         _label(axis, names, i, j, title)
+    add_shading_key(axes[0])
     return figure
 
 
@@ -55,6 +60,7 @@ def draw_side_by_side(
     points: Floats,
     by_title: Mapping[str, Floats],
     names: Named,
+    thin: Sequence[Interval],
     ax: AxesLike,
     fig: FigureLike,
     options: dict[str, Any],
@@ -67,8 +73,10 @@ def draw_side_by_side(
         blocks = np.array([values[..., i, i] for values in by_title.values()])
         for axis, block, title in zip(row, blocks, by_title, strict=True):
             mesh = _heatmap(axis, points, block, blocks, options)
+            shade_heatmap(axis, thin)
             _label(axis, names, i, i, title)
         row[0].figure.colorbar(mesh, ax=row)
+    add_shading_key(axes[0])
     return figure
 
 

@@ -14,6 +14,7 @@ from .limits import check_basis_size
 from .names import Names
 from .quadrature import basis_rule, break_points, gauss_rule, weighted
 from .space import FunctionLike, FunctionSpace
+from .stretches import Stretches, stretches_of
 
 _PLOT_POINTS = 201
 #: Plots have 201 points, or 4 for each function if that is more.
@@ -51,6 +52,10 @@ class BasisSpace(FunctionSpace):
         low, high = self.domain
         kind = type(self.basis).__name__
         return f"a {kind} of {self.size} functions on [{low:g}, {high:g}]"
+
+    @property
+    def stretches(self) -> Stretches:
+        return stretches_of(self.basis)
 
     def from_orthonormal(self, coordinates: Floats) -> Floats:
         return coordinates @ self._inverse_gram_factor
@@ -110,6 +115,9 @@ class BasisSpace(FunctionSpace):
 
     def end_values(self) -> Floats:
         return self.evaluate(self._inverse_gram_factor, self.domain[1])[:, 0]
+
+    def penalty_rule(self) -> tuple[Floats, Floats]:
+        return basis_rule(self.basis)
 
     def _matches(self, other: FunctionSpace) -> bool:
         return isinstance(other, BasisSpace) and self._has_basis(other.basis)

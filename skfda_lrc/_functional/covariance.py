@@ -214,7 +214,10 @@ class CovarianceFunction(Result):
             title = f"Autocovariance at lag {self.lag}"
         points = thinned(space.display_points())
         values = self._operator.evaluate(points, points)
-        return draw_surfaces(points, values, space.names, title, kind, ax, fig, options)
+        thin = space.stretches.thin
+        return draw_surfaces(
+            points, values, space.names, thin, title, kind, ax, fig, options
+        )
 
     def plot_eigenfunctions(
         self,
@@ -239,7 +242,8 @@ class CovarianceFunction(Result):
         points, names = operator.space.display_points(), operator.space.names
         values = operator.space.evaluate(operator.eigenfunctions(count), points)
         shares = operator.variance_shares()
-        return draw_eigenfunctions(points, values, shares, names, ax, fig, options)
+        thin = operator.space.stretches.thin
+        return draw_eigenfunctions(points, values, shares, names, thin, ax, fig, options)
 
     def __add__(self, other: CovarianceFunction) -> CovarianceFunction:
         if not isinstance(other, CovarianceFunction):

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from scipy.integrate import simpson
 from skfda.representation import FData, FDataGrid
 from skfda.representation.interpolation import SplineInterpolation
 
@@ -76,6 +77,13 @@ class GridSpace(FunctionSpace):
         return np.asarray(
             np.equal.outer(np.arange(self.size), lasts) / self.gram_factor[lasts]
         )
+
+    def penalty_rule(self) -> tuple[Floats, Floats]:
+        # Simpson's weights give scikit-fda's penalty, but go negative on uneven grids.
+        weights = simpson(np.eye(len(self.points)), x=self.points)
+        if weights.min() <= 0:
+            weights = grid_weights(self.points, "trapezoid")
+        return self.points, weights
 
     def _matches(self, other: FunctionSpace) -> bool:
         if not (isinstance(other, GridSpace) and other.points.shape == self.points.shape):

@@ -1,7 +1,7 @@
 """Interpolation where scikit-fda's own falls short.
 
 It cannot evaluate an unsorted grid. For two arguments it lacks some orders, and solves for
-the others only to an absolute 1e-6.
+the others only to an absolute 1e-6. A NaN also spoils the grid point before it.
 """
 
 from __future__ import annotations
@@ -55,6 +55,13 @@ class AxisInterpolation(Stored, SplineInterpolation):
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, SplineInterpolation) and vars(other) == vars(self)
+
+
+class GapInterpolation(AxisInterpolation):
+    """Straight lines between grid points, which keep their values beside a NaN."""
+
+    def _along(self, values: Floats, grid: Floats, at: Floats) -> Floats:
+        return np.apply_along_axis(lambda curve: np.interp(at, grid, curve), 1, values)
 
 
 def on_given_grid(f: FData, given_order: Integers | None) -> FData:

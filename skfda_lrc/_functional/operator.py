@@ -31,6 +31,8 @@ class Operator(Stored):
         space: The function space.
         matrix: M.
         span: S, whose orthonormal rows span the operator's range; None for the identity.
+            For penalised components they are orthonormal in the penalised inner product,
+            and only the eigenvalues and eigenfunctions have a meaning.
         rank: The number of positive eigenvalues, where the others are known to be zero.
     """
 

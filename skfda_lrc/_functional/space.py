@@ -13,8 +13,10 @@ from skfda.representation import FData, FDataGrid
 from .._common import SLACK, Floats, Integers, is_number
 from .._math.norms import apply_gram_factor, norm
 from .._storage import Stored
+from .interpolation import GapInterpolation
 from .names import Names
 from .quadrature import grid_weights, weighted
+from .stretches import Stretches, lie_in
 
 FunctionLike: TypeAlias = float | FData | Callable[[Floats], ArrayLike]
 
@@ -48,6 +50,11 @@ class FunctionSpace(Stored, ABC):
         """The number of values that a curve has at each point."""
         return len(self.names.coordinates)
 
+    @property
+    def stretches(self) -> Stretches:
+        """Where smoothed curves rest on few readings, or on none."""
+        return Stretches()
+
     def to_orthonormal(self, coefficients: Floats) -> Floats:
         """Turn rows of coefficients into orthonormal coordinates."""
         return apply_gram_factor(coefficients, self.gram_factor)
@@ -76,6 +83,10 @@ class FunctionSpace(Stored, ABC):
     def end_values(self) -> Floats:
         """Return the matrix that takes orthonormal rows to their last values."""
 
+    @abstractmethod
+    def penalty_rule(self) -> tuple[Floats, Floats]:
+        """Return the nodes and weights with which a roughness penalty is integrated."""
+
     def check_same(self, other: FunctionSpace, remedy: str) -> None:
         """Raise unless coefficients mean the same in both spaces."""
         if not self._matches(other):
@@ -100,6 +111,20 @@ class FunctionSpace(Stored, ABC):
     ) -> FDataGrid:
         """Return curves x points x coordinates as curves with this space's names."""
         return FDataGrid(values, [points], sample_names=labels, **self.names.univariate())
+
+    def where_read(self, points: Floats) -> Floats:
+        """Return the points that lie in no unread stretch."""
+        return points[~lie_in(points, self.stretches.unread)]
+
+    def on_grid_with_gaps(self, values: Floats, points: Floats) -> FDataGrid:
+        """Return curves from their values where they were read, with NaN elsewhere."""
+        if not self.stretches.unread:
+            return self.on_grid(values, points)
+        middles = np.clip(self.stretches.unread, *self.domain).mean(axis=1)
+        places = np.searchsorted(points, middles)
+        values = np.insert(values, places, np.nan, axis=1)
+        curves = self.on_grid(values, np.insert(points, places, middles))
+        return curves.copy(interpolation=GapInterpolation())
 
     def evaluate(self, coefficients: Floats, points: ArrayLike) -> Floats:
         """Return values as curves x points x coordinates."""

@@ -26,5 +26,6 @@ The method, from top to bottom, with the module for each step:
    ``missing="smooth"`` are unbiased.
 
 A fixed roughness penalty replaces steps 3 to 6 by ``penalized``, which uses ``ridge``.
-``coverage`` says how much of each curve was read, and warns where that is too little.
+``coverage`` says how much of each curve was read, and ``thin`` finds the stretches of the
+domain that few curves reach.
 """

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from skfda.representation.basis import Basis
 
-from .._common import SLACK, Flags, Floats, list_items, warn
+from .._common import SLACK, Flags, Floats, Interval, list_items, warn
 from .._input.layout import MOST_TABLE_NODES, Layout
 from .._input.readings import Readings
 from ..exceptions import MissingDataWarning
 
 #: Convention. Scattered readings tell of the mean up to 2% of their range away.
-_NEAR = 0.02
+NEAR = 0.02
 #: Numerical. Grid points that are closer than this share of their range are the same.
 _SAME = 1e-6
 
@@ -29,7 +29,7 @@ def full_curve(layout: Layout) -> Floats:
     end = layout.counts[: best + 1].sum()
     own = layout.points[layout.columns[end - layout.counts[best] : end]]
     # Leap years and others have a grid each, so the two together are no curve's.
-    return np.union1d(own, layout.grid) if _is_coarse(layout.grid) else own
+    return np.union1d(own, layout.grid) if is_coarse(layout.grid) else own
 
 
 def coverage_table(readings: Readings, full: Sequence[Floats] | None) -> pd.DataFrame:
@@ -74,12 +74,12 @@ def points_read(layouts: Sequence[Layout], candidates: Floats) -> Floats:
     Elsewhere a mean is only filled in, with an error that no variance shows. Where there
     are grids, the points are those that they share. Otherwise they are candidates.
     """
-    grids = [x.grid for x in layouts if x.grid is not None and _is_coarse(x.grid)]
+    grids = [x.grid for x in layouts if x.grid is not None and is_coarse(x.grid)]
     points = min(grids, key=len, default=candidates)
     for layout in layouts:
         span = np.ptp(layout.points)
-        if layout.grid is None or not _is_coarse(layout.grid):
-            points = points[_distances(points, layout.points) <= _NEAR * span]
+        if layout.grid is None or not is_coarse(layout.grid):
+            points = points[_distances(points, layout.points) <= NEAR * span]
         else:
             low, high = layout.points[[0, -1]] + _SAME * span * np.array([-1, 1])
             points = points[(low <= points) & (points <= high)]
@@ -102,7 +102,7 @@ def points_read(layouts: Sequence[Layout], candidates: Floats) -> Floats:
     return points
 
 
-def _is_coarse(grid: Floats) -> bool:
+def is_coarse(grid: Floats) -> bool:
     """Tell a grid from scattered points that were rounded, such as times to the minute."""
     return len(grid) <= MOST_TABLE_NODES
 
@@ -124,16 +124,16 @@ def check_readable(layouts: list[Layout]) -> None:
             )
 
 
-def check_coverage(span: tuple[float, float], basis: Basis, share: float) -> None:
-    """Warn if the readings span less than a share of the basis' domain."""
-    low, high = basis.domain_range[0]
-    if span[1] - span[0] < share * (high - low):
-        warn(
-            f"The readings cover only {span[0]:g} to {span[1]:g} of the domain, {low:g} to "
-            f"{high:g}, so the rest is extrapolated. Give the curves and the basis a "
-            "domain_range that fits; a plain array lies on 0 to 1.",
-            MissingDataWarning,
-        )
+def describe_span(span: Interval, domain: Interval, share: float) -> str:
+    """Say so if the readings span less than a share of the domain, and else nothing."""
+    low, high = domain
+    if span[1] - span[0] >= share * (high - low):
+        return ""
+    return (
+        f"The readings cover only {span[0]:g} to {span[1]:g} of the domain, {low:g} to "
+        f"{high:g}, so the rest is extrapolated. Give the curves and the basis a "
+        "domain_range that fits; a plain array lies on 0 to 1."
+    )
 
 
 def check_fits(readings: Readings, bases: list[Basis]) -> None:

@@ -8,23 +8,24 @@ import numpy as np
 from skfda.representation import FDataBasis
 from skfda.representation.basis import Basis, VectorValuedBasis
 
-from .._common import Floats
+from .._common import Floats, warn
 from .._drawing.progress import working
 from .._functional.names import Names
+from .._functional.stretches import record_stretches
 from .._input.readings import Readings
 from .._math.sums.threads import single_threaded
 from .._storage import Stored
+from ..exceptions import MissingDataWarning
 from .basis import even_splines, scalar_bases, splines_at_nodes
 from .bounds import limit_overshoot
-from .coverage import check_coverage, check_fits, check_readable, full_curve, whole_curves
+from .coverage import check_fits, check_readable, describe_span, full_curve, whole_curves
 from .learned import LearnedFit
 from .penalized import PenalizedFit
+from .thin import find_stretches, warn_of_stretches
 
 #: About how often a fit goes through the curves, for its progress bar.
 _LEARNED_PASSES, _PENALIZED_PASSES = 20, 2
-#: Convention. Readings that span under 70% of the basis' domain draw a warning.
-_LEAST_SPAN = 0.7
-#: Convention. So do new curves whose domain is under a quarter of it.
+#: Convention. New curves whose domain is under a quarter of the basis' draw a warning.
 _LEAST_DOMAIN_SHARE = 0.25
 
 
@@ -61,8 +62,9 @@ class FittedSmoother(Stored):
                 even_splines(readings) if basis is None else basis, readings
             )
         check_fits(readings, bases)
-        for layout in layouts:
-            check_coverage((layout.points[0], layout.points[-1]), bases[0], _LEAST_SPAN)
+        domain = bases[0].domain_range[0]
+        stretches = [find_stretches(layout, domain) for layout in layouts]
+        warn_of_stretches(layouts, stretches, domain, readings.names)
         penalty = None if isinstance(parameter, str) else parameter
         passes = len(layouts) * (_LEARNED_PASSES if learns else _PENALIZED_PASSES)
         with (
@@ -75,6 +77,8 @@ class FittedSmoother(Stored):
                 else PenalizedFit.learn(own, layout, penalty, advance)
                 for own, layout in zip(bases, layouts, strict=True)
             ]
+        for fit, own_stretches in zip(fits, stretches, strict=True):
+            record_stretches(fit.basis, own_stretches)
         return cls(
             VectorValuedBasis([fit.basis for fit in fits]) if fits[1:] else fits[0].basis,
             fits,
@@ -91,7 +95,9 @@ class FittedSmoother(Stored):
     def check_same_kind(self, readings: Readings) -> None:
         """Raise unless curves have the coordinates and the domain that were fitted."""
         check_fits(readings, [fit.basis for fit in self.fits])
-        check_coverage(readings.domain, self.basis, _LEAST_DOMAIN_SHARE)
+        domain = self.basis.domain_range[0]
+        if narrow := describe_span(readings.domain, domain, _LEAST_DOMAIN_SHARE):
+            warn(narrow, MissingDataWarning)
         self.names.check_new_curves(readings.names)
 
     def smooth(self, readings: Readings, progress: bool) -> FDataBasis:

@@ -14,6 +14,7 @@ import numpy as np
 
 from .._common import Advance, Flags, Floats
 from .._drawing.progress import working
+from .._functional.stretches import stretches_of
 from .._input.layout import Layout
 from .._input.readings import Readings
 from .._math.sums.threads import single_threaded
@@ -92,12 +93,14 @@ class Shrinkage:
         scores: Curves x directions.
         resolutions: The eigenvalues of R: the share of each direction that is kept.
         persistence: The covariance of that share from one curve to the next.
+        unresolved: The variance that the model adds to the scores' own.
     """
 
     loadings: Floats
     scores: Floats
     resolutions: Floats
     persistence: Floats
+    unresolved: Floats
 
     @classmethod
     def of(cls, fit: LearnedFit, layout: Layout, advance: Advance) -> Shrinkage:
@@ -111,11 +114,18 @@ class Shrinkage:
             part, firsts = neighbours(readings, followed, count)
             shares = part.resolved(model, directions)
             persistence = np.diag(covariance_of(shares[firsts], shares[firsts + 1]))
+        resolutions = np.clip(resolutions, UNRESOLVED, 1)
+        unresolved = 1 - resolutions
+        if stretches_of(fit.basis).thin:
+            # There the model's variance is the prior's guess, and would pass for an
+            # eigenfunction. So the limit on enlarging a direction holds at lag 0 too.
+            unresolved *= np.minimum(resolutions / _least_resolution(len(scores)), 1)
         return cls(
             fit.scale * (fit.functions @ model.factor @ directions).T,
             scores @ directions,
-            np.clip(resolutions, UNRESOLVED, 1),
+            resolutions,
             persistence,
+            unresolved,
         )
 
     def for_mean(self) -> Floats:
@@ -133,7 +143,7 @@ class Shrinkage:
 
     def covariance(self) -> Floats:
         """Return the mean of E[u_t u_t' | y_t], about the mean of the scores."""
-        return covariance_of(self.scores, self.scores) + np.diag(1 - self.resolutions)
+        return covariance_of(self.scores, self.scores) + np.diag(self.unresolved)
 
     def cross(self, other: Shrinkage, overlap: float) -> Floats:
         """Return the covariance with another coordinate of the same curves.

@@ -14,6 +14,7 @@ from skfda.representation import FDataGrid
 from .._common import Flags, Floats, RandomStateLike, check_level, muted, warn
 from .._drawing.axes import AxesLike, FigureLike, panels
 from .._drawing.labels import add_legend, argument_label, ink, value_label, write
+from .._drawing.shading import shade
 from .._estimators.base import LongRunEstimator
 from .._estimators.missing import Missing
 from .._functional.covariance import CovarianceFunction, operator_of
@@ -36,6 +37,8 @@ _RESOLVED = 1e-7
 @dataclass(frozen=True, repr=False, eq=False)
 class ConfidenceBand(Result):
     """Confidence bands for a mean or a coefficient, on the curves' grid or a fine one.
+
+    For smoothed curves, the estimate and the edges are NaN in a stretch without readings.
 
     Attributes:
         mean: The estimate.
@@ -110,12 +113,14 @@ class ConfidenceBand(Result):
                 )
             mean = np.broadcast_to(self.mean.data_matrix[0, :, i], points.shape)
             axis.plot(points, mean, color=ink(), label=self.name)
+            if self.covariance is not None:
+                shade(axis, operator_of(self.covariance).space.stretches.thin)
             write(axis, argument_label(names), value_label(names, i))
         add_legend(axes[0])
         return figure
 
     def __repr__(self) -> str:
-        half = (self.upper.data_matrix - self.mean.data_matrix).max()
+        half = np.nanmax(self.upper.data_matrix - self.mean.data_matrix)
         return (
             f"ConfidenceBand(level={self.level:g}, "
             f"critical_value={self.critical_value:.3g}, largest_half_width={half:.4g}, "
@@ -173,7 +178,8 @@ def mean_confidence_band(
         sample = ObservedCurves.read(X, estimator, missing)
     calibration = Calibration.choose(sample, method, n_simulations, random_state, level)
     calibration = replace(calibration, pointwise=True)
-    space, points = sample.curves.space, points_for_mean(sample)
+    space = sample.curves.space
+    points = space.where_read(points_for_mean(sample))
     scaled = Standardised.of(sample, points)
     varying = scaled.sizes > 0
     if sample.by_default:
@@ -194,7 +200,7 @@ def mean_confidence_band(
     errors = deviations / math.sqrt(len(sample))
 
     def edge(multiple: float | Floats) -> FDataGrid:
-        return space.on_grid(mean + multiple * errors, points)
+        return space.on_grid_with_gaps(mean + multiple * errors, points)
 
     return ConfidenceBand(
         edge(0),

@@ -25,6 +25,7 @@ from .._common import (
 )
 from .._drawing.axes import AxesLike, FigureLike, panels
 from .._drawing.labels import argument_label, ink, with_coordinate, write
+from .._drawing.shading import add_shading_key, shade
 from .._estimators.base import Quadrature
 from .._estimators.missing import Missing, read_curves
 from .._functional.covariance import CovarianceFunction, operator_of
@@ -52,7 +53,8 @@ class EigenfunctionBands(Result):
     """The outcome of :func:`eigenfunction_bands`.
 
     Attributes:
-        eigenfunctions: The estimates, on the curves' grid or, for a basis, a fine one.
+        eigenfunctions: The estimates, on the curves' grid or, for a basis, a fine one. For
+            smoothed curves, they and the edges are NaN in a stretch without readings.
         lower: The lower edge of each one's band, which holds that whole function.
         upper: The upper edges.
         eigenvalues: The estimated eigenvalues.
@@ -135,6 +137,7 @@ class EigenfunctionBands(Result):
             axis.axhline(0, color=ink(), alpha=0.2, linewidth=0.8)
             axis.fill_between(points, low, high, color=f"C{k}", alpha=0.25, linewidth=0)
             axis.plot(points, middle, color=f"C{k}")
+            shade(axis, operator_of(self.covariance).space.stretches.thin)
             least, most = map(as_text, self.eigenvalue_intervals[k])
             title = f"Eigenfunction {k + 1}" + (
                 "" if self.separated[k] else ", not separated"
@@ -146,6 +149,7 @@ class EigenfunctionBands(Result):
                 f"value, with {100 * self.level:g}% band",
                 title,
             )
+        add_shading_key(axes[0])
         return figure
 
     def __repr__(self) -> str:
@@ -214,7 +218,7 @@ def eigenfunction_bands(
     values = np.maximum(values, 0)
     _check_rank(values, count)
     blocks = eigenpairs.block_estimates(axes.T @ factor, curves.series.n_observed)
-    points = curves.space.display_points()
+    points = curves.space.where_read(curves.space.display_points())
     shapes = curves.space.evaluate(curves.to_coefficients(axes.T), points)
     middles = curves.space.evaluate(operator_of(covariance).eigenfunctions(count), points)
     widths, intervals, separated = [], [], []
@@ -233,7 +237,7 @@ def eigenfunction_bands(
             AccuracyWarning,
         )
     middle, lower, upper = (
-        curves.space.on_grid(middles + sign * np.array(widths), points)
+        curves.space.on_grid_with_gaps(middles + sign * np.array(widths), points)
         for sign in (0, -1, 1)
     )
     return EigenfunctionBands(

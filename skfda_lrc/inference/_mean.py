@@ -21,7 +21,7 @@ from .._math.least_squares import polynomials
 from .._math.norms import norm
 from .._outliers.screening import WITH_MISSING, scaling_line, screen_to_fit
 from .._smoothing.coverage import check_readable
-from ..exceptions import AccuracyWarning, OutlierWarning, UnitsWarning
+from ..exceptions import AccuracyWarning, MissingDataWarning, OutlierWarning, UnitsWarning
 from ._calibration import Calibration, Method, block_sums, simulated_pvalue
 from ._distributions import chi_square
 from ._observed import ObservedCurves, points_for_mean
@@ -165,7 +165,7 @@ def two_sample_mean_test(
         >>> two_sample_mean_test(X[:30], X[30:]).pvalue < 0.1
         True
     """
-    with muted(OutlierWarning, UnitsWarning, after_first=True):
+    with muted(OutlierWarning, UnitsWarning, MissingDataWarning, after_first=True):
         first = ObservedCurves.read(X, estimator, missing)
         try:
             second = ObservedCurves.read(Y, estimator, missing)

@@ -224,7 +224,8 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         """
         level, place = check_level(level), self._one(name)
         covariance, freedom = self._errors(place)
-        space, points = self._fit.space, self._fit.points
+        space = self._fit.space
+        points = space.where_read(self._fit.points)
         factor = space.evaluate(operator_of(covariance).factor(), points)
         errors = np.linalg.norm(factor, axis=0)
         factor = factor * (errors > ROUNDING * errors.max(axis=0))
@@ -232,7 +233,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         critical = tube.critical_value(factor, freedom, level)
         pointwise = float(stats.t.isf((1 - level) / 2, freedom))
         mean, lower, upper, inner_lower, inner_upper = (
-            space.on_grid(centre + multiple * errors, points)
+            space.on_grid_with_gaps(centre + multiple * errors, points)
             for multiple in (0, -critical, critical, -pointwise, pointwise)
         )
         return ConfidenceBand(

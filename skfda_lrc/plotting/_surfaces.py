@@ -79,4 +79,5 @@ def plot_comparison(
     values = {
         title: operator_of(C).evaluate(points, points) for title, C in functions.items()
     }
-    return draw_side_by_side(points, values, curves.space.names, ax, fig, options)
+    thin = curves.space.stretches.thin
+    return draw_side_by_side(points, values, curves.space.names, thin, ax, fig, options)

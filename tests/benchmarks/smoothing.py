@@ -1,7 +1,7 @@
 """Speed and accuracy of the route from raw readings.
 
 Run it with nothing else running: python tests/benchmarks/smoothing.py [speed] [accuracy]
-[level]
+[level] [thin]
 """
 
 import sys
@@ -29,6 +29,7 @@ from smoothing_cases import (
     without_ends,
 )
 from statsmodels.stats.sandwich_covariance import S_hac_simple
+from thin_cases import DESIGNS, eigenvalue_errors
 
 from skfda_lrc import CurveSmoother, curves_from_series, inference, long_run_covariance
 
@@ -173,7 +174,26 @@ def level(n_runs=200):
         )
 
 
+def thin(seeds=range(2000, 2020)):
+    print("Thinly read stretches: median error of two eigenvalues, %, of 20 seeds")
+    print(
+        'Pairs: missing="smooth"; smoothed; differences; straight lines; their differences'
+    )
+    for name, design in DESIGNS.items():
+        found = Parallel(-1)(delayed(eigenvalue_errors)(*design(s)) for s in seeds)
+        errors, overshoots = zip(*found, strict=True)
+        medians = 100 * np.median(np.abs(errors), axis=0)
+        allowed = np.maximum(medians[[3, 3, 4]], 25)
+        print(
+            f"  {name:36}",
+            *(f"{a:5.0f}{b:4.0f}" for a, b in medians),
+            f"  overshoot {max(overshoots):.2f}",
+            "met" if (medians[:3] <= allowed).all() else "MISSED",
+            flush=True,
+        )
+
+
 if __name__ == "__main__":
-    for part in (speed, accuracy, level):
+    for part in (speed, accuracy, level, thin):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

@@ -25,6 +25,7 @@ from stored_objects import FOLDER
 
 from skfda_lrc import CurveSmoother, curves_from_series, long_run_covariance
 from skfda_lrc.datasets import load_el_nino
+from skfda_lrc.exceptions import MissingDataWarning
 
 YEARS = np.array([1 / 12, 0.25, 0.5, 1, 2, 3, 5, 7, 10, 20, 30])
 
@@ -112,14 +113,16 @@ def test_differenced_yields_give_their_factors(rng):
 
 def test_curves_cross_a_common_outage_in_a_line():
     points, values = np.r_[0:12, 60:72], ar1(100, 24)
-    between = smooth(FDataGrid(values, points))([24, 36, 48])[..., 0]
+    with pytest.warns(MissingDataWarning, match="11 to 60 was read in 0 of 100"):
+        between = smooth(FDataGrid(values, points))([24, 36, 48])[..., 0]
     line = np.array([np.interp([24, 36, 48], points, row) for row in values])
     assert np.abs(between - line).max() < 0.1 * np.abs(np.diff(values)).max()
 
 
 def test_curves_are_level_beyond_the_last_point():
     values = ar1(100, 20)
-    curves = smooth(FDataGrid(values, np.arange(20), domain_range=(0, 25)))
+    with pytest.warns(MissingDataWarning, match="19 to 25 was read in 0 of 100"):
+        curves = smooth(FDataGrid(values, np.arange(20), domain_range=(0, 25)))
     beyond = curves([21, 23, 25])[..., 0] - values[:, -1:]
     assert np.abs(beyond).max() < 0.25 * np.abs(np.diff(values)).max()
 
