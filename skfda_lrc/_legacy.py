@@ -167,6 +167,12 @@ def _decomposition_2(state: State) -> None:
             state[part] = _find("_input.smoothed:with_source")(state[part])
 
 
+def _components_3(state: State) -> None:
+    state["regularization"] = None
+    if "components_" in state:
+        state["regularization_"] = state["_penalised"] = None
+
+
 #: Item n - 1 takes format n to n + 1. By class, it changes an object's attributes in place.
 UPGRADES: list[dict[str, Callable[[State], None]]] = [
     {
@@ -191,5 +197,8 @@ UPGRADES: list[dict[str, Callable[[State], None]]] = [
         "Level": _level_2,
         "LongRunFPCA": _components_2,
         "SeasonalDecomposition": _decomposition_2,
+    },
+    {
+        "LongRunFPCA": _components_3,
     },
 ]

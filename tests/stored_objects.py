@@ -7,6 +7,7 @@ names only, so that it runs with any release.
 import dataclasses
 import inspect
 import pickle
+import warnings
 from pathlib import Path
 from unittest import mock
 
@@ -106,6 +107,12 @@ def catalogue():
         objects["told"] = told.fit(unfinished, covariates=covariates.set_axis(TABLE.index))
         objects["rest"] = lrc.CurveForecaster().fit(unfinished).forecast()
         estimators["robust smoother"] = lrc.CurveSmoother(robust=True), coded
+    if lrc.__version__ not in ("0.1.0", "0.2.0", "0.3.0"):
+        closed = FDataGrid(VALUES, [*range(6), *range(16, 22)])
+        with warnings.catch_warnings(action="ignore"):
+            band = lrc.inference.mean_confidence_band(closed, missing="smooth")
+        objects["band with a gap"] = band
+        estimators["penalised fpca"] = lrc.LongRunFPCA(2, regularization="auto"), X
     found = {name: (thing, None) for name, thing in objects.items()}
     for name, (estimator, curves) in estimators.items():
         kept = curves.to_dict("split") if isinstance(curves, pd.DataFrame) else curves

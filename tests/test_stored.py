@@ -138,7 +138,8 @@ def test_every_pickled_name_is_in_a_fixture():
 def test_opened_objects_have_todays_attributes(path):
     opened, fresh = attributes_in(pickle.loads(path.read_bytes())), attributes_in(today())
     kinds = {kind for kind, _ in opened}
-    optional = {pair for pair in fresh if pair[1].endswith("_in_")}  # As in scikit-learn.
+    # These are there only after a fit to a table, or to curves with a thin stretch.
+    optional = {pair for pair in fresh if pair[1].endswith(("_in_", "_stretches"))}
     assert opened - optional == {pair for pair in fresh if pair[0] in kinds} - optional
 
 

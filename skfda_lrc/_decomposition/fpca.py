@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Literal, Self
 
 import numpy as np
+import scipy.linalg
 from numpy.typing import ArrayLike
 from skfda.representation import FData
 from sklearn.base import BaseEstimator, TransformerMixin
@@ -15,9 +16,11 @@ from .._estimators.arguments import clone_and_read, settle_missing
 from .._estimators.base import LongRunEstimator, check_stationary, fitted_smoother
 from .._estimators.missing import Missing
 from .._functional.covariance import operator_of
+from .._functional.operator import Operator
 from .._input.coefficients import CurvesLike
 from .._input.tables.containers import record_features
 from .._storage import Stored
+from .roughness import Regularization, check_regularization, penalise
 from .scores import (
     centred_rows,
     count_components,
@@ -45,6 +48,11 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         missing: How to treat missing data. ``"raise"`` keeps the estimator's own setting.
             ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
             :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
+        regularization: A roughness penalty that makes the components smooth: scikit-fda's
+            ``L2Regularization``, or ``"auto"`` to penalise the second derivative with a
+            weight that is chosen by cross-validation. As in scikit-fda's ``FPCA``, each
+            component's squared norm and its penalty then add up to 1. See
+            :doc:`/smoothing`.
 
     Attributes:
         components_ (FData): The eigenfunctions.
@@ -55,15 +63,18 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         mean_ (FData): The mean curve.
         n_components_ (int): The number of components.
         n_samples_ (int): The number of observed curves, T.
-        covariance_ (CovarianceFunction): The whole :class:`CovarianceFunction`.
+        covariance_ (CovarianceFunction): The whole :class:`CovarianceFunction`, which no
+            penalty changes.
         estimator_ (LongRunEstimator): The fitted estimator.
+        regularization_ (L2Regularization | None): The penalty that was used.
 
     See Also:
         :func:`.long_run_covariance`, :func:`.plot_components`
 
     References:
         :doc:`Lam and Yao (2012) </references>`;
-        :doc:`Ahn and Horenstein (2013) </references>`
+        :doc:`Ahn and Horenstein (2013) </references>`;
+        :doc:`Silverman (1996) </references>`
 
     Examples:
         >>> from skfda_lrc.datasets import load_el_nino
@@ -77,10 +88,12 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         estimator: LongRunEstimator | None = None,
         *,
         missing: Missing = "raise",
+        regularization: Regularization = None,
     ) -> None:
         self.n_components = n_components
         self.estimator = estimator
         self.missing = missing
+        self.regularization = regularization
 
     def fit(self, X: CurvesLike, y: object = None) -> Self:
         """Find the components of curves in time order.
@@ -92,22 +105,29 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         Returns:
             This transformer, fitted.
         """
+        check_regularization(self.regularization)
         estimator, curves = clone_and_read(self.estimator, X, self.missing)
         estimator.missing = settle_missing(estimator, self.missing)
         check_stationary(estimator, curves)
         covariance = estimator.fit(curves).covariance_
-        operator = operator_of(covariance)
+        penalised = penalty = None
+        if self.regularization is not None:
+            penalised, penalty = penalise(covariance, curves, self.regularization)
+        operator = penalised or operator_of(covariance)
         shares = operator.variance_shares()
         if isinstance(self.n_components, str):
             check_choice("n_components, if it is text,", self.n_components, ("ratio",))
             count = _by_ratio(shares, curves.series.n_observed)
         else:
             count = count_components(self.n_components, shares)
-        self.estimator_, self.covariance_ = estimator, covariance
+        self.estimator_ = estimator
+        self.covariance_ = covariance
+        self.regularization_ = penalty
+        self._penalised = penalised
         self.mean_ = curves.mean_curve()
         self.n_components_, self.n_samples_ = count, curves.series.n_observed
         self.components_ = curves.space.to_fdata(operator.eigenfunctions(count))
-        self.explained_variance_ = covariance.eigenvalues[:count]
+        self.explained_variance_ = operator.eigenvalues[:count]
         self.explained_variance_ratio_ = shares[:count]
         squares = (self.n_samples_ - 1) * np.maximum(self.explained_variance_, 0)
         self.singular_values_ = np.sqrt(squares)
@@ -156,12 +176,17 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
             X: A row of scores for each curve.
 
         Returns:
-            The mean plus those multiples of the components.
+            The mean plus the combination of the components that has these scores. Without
+            a penalty the components are orthonormal, and its weights are the scores.
         """
         check_is_fitted(self)
         scores = read_scores(X, self.get_feature_names_out())
         space = operator_of(self.covariance_).space
-        departures = scores @ space.coefficients_of(self.components_)
+        components = space.coefficients_of(self.components_)
+        if self.regularization_ is not None:
+            rows = space.to_orthonormal(components)
+            components = space.from_orthonormal(scipy.linalg.pinv(rows).T)
+        departures = scores @ components
         return space.to_fdata(space.coefficients_of(self.mean_) + departures, labels_of(X))
 
     def get_feature_names_out(self, input_features: object = None) -> ArrayLike:
@@ -175,6 +200,11 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         """
         check_is_fitted(self)
         return feature_names("longrunfpca", self.n_components_)
+
+
+def components_operator(fpca: LongRunFPCA) -> Operator:
+    """Return the operator whose eigenpairs are the components, with any penalty."""
+    return fpca._penalised or operator_of(fpca.covariance_)
 
 
 def _by_ratio(shares: Floats, n_curves: int) -> int:

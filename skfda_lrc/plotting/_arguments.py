@@ -7,11 +7,14 @@ from typing import TypeAlias
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
-from .._decomposition.fpca import LongRunFPCA
+from .._decomposition.fpca import LongRunFPCA, components_operator
 from .._estimators.base import LongRunEstimator
-from .._functional.covariance import CovarianceFunction
+from .._functional.covariance import CovarianceFunction, operator_of
+from .._functional.operator import Operator
 
 Fitted: TypeAlias = LongRunFPCA | LongRunEstimator | Pipeline
+
+_OR_FUNCTION = "the result of long_run_covariance(X), or "
 
 
 def last_fitted(model: object, alternative: str = "") -> LongRunFPCA | LongRunEstimator:
@@ -33,4 +36,13 @@ def covariance_of(given: CovarianceFunction | Fitted) -> CovarianceFunction:
     """Return a covariance function, or that of a fitted estimator."""
     if isinstance(given, CovarianceFunction):
         return given
-    return last_fitted(given, "the result of long_run_covariance(X), or ").covariance_
+    return last_fitted(given, _OR_FUNCTION).covariance_
+
+
+def eigenpairs_of(given: CovarianceFunction | Fitted) -> Operator:
+    """Return the operator whose eigenpairs are to be drawn, with any roughness penalty."""
+    if not isinstance(given, CovarianceFunction):
+        given = last_fitted(given, _OR_FUNCTION)
+    if isinstance(given, LongRunFPCA):
+        return components_operator(given)
+    return operator_of(covariance_of(given))

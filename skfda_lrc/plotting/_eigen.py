@@ -10,8 +10,9 @@ from .._common import check_count, check_number
 from .._decomposition.fpca import LongRunFPCA
 from .._drawing.axes import AxesLike, FigureLike, panels, whole_ticks
 from .._drawing.labels import argument_label, ink, value_label, write
-from .._functional.covariance import CovarianceFunction, operator_of
-from ._arguments import Fitted, covariance_of, last_fitted
+from .._drawing.shading import shade
+from .._functional.covariance import CovarianceFunction
+from ._arguments import Fitted, eigenpairs_of, last_fitted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,6 +28,8 @@ def plot_eigenfunctions(
 ) -> Figure:
     """Draw the leading eigenfunctions, with their shares of the variance.
 
+    If they are too rough to read, pass a fitted ``LongRunFPCA(regularization="auto")``.
+
     Args:
         covariance: The covariance function, or a fitted estimator.
         n_components: How many to draw, at most.
@@ -40,7 +43,7 @@ def plot_eigenfunctions(
     See Also:
         :func:`.plot_components`, :func:`.plot_scree`
     """
-    return covariance_of(covariance).plot_eigenfunctions(
+    return CovarianceFunction(eigenpairs_of(covariance)).plot_eigenfunctions(
         n_components, ax=ax, fig=fig, **options
     )
 
@@ -69,7 +72,7 @@ def plot_scree(
         :func:`.plot_eigenfunctions`
     """
     count = check_count("n_components", n_components)
-    percent = 100 * operator_of(covariance_of(covariance)).variance_shares()[:count]
+    percent = 100 * eigenpairs_of(covariance).variance_shares()[:count]
     numbers = np.arange(1, len(percent) + 1)
     figure, (axis,) = panels(ax, fig)
     options.setdefault("label", "each")
@@ -113,7 +116,7 @@ def plot_components(
     count = check_count("n_components", n_components)
     count = min(count, getattr(fitted, "n_components_", count))
     factor = check_number("factor", factor, above=0)
-    operator = operator_of(fitted.covariance_)
+    operator = eigenpairs_of(fitted)
     space, points = operator.space, operator.space.display_points()
     location = fitted.mean_ if isinstance(fitted, LongRunFPCA) else fitted.location_
     mean = space.evaluate(space.coefficients_of(location), points)[0]
@@ -129,6 +132,7 @@ def plot_components(
         axis.plot(points, mean[:, i] - shift, "C0:", label=f"\N{MINUS SIGN}{size}")
         for line in axis.lines[-3:]:
             line.set(**options)
+        shade(axis, space.stretches.thin)
         title = f"Component {k + 1} ({shares[k]:.1%})"
         write(axis, argument_label(space.names), value_label(space.names, i), title)
     axes[shape[1] - 1].legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
