@@ -8,17 +8,19 @@ from typing import Literal
 import numpy as np
 from skfda.representation import FData, FDataIrregular
 
-from .._common import Floats, check_count, check_number, is_whole
+from .._common import Floats, check_count, check_number, is_whole, muted
 from .._functional.basis_space import BasisSpace
 from .._input.coefficients import Coefficients, CurvesLike, as_coefficients
 from .._input.readings import as_readings
-from .._input.smoothed import with_source
+from .._input.smoothed import SmoothedCurves, with_source
 from .._input.tables.labels import warn_of_working_days
 from .._math import seasons
 from .._math.sums.chunks import refuse_chunked
 from .._outliers.screening import WITH_CLEANED, screen_curves
+from .._smoothing.differences import warn_of_sparse_differences
 from .._smoothing.shrinkage import unshrunk_curves
 from .._smoothing.smoother import CurveSmoother, fit_of, fit_readings, smooth_readings
+from ..exceptions import LabelWarning
 from .parts import SeasonalDecomposition
 
 #: Convention. By default a moving trend has 6 pieces, each as long as two of any period.
@@ -64,7 +66,7 @@ def seasonal_decompose(
         >>> parts.resid.sample_names[0]
         '2013-01-01'
     """
-    data, raw = _read(X, for_mean=True)
+    data, raw = _read_for_mean(X)
     n, space, rows = len(data.rows), data.space, np.asarray(data.rows, dtype=float)
     lengths = seasons.check_periods(periods, n)
     warn_of_working_days(data.labels, lengths)
@@ -100,6 +102,7 @@ def difference(X: CurvesLike, lag: int = 1) -> FData:
 
     Args:
         X: One curve in each row, oldest first. An ``FDataIrregular`` is smoothed first.
+            If the readings are too sparse to show the differences, that draws a warning.
         lag: 1 for a random walk, or a whole period for a season that drifts.
 
     Returns:
@@ -114,29 +117,45 @@ def difference(X: CurvesLike, lag: int = 1) -> FData:
         >>> difference(load_el_nino()).sample_names[:2]
         ('1951', '1952')
     """
-    (data, _), lag = _read(X, for_mean=False), check_count("lag", lag)
+    lag = check_count("lag", lag)
+    refuse_chunked(X, "Differencing")
+    readings = fitted = None
+    if isinstance(X, FDataIrregular):
+        smoother = CurveSmoother()
+        readings = fit_readings(smoother, as_readings(X), WITH_CLEANED)
+        fitted = fit_of(smoother)
+        data = as_coefficients(smooth_readings(smoother, readings), arrange=False)
+    else:
+        data = _read_whole(X)
+        if isinstance(X, SmoothedCurves) and (raw := X.readings) is not None:
+            with muted(LabelWarning):  # Reading the curves has warned of their labels.
+                readings = as_readings(raw)
     rows = np.asarray(data.rows, dtype=float)
     if lag >= len(rows):
         raise ValueError(f"lag must be below the number of curves, {len(rows)}; got {lag}.")
+    if readings is not None:
+        warn_of_sparse_differences(readings, lag, data.space.stretches, fitted)
     labels = None if data.labels is None else data.labels[lag:]
     return data.space.to_fdata(rows[lag:] - rows[:-lag], labels)
 
 
-def _read(X: CurvesLike, *, for_mean: bool) -> tuple[Coefficients, FDataIrregular | None]:
+def _read_whole(X: CurvesLike) -> Coefficients:
+    data = as_coefficients(X)
+    data.scan()
+    screen_curves(data, WITH_CLEANED)
+    return data
+
+
+def _read_for_mean(X: CurvesLike) -> tuple[Coefficients, FDataIrregular | None]:
     """Read any curves, and return any raw readings too, in time order.
 
-    Readings are smoothed; for a mean, without the shrinkage.
+    Readings are smoothed without the shrinkage.
     """
-    refuse_chunked(X, "Removing a trend" if for_mean else "Differencing")
+    refuse_chunked(X, "Removing a trend")
     if not isinstance(X, FDataIrregular):
-        data = as_coefficients(X)
-        data.scan()
-        screen_curves(data, WITH_CLEANED)
-        return data, None
+        return _read_whole(X), None
     smoother = CurveSmoother()
     readings = fit_readings(smoother, as_readings(X), WITH_CLEANED)
-    if not for_mean:
-        return as_coefficients(smooth_readings(smoother, readings), arrange=False), None
     rows, _ = unshrunk_curves(fit_of(smoother), readings, smoother.progress, for_mean=True)
     data = Coefficients(BasisSpace(smoother.basis_, readings.names), rows, readings.labels)
     return data, X if readings.skipped is None else readings.to_fdata()
