@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from scipy.interpolate import BSpline
+from scipy.special import roots_legendre
+from skfda.misc.operators import LinearDifferentialOperator, gram_matrix_optimization
 from skfda.representation.basis import Basis, BSplineBasis
 
 from .._common import Floats
 from .._storage import Stored
+from .gram import GramMatrix
 
 
 class CardinalSplineBasis(Stored, Basis):
@@ -51,8 +55,9 @@ class CardinalSplineBasis(Stored, Basis):
     def _derivative_basis_and_coefs(self, coefs: Floats, order: int = 1) -> Any:
         return self.splines.derivative_basis_and_coefs(coefs @ self.weights.T, order)
 
-    def _gram_matrix(self) -> Floats:
-        return np.asarray(self.weights.T @ self.splines.gram_matrix() @ self.weights)
+    def gram_matrix(self) -> Floats:
+        """Return the inner products of the functions."""
+        return GramMatrix.of(_products(self, (1.0,)))
 
     def __eq__(self, other: object) -> bool:
         # Two fits on one grid have the same functions, up to rounding.
@@ -85,3 +90,29 @@ def as_spline(basis: SplineBasis, coefficients: Floats) -> BSpline:
         coefficients = basis.weights @ coefficients
     knots = np.pad(np.asarray(basis.knots, dtype=float), basis.order - 1, "edge")
     return BSpline(knots, coefficients, basis.order - 1)
+
+
+def _products(basis: CardinalSplineBasis, multiples: Iterable[float]) -> Floats:
+    """Return the inner products of the functions a_0 f + a_1 f' + a_2 f'' + ...
+
+    Gauss's rule on each piece is exact, and far faster than scikit-fda's integrals.
+    """
+    nodes, weights = roots_legendre(basis.order)
+    knots = np.unique(basis.knots)[:, np.newaxis]
+    halves = np.diff(knots, axis=0) / 2
+    points = np.ravel(knots[:-1] + halves * (nodes + 1))
+    spline = as_spline(basis, np.eye(basis.n_basis))
+    values = np.zeros((len(points), basis.n_basis))
+    for order, multiple in zip(range(basis.order), multiples, strict=False):
+        values += multiple * spline(points, nu=order)
+    values *= np.sqrt(halves * weights).reshape(-1, 1)
+    return values.T @ values
+
+
+@gram_matrix_optimization.register
+def _penalty_matrix(
+    linear_operator: LinearDifferentialOperator, basis: CardinalSplineBasis
+) -> Any:
+    """Give scikit-fda's methods their roughness penalty, through its hook for new bases."""
+    multiples = linear_operator.constant_weights()
+    return NotImplemented if multiples is None else _products(basis, multiples)

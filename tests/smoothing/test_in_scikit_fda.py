@@ -1,6 +1,7 @@
 """Smoothed curves in scikit-fda's own methods."""
 
 import operator
+import pickle
 from itertools import product
 
 import numpy as np
@@ -8,6 +9,8 @@ import pytest
 from oracles import adaptive_gram, assert_close
 from skfda import FDataBasis, FDataGrid
 from skfda.exploratory.depth import ModifiedBandDepth
+from skfda.inference.hotelling import hotelling_t2
+from skfda.misc.operators import LinearDifferentialOperator
 from skfda.misc.regularization import L2Regularization
 from skfda.ml.clustering import KMeans
 from skfda.ml.regression import LinearRegression
@@ -52,6 +55,33 @@ def test_regression_finds_a_known_coefficient(penalty):
 def test_fpca_matches_the_covariance_at_lag_zero():
     expected = long_run_covariance(SMOOTH, bandwidth=0).eigenvalues[:3] * 300 / 299
     assert_close(FPCA(3).fit(SMOOTH).explained_variance_, expected, 1e-8)
+
+
+def test_hotellings_statistic_matches_that_of_the_values():
+    assert SMOOTH.basis.gram_matrix().min() < 0
+    first, second = SMOOTH.coefficients[:150], SMOOTH.coefficients[150:]
+    shift = first.mean(axis=0) - second.mean(axis=0)
+    pooled = (np.cov(first.T) + np.cov(second.T)) / 2
+    expected = 75 * shift @ np.linalg.solve(pooled, shift)
+    assert_close(hotelling_t2(SMOOTH[:150], SMOOTH[150:]), expected, 1e-6)
+
+
+def test_gram_matrix_is_otherwise_a_plain_array():
+    gram = SMOOTH.basis.gram_matrix()
+    plain = np.array(gram)
+    assert_close(np.sqrt(gram) @ np.sqrt(gram), plain)
+    assert_close(np.sqrt(np.diag(gram)) ** 2, np.diag(plain))
+    assert type(gram @ gram) is type(pickle.loads(pickle.dumps(gram))) is np.ndarray
+    gram += 1
+    assert_close(gram, plain + 1)
+
+
+@pytest.mark.parametrize("weights", [[0, 0, 1], [2, 0.5, 1]])
+def test_penalty_matches_a_fine_sum(weights):
+    linear = LinearDifferentialOperator(weights=weights)
+    values = linear(SMOOTH.basis)((np.arange(24_000) + 0.5) / 1000)[..., 0]
+    found = L2Regularization(linear).penalty_matrix(SMOOTH.basis)
+    assert_close(found, values @ values.T / 1000, 1e-5)
 
 
 def test_clustering_and_depth_see_the_groups():
