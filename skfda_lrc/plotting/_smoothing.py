@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,11 +14,12 @@ from scipy.special import ndtri
 from skfda.representation import FDataBasis
 from sklearn.pipeline import Pipeline
 
-from .._common import Floats, Integers, check_count
+from .._common import Floats, Integers, check_count, muted
 from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
 from .._drawing.labels import add_legend, argument_label, period_label, value_label, write
 from .._input.coefficients import CurvesLike, as_coefficients
 from .._input.readings import Readings, as_readings
+from .._input.smoothed import SmoothedCurves
 from .._smoothing.coverage import coverage_table
 from .._smoothing.smoother import (
     CurveSmoother,
@@ -26,6 +28,7 @@ from .._smoothing.smoother import (
     screen_later,
     smooth_readings,
 )
+from ..exceptions import MissingDataWarning
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,6 +36,7 @@ if TYPE_CHECKING:
 
 _LEVEL = 0.95
 _COLUMNS = 3
+_LEFT_OUT = "left out"
 
 
 def plot_smoothing(
@@ -49,13 +53,17 @@ def plot_smoothing(
     the learned mean and covariance. A curve from a fixed penalty is drawn over the band
     of a learned model, so it leaves the band where the series does not support it.
 
+    Readings that a robust smoother left out are drawn as crosses. Those beyond the scale of
+    a panel, such as codes of -999, stand at its edge.
+
     Args:
         raw: The readings.
         smooth: A fitted :class:`~skfda_lrc.CurveSmoother` or a pipeline with one, or the
             curves that one returned for ``raw``. By default, ``raw`` is smoothed here. A
             fitted smoother is fastest, since otherwise the band needs a fit.
         curves: The positions of the curves to draw, or how many to draw. Half are then
-            the least observed, and the others are evenly spaced in time.
+            those with most readings left out, or else the least observed. The others are
+            evenly spaced in time.
         ax: The axes to draw on: one for each curve and coordinate, or one for each
             coordinate, to lay the curves over each other.
         fig: The figure to draw on, if ``ax`` is not given.
@@ -73,9 +81,13 @@ def plot_smoothing(
     if isinstance(smooth, CurveSmoother):
         fit_of(smooth).check_same_kind(readings)
         full = fit_of(smooth).full_curves
-    coverage = coverage_table(readings, full)
+    elif smooth is not None:
+        _check_match(readings, smooth)
+    used = _used_readings(readings, smooth)
+    coverage = coverage_table(used, full)
+    coverage["outliers"] = readings.counts() - used.counts()
     chosen = _choose(coverage, curves)
-    picture = _Picture.of(readings, smooth, chosen)
+    picture = _Picture.of(readings, used, smooth, chosen)
     names, d = readings.names, readings.values.shape[1]
     n_given = count_axes(ax, fig)
     overlaid = n_given == d and len(chosen) > 1
@@ -97,6 +109,9 @@ def plot_smoothing(
                 value_label(names, i),
                 None if overlaid else title,
             )
+    for k, index in enumerate(chosen.tolist()):  # Now that each panel has its scale.
+        for i in range(d):
+            picture.mark_left_out(axes[i if overlaid else k * d + i], index, i)
     if overlaid:
         lines = axes[-1].lines[-2 * len(chosen) :: 2]
         add_legend(axes[-1], lines, loc="upper left", bbox_to_anchor=(1, 1))
@@ -108,6 +123,19 @@ def plot_smoothing(
     return figure
 
 
+def _used_readings(
+    readings: Readings, smooth: FDataBasis | CurveSmoother | None
+) -> Readings:
+    """Return the readings, without any that a robust smoother left out."""
+    if isinstance(smooth, CurveSmoother) and smooth.robust:
+        return screen_later(smooth, readings, "")
+    if isinstance(smooth, SmoothedCurves) and (own := smooth.readings) is not None:
+        kept = as_readings(own, arrange=False)
+        if kept.counts().sum() < readings.counts().sum():
+            return kept
+    return readings
+
+
 def _choose(coverage: pd.DataFrame, curves: int | Sequence[int]) -> Integers:
     if np.ndim(curves):
         if not np.size(curves):
@@ -117,7 +145,9 @@ def _choose(coverage: pd.DataFrame, curves: int | Sequence[int]) -> Integers:
     if table.empty:
         raise ValueError("No curve has readings of every coordinate. Check raw.")
     count = min(check_count("curves", curves), len(table))
-    partial = table["observed"][table["observed"] < 1]
+    # A curve that lost readings ranks below any share that was observed.
+    ranks = table["observed"].where(table["outliers"] <= 0, -table["outliers"])
+    partial = ranks[ranks < 1]
     worst = partial.nsmallest(count // 2, keep="all")
     # Curves that lack the same points tend to be neighbours, so ties are spread out.
     tied = worst.index[worst == worst.max()].sort_values()
@@ -135,6 +165,7 @@ def _spaced(positions: pd.Index, count: int) -> pd.Index:
 class _Picture:
     """The chosen curves and their bands, each as curves x points x coordinates."""
 
+    given: Readings
     readings: Readings
     points: Floats
     values: Floats
@@ -143,12 +174,13 @@ class _Picture:
 
     @classmethod
     def of(
-        cls, readings: Readings, smooth: FDataBasis | CurveSmoother | None, chosen: Integers
+        cls,
+        given: Readings,
+        used: Readings,
+        smooth: FDataBasis | CurveSmoother | None,
+        chosen: Integers,
     ) -> _Picture:
-        used = readings
-        if isinstance(smooth, CurveSmoother) and smooth.robust:
-            used = screen_later(smooth, readings, "")
-        shown = used.select(np.isin(np.arange(readings.n_curves), chosen))
+        shown = used.select(np.isin(np.arange(used.n_curves), chosen))
 
         def smoothed(smoother: CurveSmoother) -> FDataBasis:
             return smooth_readings(smoother, shown)
@@ -157,11 +189,11 @@ class _Picture:
         if isinstance(smooth, CurveSmoother):
             model = smooth if fit_of(smooth).learned_fits else None
             smooth = smoothed(smooth)
-        elif smooth is not None:
-            _check_match(readings, smooth)
         if model is None:
             model = CurveSmoother(getattr(smooth, "basis", None))
-            fit_readings(model, used)
+            # The fit that made the curves has warned of any thin stretch.
+            with nullcontext() if smooth is None else muted(MissingDataWarning):
+                fit_readings(model, used)
         centres = as_coefficients(smoothed(model), arrange=False)
         drawn = centres if smooth is None else as_coefficients(smooth, arrange=False)
         points = drawn.space.display_points()
@@ -170,7 +202,7 @@ class _Picture:
             ndtri((1 + _LEVEL) / 2) * fit_of(model).standard_errors(shown, points)[chosen]
         )
         values = drawn.space.evaluate(drawn.rows[chosen], points)
-        return cls(used, points, values, middle - half, middle + half)
+        return cls(given, used, points, values, middle - half, middle + half)
 
     def draw(
         self, axis: Axes, k: int, index: int, i: int, colour: str | None, name: str
@@ -189,6 +221,26 @@ class _Picture:
             markeredgewidth=0,
             zorder=1.5,
         )
+
+    def mark_left_out(self, axis: Axes, index: int, i: int) -> None:
+        """Cross the readings of a curve's coordinate that were not used."""
+        given, used = (
+            x.points[x.curves == index] + 1j * x.values[x.curves == index, i]
+            for x in (self.given, self.readings)
+        )
+        left_out = given[~np.isin(given, used) & ~np.isnan(given)]
+        if not len(left_out):
+            return
+        limits = axis.get_ylim()
+        heights = left_out.imag.clip(min(limits), max(limits))
+        style: dict[str, Any] = {
+            "marker": "x",
+            "color": "C3",
+            "clip_on": False,
+            "zorder": 3,
+        }
+        axis.scatter(left_out.real, heights, label=_LEFT_OUT, **style)
+        axis.set_ylim(limits)
 
 
 def _check_match(readings: Readings, smooth: FDataBasis) -> None:
@@ -209,13 +261,21 @@ def _tidy(axes: list[Axes], n_coordinates: int, n_columns: int) -> None:
         if n_coordinates == 1 and place % n_columns:
             axis.set_ylabel("")
     line, dots = axes[0].lines
+    key = {
+        "readings": dots,
+        "smoothed curve": line,
+        f"{_LEVEL:.0%} pointwise band": axes[0].collections[0],
+    }
+    crosses = [c for axis in axes for c in axis.collections if c.get_label() == _LEFT_OUT]
+    if crosses:
+        key[_LEFT_OUT] = crosses[0]
     axes[0].figure.legend(
-        [dots, line, axes[0].collections[0]],
-        ["readings", "smoothed curve", f"{_LEVEL:.0%} pointwise band"],
+        key.values(),
+        key,
         loc="outside upper center"
         if axes[0].figure.get_constrained_layout()
         else "upper center",
-        ncols=3,
+        ncols=len(key),
         fontsize="small",
         frameon=False,
     )

@@ -232,3 +232,20 @@ def test_dates_show_no_midnight(zone):
         text = " ".join(t.get_text() for t in figure.findobj(Text))
         assert "2020-01-" in text or "Jan 15" in text
         assert "00:00" not in text
+
+
+@pytest.mark.parametrize("as_curves", [False, True])
+def test_readings_that_were_left_out_are_crossed(as_curves):
+    values = load_el_nino().data_matrix[..., 0].copy()
+    values[17, 3] = -999
+    raw = FDataGrid(values, np.arange(12))
+    smoother = CurveSmoother(robust=True).fit(raw)
+    figure = plotting.plot_smoothing(
+        raw, smoother.transform(raw) if as_curves else smoother
+    )
+    axis = figure.axes[0]
+    assert axis.get_title().startswith("curve 17")
+    assert axis.get_ylim()[0] > 10
+    assert axis.collections[-1].get_offsets().tolist() == [[3, axis.get_ylim()[0]]]
+    assert len(axis.lines[1].get_xdata()) == 11
+    assert figure.legends[0].get_texts()[-1].get_text() == "left out"
