@@ -51,7 +51,8 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         regularization: A roughness penalty that makes the components smooth: scikit-fda's
             ``L2Regularization``, or ``"auto"`` to penalise the second derivative with a
             weight that is chosen by cross-validation. As in scikit-fda's ``FPCA``, each
-            component's squared norm and its penalty then add up to 1. See
+            component's squared norm and its penalty then add up to 1, and shares are
+            those of the penalised eigenvalues, whose sum is less than the trace. See
             :doc:`/smoothing`.
 
     Attributes:

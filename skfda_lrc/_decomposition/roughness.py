@@ -73,7 +73,7 @@ def penalise(
         weight = penalty.cross_validate(_cosine_projections(curves, covariance))
         regularization = L2Regularization(curvature, regularization_parameter=weight)
     else:
-        penalty = _Penalty.of(curves.space, regularization.linear_operator or Identity())
+        penalty = _Penalty.of(curves.space, regularization.linear_operator)
         weight = regularization.regularization_parameter
     return penalty.applied_to(operator_of(covariance), weight), regularization
 
@@ -89,9 +89,11 @@ class _Penalty:
     def of(cls, space: FunctionSpace, linear_operator: Any) -> _Penalty:
         # scikit-fda's penalty_matrix takes seconds for splines, and squares the rounding.
         check_matrix_size(space.size, space.size)
-        nodes, weights = space.penalty_rule()
-        functions = space.to_fdata(space.from_orthonormal(np.eye(space.size)))
+        identity = np.eye(space.size)
+        if isinstance(linear_operator, Identity | None):
+            return cls(np.ones(space.size), identity)
         try:
+            functions, nodes, weights = space.for_penalty(space.from_orthonormal(identity))
             with ignoring_warnings(message="FinDiff is deprecated"):  # scikit-fda uses it.
                 images = linear_operator(functions)(nodes[:, np.newaxis])
             images = np.reshape(images, (space.size, len(nodes), -1))
@@ -100,6 +102,11 @@ class _Penalty:
                 f"scikit-fda cannot apply the penalty's operator on {space}: {error}. Put "
                 "the curves in cubic splines with CurveSmoother, or omit regularization."
             ) from error
+        if not images.any():
+            raise ValueError(
+                f"The penalty is zero for every curve in {space}, so it would do nothing. "
+                "Penalise a lower derivative, use smoother splines, or omit regularization."
+            )
         triangle = np.linalg.qr(weighted(images, weights).T, mode="r")
         _, roots, axes = np.linalg.svd(triangle)
         roots = np.pad(roots, (0, space.size - len(roots)))
@@ -121,9 +128,9 @@ class _Penalty:
 
         This is Silverman's cross-validation, in folds. The rows are nearly independent.
         """
-        positive = self.sizes[self.sizes > 0]
-        if not (len(positive) and projections.any()) or len(projections) < 2:
+        if not projections.any() or len(projections) < 2:
             return 0.0
+        positive = self.sizes[self.sizes > 0]
         lowest = -math.log10(_MARGIN * positive.max())
         highest = math.log10(_MARGIN / positive.min())
         weights = np.append(0, 10 ** np.arange(lowest, highest, 1 / _PER_DECADE))

@@ -116,8 +116,8 @@ class BasisSpace(FunctionSpace):
     def end_values(self) -> Floats:
         return self.evaluate(self._inverse_gram_factor, self.domain[1])[:, 0]
 
-    def penalty_rule(self) -> tuple[Floats, Floats]:
-        return basis_rule(self.basis)
+    def for_penalty(self, coefficients: Floats) -> tuple[FData, Floats, Floats]:
+        return self.to_fdata(coefficients), *basis_rule(self.basis)
 
     def _matches(self, other: FunctionSpace) -> bool:
         return isinstance(other, BasisSpace) and self._has_basis(other.basis)

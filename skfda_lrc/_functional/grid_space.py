@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 from scipy.integrate import simpson
-from skfda.representation import FData, FDataGrid
+from scipy.interpolate import make_interp_spline
+from skfda.representation import FData, FDataBasis, FDataGrid
+from skfda.representation.basis import BSplineBasis, VectorValuedBasis
 from skfda.representation.interpolation import SplineInterpolation
 
 from .._common import ROUNDING, Floats, Integers
 from .interpolation import AxisInterpolation
 from .names import Names
-from .quadrature import grid_weights
+from .quadrature import basis_rule, grid_weights
 from .space import FunctionLike, FunctionSpace
 
 
@@ -78,12 +80,17 @@ class GridSpace(FunctionSpace):
             np.equal.outer(np.arange(self.size), lasts) / self.gram_factor[lasts]
         )
 
-    def penalty_rule(self) -> tuple[Floats, Floats]:
-        # Simpson's weights give scikit-fda's penalty, but go negative on uneven grids.
+    def for_penalty(self, coefficients: Floats) -> tuple[FData, Floats, Floats]:
         weights = simpson(np.eye(len(self.points)), x=self.points)
-        if weights.min() <= 0:
-            weights = grid_weights(self.points, "trapezoid")
-        return self.points, weights
+        if weights.min() > 0:  # This is scikit-fda's penalty.
+            return self.to_fdata(coefficients), self.points, weights
+        # On so uneven a grid its finite differences overlook some zigzags, too.
+        values = coefficients.reshape(-1, self.n_coordinates, len(self.points))
+        spline = make_interp_spline(self.points, values, axis=2)
+        scalar = BSplineBasis(knots=np.unique(spline.t).tolist())
+        basis = VectorValuedBasis([scalar] * self.n_coordinates)
+        rows = np.moveaxis(spline.c, 0, 2).reshape(len(values), -1)
+        return FDataBasis(basis, rows), *basis_rule(scalar)
 
     def _matches(self, other: FunctionSpace) -> bool:
         if not (isinstance(other, GridSpace) and other.points.shape == self.points.shape):

@@ -84,8 +84,8 @@ class FunctionSpace(Stored, ABC):
         """Return the matrix that takes orthonormal rows to their last values."""
 
     @abstractmethod
-    def penalty_rule(self) -> tuple[Floats, Floats]:
-        """Return the nodes and weights with which a roughness penalty is integrated."""
+    def for_penalty(self, coefficients: Floats) -> tuple[FData, Floats, Floats]:
+        """Return curves to differentiate, and nodes and weights to integrate the result."""
 
     def check_same(self, other: FunctionSpace, remedy: str) -> None:
         """Raise unless coefficients mean the same in both spaces."""

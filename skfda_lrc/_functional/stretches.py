@@ -22,8 +22,8 @@ class Stretches(NamedTuple):
 
     Attributes:
         thin: Those that few curves reach. Plots shade them.
-        unread: Those without any reading. Bands give no numbers there. One that takes in an
-            end of the domain is infinite on that side.
+        unread: Those that at most two curves reach. Bands give no numbers there. One that
+            takes in an end of the domain is infinite on that side.
     """
 
     thin: tuple[Interval, ...] = ()

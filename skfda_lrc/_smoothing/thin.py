@@ -37,14 +37,23 @@ _SHORT_STEP = 0.1
 _LACKING = 1.9
 #: Convention. Readings that span under 70% of the domain draw a warning in any case.
 _LEAST_SPAN = 0.7
+#: Convention. One or two curves say nothing of the variance, so they give no band.
+_FEWEST_FOR_BAND = 3
 #: A crop is given to this many digits of the domain's length, after so many rounds at most.
 _DIGITS, _MOST_CROPS = 3, 20
 
 
 def find_stretches(layout: Layout, domain: Interval) -> Stretches:
-    """Return where one coordinate was read in few curves, and where in none."""
-    thin = _Arguments.of(layout, domain).thin_stretches()
-    return Stretches(thin, _unread_stretches(layout, domain, thin))
+    """Return where one coordinate was read in few curves, and where in next to none."""
+    arguments = _Arguments.of(layout, domain)
+    thin = arguments.thin_stretches()
+    unread = list(_unread_stretches(layout, domain, thin))
+    for start, stop in thin:
+        if 0 < arguments.n_reaching((start, stop)) < _FEWEST_FOR_BAND:
+            start = -math.inf if start == domain[0] else start
+            stop = math.inf if stop == domain[1] else stop
+            unread.append((start, stop))
+    return Stretches(thin, merged(unread))
 
 
 @dataclass(frozen=True)
@@ -196,8 +205,8 @@ def warn_of_stretches(
             count = arguments[i].n_reaching(stretch)
             share = f"{count:,} of {len(layout.curves):,} curves"
             clauses.append(f"{start} to {stop} was read in {share}{which}")
-    low, high = _crop(arguments)
-    crop = _rounded(low, domain, math.floor), _rounded(high, domain, math.ceil)
+    kept = _crop(arguments)
+    crop = _rounded(kept[0], kept, math.floor), _rounded(kept[1], kept, math.ceil)
     inner = any(domain[0] < a and b < domain[1] for own in found for a, b in own.thin)
     message = (
         f"Few curves reach part of the domain: {list_items(clauses)}. The curves are "

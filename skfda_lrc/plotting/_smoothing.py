@@ -141,7 +141,7 @@ def _choose(coverage: pd.DataFrame, curves: int | Sequence[int]) -> Integers:
         if not np.size(curves):
             raise ValueError("curves is empty. List some positions, or give a number.")
         return np.asarray(np.arange(len(coverage))[np.asarray(curves)])
-    table = coverage.reset_index(drop=True).query("readings > 0")
+    table = coverage.reset_index(drop=True).query("readings > 0 or outliers > 0")
     if table.empty:
         raise ValueError("No curve has readings of every coordinate. Check raw.")
     count = min(check_count("curves", curves), len(table))

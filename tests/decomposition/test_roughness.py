@@ -54,6 +54,22 @@ def test_at_bandwidth_zero_matches_scikit_fda(form, order):
     assert_close(ours.explained_variance_ratio_, theirs.explained_variance_ratio_, 1e-6)
 
 
+def test_uneven_grid_matches_the_same_curves_in_splines():
+    uneven = np.sort(np.r_[0, 3, np.random.default_rng(1).uniform(0, 3, 200)])
+    fpca = LongRunFPCA(3, regularization=penalty(weight=1))
+    found, expected = (
+        fpca.fit(X).explained_variance_ for X in (SPLINES.to_grid(uneven), SPLINES)
+    )
+    np.testing.assert_allclose(found, expected, rtol=0.02)
+
+
+def test_penalty_without_a_derivative_only_scales():
+    plain, halved = (
+        LongRunFPCA(3, regularization=r).fit(FORMS["grid"]) for r in (None, penalty(0, 1))
+    )
+    assert_close(2 * halved.explained_variance_, plain.explained_variance_)
+
+
 def test_matches_the_generalised_eigenproblem():
     fpca = LongRunFPCA(3, regularization=penalty()).fit(SPLINES)
     gram = adaptive_gram(SPLINES.basis)
@@ -115,6 +131,7 @@ def test_plots_show_the_penalised_components():
         (0.1, SPLINES, "L2Regularization"),
         ("gcv", SPLINES, '"auto"'),
         (penalty(weight=-1), SPLINES, "not negative"),
+        (penalty(order=4), SPLINES, "would do nothing"),
         ("auto", ar1(30, 2), "omit regularization"),
     ],
 )

@@ -126,6 +126,17 @@ def test_crop_equals_dropping_the_rows():
     assert cropped.equals(expected)
 
 
+def test_crop_keeps_an_end_in_single_precision():
+    table = table_of([(np.arange(9) / 10).astype("float32")] * 3)
+    assert len(read(table, domain_range=(0, 0.6), outside="drop").points) == 21
+
+
+def test_one_curve_gives_no_band():
+    with pytest.warns(MissingDataWarning):
+        band = inference.mean_confidence_band(read(one_deep()), missing="smooth")
+    assert np.isfinite(band.upper([10, 20])).ravel().tolist() == [True, False]
+
+
 def test_crop_of_time_stamps_keeps_an_emptied_day():
     stamps = pd.date_range("2024", periods=72, freq="h")
     series = pd.Series(np.arange(72.0), stamps).drop(stamps[30:45])

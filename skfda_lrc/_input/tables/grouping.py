@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 from skfda.representation import FDataIrregular
 
-from ..._common import ROUNDING, Flags, Floats, Integers, Interval, check_choice, warn
+from ..._common import Flags, Floats, Integers, Interval, check_choice, warn
 from ...exceptions import LabelWarning
 from .cells import as_name
 
 #: Convention. Repeats draw a warning if they disagree at 25% of the points, and at 10.
 _SHARE_REPEATED, _FEWEST_REPEATED = 0.25, 10
+#: Numerical. An argument in single precision may miss an end by this share of the domain.
+_AT_END = 1e-6
 
 
 class _Sorted(FDataIrregular):
@@ -45,8 +47,7 @@ def group_readings(
     check_choice("outside", outside, ("raise", "drop"))
     if domain_range is not None:
         low, high = _check_domain(domain_range)
-        # An argument that was computed, like 9 + 20 / 60, may miss an end by rounding.
-        slack = ROUNDING * (high - low)
+        slack = _AT_END * (high - low)
         inside = (low - slack <= points) & (points <= high + slack)
         if not inside.all():
             _check_crop(points, inside, domain_range, outside)
