@@ -7,13 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .._common import Flags, Floats, Integers
+from .._common import Flags, Floats
 from .._input.readings import Readings
 from .._storage import Stored
-from .rules import FEWEST_CURVES, find_codes, find_fence
+from .rules import find_codes, find_fence
+from .selection import Selection, coordinate_of, point_medians
 
-#: Numerical. Medians are taken at up to 400 points, from about this many readings.
-_MOST_POINTS, _READINGS_FOR_MEDIANS = 400, 2**16
 #: Numerical. This many quantiles stand for a record when later readings are judged.
 _QUANTILES = 200
 #: Tuned on hourly traffic. A value that is ordinary at other points, like a holiday's quiet
@@ -46,84 +45,33 @@ class Limits(Stored):
     quantiles: Floats | None = None
 
     @classmethod
-    def of_readings(
-        cls, readings: Readings, coordinate: int, threshold: float = 1
-    ) -> Limits:
-        """Learn from readings at any points."""
-        curves, points, values = _read(readings, coordinate)
-        if not len(values):
-            return cls(np.zeros(1), np.zeros(1), np.empty(0), 0.0, np.inf, (0.0, 0.0), 0.0)
-        columns = pd.factorize(points, sort=True)[0]
-        # Neighbouring points are pooled until they have enough readings for a median.
-        counts = np.bincount(columns)
-        least = max(2 * FEWEST_CURVES, len(values) // _MOST_POINTS)
-        columns = ((counts.cumsum() - counts) // least)[columns]
-        length = len(values) / (np.count_nonzero(np.diff(curves)) + 1)
-        codes = find_codes(values, columns, length, threshold)
-        if len(codes):
-            kept = ~np.isin(values, codes)
-            curves, points = curves[kept], points[kept]
-            values, columns = values[kept], columns[kept]
-        some = spread_out(len(values), _READINGS_FOR_MEDIANS)
-        groups = pd.DataFrame({"point": points[some], "value": values[some]}).groupby(
-            columns[some]
-        )
-        sizes = groups.size()
-        at, medians = groups.median()[sizes >= min(FEWEST_CURVES, sizes.max())].to_numpy().T
-        if sizes.max() < FEWEST_CURVES:
-            medians = np.full(len(at), np.median(values))
-        sizes = np.abs(values - np.interp(points, at, medians))
-        fences = find_fence(sizes, curves, len(values), threshold)
-        return cls(
-            at,
-            medians,
-            codes,
-            *fences,
-            _span(values, sizes <= fences[0]),
-            _mean_square(sizes),
-        )
-
-    @classmethod
-    def of_table(
-        cls,
-        table: Floats,
-        points: Floats,
-        typical: Flags,
-        n_curves: int,
-        threshold: float = 1,
-    ) -> Limits:
-        """Learn from curves x points, with NaN in any empty cells.
+    def learn(cls, selection: Selection, threshold: float) -> tuple[Limits, bool]:
+        """Apply the rules to some curves, and tell whether any reading is beyond them.
 
         Args:
-            table: Some curves of a series, in time order, with its most extreme ones.
-            points: Their points.
-            typical: Which of them were not chosen for being extreme.
-            n_curves: The length of the whole series.
+            selection: Their readings.
             threshold: A factor on the width that an empty stretch needs.
         """
-        width, sample = len(points), table[typical]
-        cells = np.flatnonzero(np.isfinite(sample))
-        codes = find_codes(sample.ravel()[cells], cells % width, width, threshold)
+        if not len(selection.values):
+            zero = np.zeros(1)
+            return cls(zero, zero, np.empty(0), 0.0, np.inf, (0.0, 0.0), 0.0), False
+        n_curves = np.count_nonzero(np.diff(selection.curves)) + 1
+        length = len(selection.values) / n_curves
+        codes = find_codes(selection.values, selection.points, length, threshold)
         if len(codes):
-            table = np.where(np.isin(table, codes), np.nan, table)
-        ordered = np.sort(table[typical], axis=0)
-        counts = len(ordered) - np.isnan(ordered).sum(axis=0)
-        known = np.flatnonzero(counts >= FEWEST_CURVES)
-        if not len(known):
-            return cls(points, np.zeros(width), codes, 0.0, np.inf, (0.0, 0.0), 0.0)
-        medians = np.interp(points, points[known], ordered[counts[known] // 2, known])
-        sizes = np.abs(table - medians)
-        cells = np.flatnonzero(np.isfinite(sizes))
-        n_readings = n_curves / len(table) * len(cells)
-        fences = find_fence(sizes.ravel()[cells], cells // width, n_readings, threshold)
-        return cls(
-            points,
-            medians,
-            codes,
-            *fences,
-            _span(table, sizes <= fences[0]),
-            _mean_square(sizes[typical]),
+            selection = selection.take(~np.isin(selection.values, codes))
+        typical = (
+            selection.take(selection.typical) if selection.typical.any() else selection
         )
+        points, medians = point_medians(typical.points, typical.values)
+        sizes = np.abs(selection.values - np.interp(selection.points, points, medians))
+        n_readings = selection.weight * len(sizes)
+        reach, fence = find_fence(sizes, selection.curves, n_readings, threshold)
+        ordinary = selection.values[sizes <= reach]
+        span = float(ordinary.min()), float(ordinary.max())
+        variance = _mean_square(sizes[selection.typical])
+        limits = cls(points, medians, codes, reach, fence, span, variance)
+        return limits, bool(len(codes) or sizes.max() > fence)
 
     def sizes(self, points: Floats, values: Floats) -> Floats:
         """Return each reading's distance from the median at its point."""
@@ -131,16 +79,14 @@ class Limits(Stored):
 
     def flags(self, points: Floats, values: Floats) -> Flags:
         """Flag the readings that are codes or isolated."""
-        sizes, outside = (
-            self.sizes(points, values),
-            (values < self.span[0]) | (values > self.span[1]),
-        )
+        sizes = self.sizes(points, values)
+        outside = (values < self.span[0]) | (values > self.span[1])
         isolated = (outside & (sizes > self.fence)) | (sizes > _WITHIN_RANGE * self.fence)
         return np.isin(values, self.codes) | isolated
 
     def with_quantiles(self, readings: Readings, coordinate: int) -> Limits:
         """Keep what ``for_later`` needs to know of the readings that were learned from."""
-        _, points, values = _read(readings, coordinate)
+        _, points, values = coordinate_of(readings, coordinate)
         ordinary = values[~self.flags(points, values)]
         levels = np.linspace(0, 1, min(_QUANTILES, len(ordinary)))
         found = np.quantile(ordinary, levels, method="nearest") if len(levels) else None
@@ -148,14 +94,14 @@ class Limits(Stored):
 
     def for_later(self, readings: Readings, coordinate: int) -> Limits:
         """Adapt to other curves, which may bring new codes or have drifted away."""
-        curves, points, values = _read(readings, coordinate)
+        curves, points, values = coordinate_of(readings, coordinate)
         if self.quantiles is None or not len(values):
             return self
         low, high = self.quantiles[[0, -1]]
         codes = self.codes
         if ((values < low) | (values > high))[~np.isin(values, codes)].any():
             pooled = np.append(self.quantiles, values)
-            new = find_codes(pooled, np.zeros(len(pooled), np.intp), len(pooled), 1)
+            new = find_codes(pooled, np.zeros(len(pooled)), len(pooled), 1)
             codes = np.union1d(codes, new[(new < low) | (new > high)])
         kept = ~np.isin(values, codes)
         levels = pd.Series(self.sizes(points, values)[kept]).groupby(curves[kept]).median()
@@ -167,29 +113,6 @@ class Limits(Stored):
         return replace(self, codes=codes, reach=reach, fence=fence)
 
 
-def spread_out(n: int, count: int) -> Integers:
-    """Return about ``count`` of n positions in order, never in step with a cycle."""
-    if n <= count:
-        return np.arange(n)
-    golden = (np.sqrt(5) - 1) / 2
-    steps = np.arange(count)
-    return np.asarray((steps + steps * golden % 1) * n / count, dtype=np.intp)
-
-
-def _read(readings: Readings, coordinate: int) -> tuple[Integers, Floats, Floats]:
-    values = readings.values[:, coordinate]
-    read = ~np.isnan(values)
-    if read.all():
-        return readings.curves, readings.points, values
-    return readings.curves[read], readings.points[read], values[read]
-
-
-def _span(values: Floats, ordinary: Flags) -> tuple[float, float]:
-    kept = values[ordinary]
-    return float(kept.min()), float(kept.max())
-
-
 def _mean_square(sizes: Floats) -> float:
-    sizes = sizes[np.isfinite(sizes)]
     with np.errstate(over="ignore"):  # A dot product would wake BLAS's threads.
         return float(np.sum(sizes**2)) / max(len(sizes), 1)

@@ -22,7 +22,8 @@ from .._math.sums.chunks import refuse_chunked
 from .._summary import Result
 from ..exceptions import LabelWarning
 from .screening import without_wild_curves
-from .search import Wild, checked_points, in_curves, in_readings, limits_of
+from .search import Wild, flag_readings, in_curves, in_readings
+from .selection import checked_points
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -147,7 +148,8 @@ def find_outliers(X: CurvesLike, threshold: float = 1.0) -> Outliers:
         cleaned = X.copy(coefficients=np.array(without_wild_curves(data, found).rows))
     else:
         readings = as_readings(X, arrange=not isinstance(X, FData))
-        found, flags = in_readings(readings, limits_of(readings, threshold))
+        found = in_readings(readings, threshold)
+        flags = flag_readings(readings, [wild.limits for wild in found])
         cleaned = _cleaned(X, flags)
     low, high = readings.domain
     times = readings.curves + (readings.points - low) / (high - low or 1)

@@ -17,6 +17,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from .._common import Floats, Integers
 
@@ -24,6 +25,7 @@ from .._common import Floats, Integers
 _REPEATS = 3
 #: Tuned. Up to this many distinct values at each end can be codes.
 _CODES_PER_END = 4
+END_VALUES = _CODES_PER_END + 1
 #: Tuned. The 5 distinct values next to a code give the resolution of the readings, and
 #: an empty stretch is more than 5 such steps wide.
 _NEXT_VALUES = 5
@@ -35,6 +37,7 @@ _NEAREST = 200
 _COMMON, _FEW, _FIRST_PART = 40, 1 / 20, 1 / 5
 #: The customary codes: 99, -999, 99.9, 9999.99 and so on.
 _NINES = re.compile(r"-?99+(\.9+)?")
+_BELOW_NINES = 98
 #: Tuned. Such a code, or a repeated negative one, lies this share of the range outside it.
 _CLEARANCE = 1 / 4
 #: Tuned. An isolated reading is at least this many times as far out as any other.
@@ -43,18 +46,51 @@ _LEAST_RATIO = 2.5
 _TAIL_CURVES = 50
 #: Tuned. With fewer ordinary curves than this, nothing is called isolated.
 FEWEST_CURVES = 5
+#: Numerical. A median needs 10 readings, and scattered readings get up to 400 medians.
+FEWEST_FOR_MEDIAN = 10
+_MOST_POOLS = 400
 #: Tuned. Isolated readings are at most this share of all. More are a break or a regime.
 MOST_ISOLATED = 0.05
 
 
-def find_codes(
-    values: Floats, columns: Integers, length: float, threshold: float
-) -> Floats:
+def pooled_points(points: Floats) -> Integers:
+    """Number the points of readings, pooling neighbours until they suffice for a median."""
+    columns, _ = pd.factorize(points, sort=True)
+    counts = np.bincount(columns)
+    if counts.min() >= FEWEST_CURVES:
+        return np.asarray(columns)
+    least = FEWEST_FOR_MEDIAN
+    if len(points) < least * len(counts):  # The curves share no grid.
+        least = max(least, len(points) // _MOST_POOLS)
+    return np.asarray(((counts.cumsum() - counts) // least)[columns])
+
+
+def may_have_codes(ordered: Floats) -> bool:
+    """Tell whether ``find_codes`` could find one among sorted values, at threshold 1.
+
+    A code repeats, or else is a run of nines or the only negative value. So only
+    ``END_VALUES`` at each end matter.
+    """
+    lowest = ordered[:END_VALUES].tolist()
+    highest = ordered[-END_VALUES:].tolist()
+    extremes = lowest + highest
+    return (
+        len(set(extremes)) < len(extremes)
+        or lowest[0] < 0 <= lowest[-1]
+        or any(map(_is_nines, extremes))
+    )
+
+
+def _is_nines(value: float) -> bool:
+    return abs(value) > _BELOW_NINES and bool(_NINES.fullmatch(f"{value:.7g}"))
+
+
+def find_codes(values: Floats, points: Floats, length: float, threshold: float) -> Floats:
     """Return the extreme values that seem to be codes.
 
     Args:
         values: The readings in time order, without NaN.
-        columns: Which point each was read at.
+        points: The point of each.
         length: The mean number of readings in a curve.
         threshold: A factor on the width that an empty stretch needs.
     """
@@ -69,14 +105,15 @@ def find_codes(
         found = [
             extreme.value
             for extreme in extremes
-            if extreme.is_customary() or extreme.is_repeated(values, columns, length)
+            if extreme.is_customary() or extreme.is_repeated(values, points, length)
         ]
         if not found:
             break
         # Zeros are often real, so they are judged again once the other codes are gone.
         codes += [code for code in found if code] or found
         kept = ~np.isin(values, codes)
-        values, columns = values[kept], columns[kept]
+        values = values[kept]
+        points = points[kept]
     return np.array(codes)
 
 
@@ -120,14 +157,14 @@ class _Extreme:
 
     def is_customary(self) -> bool:
         """Tell a run of nines, or the only negative value, that lies well clear."""
-        is_nines = _NINES.fullmatch(f"{self.value:.7g}")
+        is_nines = _is_nines(self.value)
         if not (is_nines or (self.is_only_negative and self.totals[-1] >= _COMMON)):
             return False
         span = self.distance(0.99 * self.totals[-1]) - self.gap
         is_telling = is_nines or self.counts[0] >= _REPEATS
         return self.is_empty(self.gap, span * (_CLEARANCE if is_telling else 1))
 
-    def is_repeated(self, values: Floats, columns: Integers, length: float) -> bool:
+    def is_repeated(self, values: Floats, points: Floats, length: float) -> bool:
         """Tell a value that is too common for how few readings lie near it."""
         if self.counts[0] < _REPEATS:
             return False
@@ -140,6 +177,7 @@ class _Extreme:
         # A point that never has another value, such as a night hour of sunshine, is no
         # evidence of a code. It shows that zeros elsewhere are real.
         marked = values == self.value
+        columns = pooled_points(points)
         count = int(np.sum(np.bincount(columns, ~marked)[columns[marked]] > 0))
         if count < least or (self.value == 0 and count < self.counts[0]):
             return False
@@ -195,7 +233,8 @@ def find_fence(
     # Readings that lie on their median, like dry hours, say nothing of the spread.
     share_varying = np.count_nonzero(sizes) / len(sizes)
     most = max(share_varying * min(MOST_ISOLATED * n_readings, len(sizes) / 2), _REPEATS)
-    largest = np.sort(sizes)[-int(most) - 1 :]
+    first = max(len(sizes) - int(most) - 1, 0)
+    largest = np.sort(np.partition(sizes, first)[first:])
     # A smoothed fault fills the stretch with its own flanks, so curves are compared too.
     tails = largest, peaks[-max(int(2 * MOST_ISOLATED * len(peaks)), _REPEATS) - 1 :]
     gaps = [tail[:-1][tail[1:] > (1 + threshold) * tail[:-1]] for tail in tails]
@@ -208,6 +247,21 @@ def find_fence(
         if fence < peaks[-1] and not len(between) and fence >= largest[0]:
             return float(reach), fence
     return float(peaks[-1]), _fence(peaks, threshold)
+
+
+def may_have_isolated(sizes: Floats, n_readings: float) -> bool:
+    """Tell whether ``find_fence`` could isolate a cell of curves x points, at threshold 1.
+
+    A fence is at least 2.5 times the largest ordinary size, with no curve's peak between
+    the two. If most curves are ordinary, that leaves a gap in the upper half of the peaks.
+    If not, the median peak is beyond the fence, and few readings are beyond the ordinary.
+    """
+    peaks = np.sort(sizes.max(axis=1))
+    upper = peaks[(len(peaks) - 1) // 2 :]
+    if (upper[1:] > _LEAST_RATIO * upper[:-1]).any():
+        return True
+    most = max(min(MOST_ISOLATED * n_readings, sizes.size / 2), _REPEATS)
+    return bool(np.count_nonzero(sizes > upper[0] / _LEAST_RATIO) <= most)
 
 
 def _fence(peaks: Floats, threshold: float) -> float:

@@ -19,7 +19,7 @@ from .._input.readings import Readings
 from .._math.sums.chunks import is_chunked
 from ..exceptions import OutlierWarning, UnitsWarning
 from .limits import Limits
-from .search import Wild, in_curves, in_readings, limits_of
+from .search import Wild, flag_readings, in_curves, in_readings, is_clean, limits_of
 
 #: The lines that leave wild readings out, by what the caller takes.
 WITH_MISSING = "pass missing=CurveSmoother(robust=True)"
@@ -33,8 +33,7 @@ _NEGLIGIBLE_SHARE = 0.01
 def screen_readings(readings: Readings, remedy: str, scaling: str | None = None) -> None:
     """Warn of wild readings. With ``scaling``, a line of code, also of unlike units."""
     if not is_muted(OutlierWarning) or (scaling and readings.values.shape[1] > 1):
-        found, _ = in_readings(readings, limits_of(readings))
-        _report(found, readings.labels, readings.names, remedy, scaling)
+        _report(in_readings(readings), readings.labels, readings.names, remedy, scaling)
 
 
 def screen_to_fit(
@@ -55,16 +54,19 @@ def screen_to_fit(
 
 def screen_curves(data: Coefficients, remedy: str, scaling: str | None = None) -> None:
     """Do the same for curves on a grid or in a basis. Dask arrays are spared the pass."""
-    needed = not is_muted(OutlierWarning) or (scaling and data.space.n_coordinates > 1)
-    if needed and len(data.rows) and not is_chunked(data.rows):
-        if not isinstance(data.space, GridSpace):
-            remedy += ", which drops those curves; or better, clean the readings first"
-        _report(in_curves(data), data.labels, data.space.names, remedy, scaling)
+    if not len(data.rows) or is_chunked(data.rows):
+        return
+    checks_units = scaling and data.space.n_coordinates > 1
+    if not checks_units and (is_muted(OutlierWarning) or is_clean(data)):
+        return
+    if not isinstance(data.space, GridSpace):
+        remedy += ", which drops those curves; or better, clean the readings first"
+    _report(in_curves(data), data.labels, data.space.names, remedy, scaling)
 
 
 def without_wild_readings(readings: Readings, limits: Sequence[Limits]) -> Readings:
     """Return the ordinary readings."""
-    _, flags = in_readings(readings, limits)
+    flags = flag_readings(readings, limits)
     if not flags.any():
         return readings
     values = np.where(flags, np.nan, readings.values)

@@ -15,11 +15,15 @@ from advice import complaint, follow
 from skfda import FDataGrid
 from skfda.representation.basis import BSplineBasis, VectorValuedBasis
 from sklearn.pipeline import make_pipeline
-from wild_cases import outlier_warnings, smooth
+from wild_cases import CLEAN, outlier_warnings, smooth
 
 import skfda_lrc as lrc
 from skfda_lrc import CurveSmoother, exceptions, find_outliers, inference
 from skfda_lrc import long_run_covariance as estimate
+from skfda_lrc._input.coefficients import as_coefficients
+from skfda_lrc._input.readings import as_readings
+from skfda_lrc._outliers.screening import screen_readings
+from skfda_lrc._outliers.search import in_curves, in_readings
 
 POINTS = np.linspace(0, 1, 24)
 DAYS = pd.date_range("2021-03-01", periods=120)
@@ -190,3 +194,30 @@ def test_every_warning_of_the_package_has_one_of_its_classes():
     ]
     assert {call.args[1].id for call in calls} == set(exceptions.__all__)
     assert all(issubclass(getattr(exceptions, n), UserWarning) for n in exceptions.__all__)
+
+
+def borderline(seed):
+    """Return a clean series of any kind and length, with one value that may be wild."""
+    rng = np.random.default_rng(seed)
+    draw = list(CLEAN.values())[seed % len(CLEAN)]
+    X = np.array(draw(rng, int(rng.choice([12, 60, 400, 1500]))), dtype=float)
+    X[rng.integers(len(X)), rng.integers(24)] = X.max() + rng.uniform(0.3, 1.5) * np.ptp(X)
+    return X
+
+
+def test_warning_and_find_outliers_agree_on_tables_and_readings():
+    verdicts = []
+    for X in map(borderline, range(150)):
+        table = bool(outlier_warnings(estimate, X, bandwidth=0))
+        readings = bool(outlier_warnings(screen_readings, as_readings(X), ""))
+        assert table == readings == bool(len(find_outliers(X).table))
+        verdicts.append(table)
+    assert 0.2 < np.mean(verdicts) < 0.8
+
+
+def test_long_table_and_its_readings_give_the_same_limits():
+    X = np.random.default_rng(0).standard_t(5, size=(30_011, 8))
+    (table,) = in_curves(as_coefficients(X))
+    (readings,) = in_readings(as_readings(X))
+    assert table.limits.fence == pytest.approx(readings.limits.fence)
+    assert table.limits.span == readings.limits.span
