@@ -24,6 +24,9 @@ from .sums.threads import single_threaded
 _ROWS_FOR_SCALE = 8
 #: Numerical. A column that varies by under 0.1% of its mean loses digits when centred.
 _FAR_FROM_ZERO = 1e-3
+#: Numerical. With so few lags and multiplications, a product for each lag beats filtering.
+_FEW_LAGS = 16
+_LITTLE_WORK = 4e6
 
 
 @dataclass(frozen=True)
@@ -151,9 +154,26 @@ class CentredSeries:
         n_lags = weights.shape[1]
         one_sided = weights * self.divisors(n_lags)
         one_sided[:, 0] /= 2
+        n_rows, size = self.rows.shape
+        is_small = n_lags <= _FEW_LAGS and n_lags * n_rows * size**2 <= _LITTLE_WORK
+        if is_small and not is_chunked(self.rows):
+            products = [self._lag_product(lag) for lag in range(n_lags)]
+            sums = (one_sided @ np.reshape(products, (n_lags, -1))).reshape(-1, size, size)
+            return list(sums + sums.mT)
         task = lag_sum_task(one_sided, self.centring)
         halves = map(self._orthonormal, sum_over_rows(self.rows, task, n_lags - 1))
         return [half + half.T for half in halves]
+
+    def _lag_product(self, lag: int) -> Floats:
+        """Return the sum of x_t x_{t+l}'. The pilot and the final estimate share these."""
+        values, known = self._values_and_products
+        if lag not in known:
+            known[lag] = np.dot(values[: len(values) - lag].T, values[lag:])
+        return known[lag]
+
+    @cached_property
+    def _values_and_products(self) -> tuple[Floats, dict[int, Floats]]:
+        return self.values(), {}
 
     def kernel_weights(self, kernel: Kernel, bandwidth: float) -> Floats:
         """Return the weights of this series' lags."""

@@ -1,6 +1,7 @@
 """Speed and memory of the estimator, as ratios from one run.
 
-Run it with nothing else running: python tests/benchmarks/speed.py [estimates] [tests]
+Run it with nothing else running: python tests/benchmarks/speed.py [everyday] [estimates]
+[tests]
 """
 
 import sys
@@ -52,6 +53,34 @@ def short_series():
     automatic = seconds(lambda: Bartlett(X).cov.long_run)
     report("arch with its own bandwidth / our whole fit", automatic / ours, least=1)
     against_peers(X, ours)
+
+
+def plain_numpy(X):
+    """The default estimate with equal weights, and one product for each lag."""
+    n = len(X)
+    Z = X - X.mean(axis=0)
+    sums = [Z.T @ Z / n]
+
+    def weighted(weights):
+        for lag in range(len(sums), len(weights)):
+            gamma = Z[:-lag].T @ Z[lag:] / n
+            sums.append(gamma + gamma.T)
+        return sum(w * term for w, term in zip(weights, sums, strict=False))
+
+    lags = np.arange(int(n**0.2) + 1)
+    flat_top = np.minimum(1, 2 - 2 * lags / n**0.2)
+    pilot = weighted(flat_top)
+    bias = weighted(flat_top * lags)
+    h = (3 * n * np.sum(bias**2) / (np.sum(pilot**2) + np.trace(pilot) ** 2)) ** (1 / 3)
+    return weighted(1 - np.arange(int(h) + 1) / h)
+
+
+def everyday():
+    print("A default fit / the same estimate in plain NumPy")
+    for shape, most in (((365, 24), 4), ((500, 100), 1.5), ((1500, 48), 1.5)):
+        X = far(*shape)
+        ratio = seconds(long_run_covariance, X) / seconds(plain_numpy, X)
+        report(f"{shape[0]:,} x {shape[1]}", ratio, most=most)
 
 
 def wide_series():
@@ -120,6 +149,6 @@ def tests():
 
 
 if __name__ == "__main__":
-    for part in (estimates, tests):
+    for part in (everyday, estimates, tests):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

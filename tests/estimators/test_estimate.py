@@ -40,6 +40,8 @@ def test_matches_double_loop(kind, kernel, h):
 @pytest.mark.parametrize(
     ("shape", "kernel", "h"),
     [
+        ((35, 5), "parzen", 6.4),  # A product for each lag.
+        ((403, 60), "parzen", 6.4),  # A Toeplitz filter.
         ((30_011, 30), "parzen", 17.5),  # Many blocks, on threads.
         ((2 * 2048 + 1, 32), "parzen", 40.2),  # A last block of one row.
         ((2 * 2048 + 1, 32), "bartlett", 40.2),  # The same, by moving sums.
