@@ -173,6 +173,10 @@ def _components_3(state: State) -> None:
         state["regularization_"] = state["_penalised"] = None
 
 
+def _learned_fit_3(state: State) -> None:
+    state["bins"] = None
+
+
 #: Item n - 1 takes format n to n + 1. By class, it changes an object's attributes in place.
 UPGRADES: list[dict[str, Callable[[State], None]]] = [
     {
@@ -199,6 +203,7 @@ UPGRADES: list[dict[str, Callable[[State], None]]] = [
         "SeasonalDecomposition": _decomposition_2,
     },
     {
+        "LearnedFit": _learned_fit_3,
         "LongRunFPCA": _components_3,
     },
 ]

@@ -13,7 +13,7 @@ from unittest import mock
 
 import numpy as np
 import pandas as pd
-from skfda.representation import FData, FDataGrid
+from skfda.representation import FData, FDataGrid, FDataIrregular
 from skfda.representation.basis import Basis, BSplineBasis
 from skfda.representation.interpolation import SplineInterpolation
 from sklearn.base import clone
@@ -112,6 +112,10 @@ def catalogue():
         with warnings.catch_warnings(action="ignore"):
             band = lrc.inference.mean_confidence_band(closed, missing="smooth")
         objects["band with a gap"] = band
+        points = np.random.default_rng(0).random(5 * 128)
+        dense = FDataIrregular(128 * np.arange(5), points, np.cos(9 * points))
+        dense.values[:, 0] += np.resize(VALUES, len(points)) / 100
+        estimators["smoother with bins"] = lrc.CurveSmoother(), dense
         estimators["penalised fpca"] = lrc.LongRunFPCA(2, regularization="auto"), X
     found = {name: (thing, None) for name, thing in objects.items()}
     for name, (estimator, curves) in estimators.items():

@@ -91,7 +91,7 @@ def split_unfinished(
     unfinished = None
     if readings is not None:
         last = int(readings.curves[-1])
-        ends = [x.points[x.columns[x.counts.cumsum() - 1]] for x in readings.layouts]
+        ends = [x.arguments[x.counts.cumsum() - 1] for x in readings.layouts]
         if any(
             x.curves[-1] < last or end[-1] < np.quantile(end, _EARLY, method="higher")
             for x, end in zip(readings.layouts, ends, strict=True)
@@ -123,7 +123,7 @@ def _near_readings(readings: Readings, points: Floats) -> Flags:
         reach = np.interp(points, layout.nodes, np.gradient(layout.nodes)) / 2
         ends = layout.counts.cumsum()
         for k in np.flatnonzero(layout.curves >= first):
-            own = layout.points[layout.columns[ends[k] - layout.counts[k] : ends[k]]]
+            own = layout.arguments[ends[k] - layout.counts[k] : ends[k]]
             nearest = own[np.searchsorted((own[1:] + own[:-1]) / 2, points)]
             between = (own[0] <= points) & (points <= own[-1])
             near[layout.curves[k] - first, :, i] = np.abs(

@@ -12,7 +12,7 @@ from skfda.representation.basis import Basis, TensorBasis, VectorValuedBasis
 from .._common import EPSILON, ROUNDING, Floats, Integers
 from .limits import check_basis_size
 from .names import Names
-from .quadrature import basis_rule, break_points, gauss_rule, weighted
+from .quadrature import basis_rule, basis_values, break_points, gauss_rule, weighted
 from .space import FunctionLike, FunctionSpace
 from .stretches import Stretches, stretches_of
 
@@ -38,7 +38,7 @@ class BasisSpace(FunctionSpace):
         # Factoring the weighted values, and not the Gram matrix that is their
         # square, keeps twice the digits when the basis is nearly dependent.
         nodes, weights = basis_rule(basis)
-        design = weighted(basis(nodes), weights)
+        design = weighted(_values(basis, nodes), weights)
         lengths = np.linalg.norm(design, axis=1, keepdims=True)
         lengths[lengths == 0] = lengths.max()
         triangle = np.asarray(np.linalg.qr((design / lengths).T, mode="r"))
@@ -98,7 +98,7 @@ class BasisSpace(FunctionSpace):
             self.domain, breaks, max(self.size, _FEWEST_PANELS), _NODES_PER_PANEL
         )
         usable = self._inverse_gram_factor[self.condition_numbers < 1 / ROUNDING]
-        functions = usable @ weighted(self.basis(nodes), weights)
+        functions = usable @ weighted(_values(self.basis, nodes), weights)
         targets = weighted(self._sample(f, nodes), weights)
         # The functions are orthonormal up to rounding, which the solve removes.
         scores = np.linalg.solve(functions @ functions.T, functions @ targets.T)
@@ -131,3 +131,10 @@ class BasisSpace(FunctionSpace):
         return np.linspace(
             *self.domain, max(_PLOT_POINTS, _PLOT_POINTS_PER_FUNCTION * self.size + 1)
         )
+
+
+def _values(basis: Basis, points: Floats) -> Floats:
+    """Return functions x points x coordinates. Scalar splines have a faster route."""
+    if basis.dim_codomain == 1:
+        return basis_values(basis, points)[..., np.newaxis]
+    return np.asarray(basis(points))

@@ -12,8 +12,8 @@ from scipy.interpolate import BSpline
 
 from .._common import ROUNDING, Floats, Integers
 
-#: Numerical. Points within 1e-7 of their range are one, unless there are a million.
-_SAME_POINT, _MOST_MERGED = 1e-7, 10**6
+#: Numerical. Points within 1e-7 of their range are one, unless there are over 100,000.
+_SAME_POINT, _MOST_MERGED = 1e-7, 10**5
 #: Numerical. Readings that fill 60% of a table of up to 2,048 columns are treated as one.
 _TABLE_FILL, _MOST_COLUMNS = 0.6, 2048
 #: The rest are tuned on the smoothing cases. The most nodes for a table, and for other
@@ -30,6 +30,10 @@ _MOST_FOR_MEAN, _READINGS_PER_NODE = 64, 20
 #: Nodes are no closer than this share of a short step within a curve.
 _CLOSEST = 0.25
 _SITES_PER_NODE = 8
+#: Numerical. About so many steps between readings stand for all.
+_MOST_STEPS = 2**17
+#: Numerical. To choose the nodes, more points than this are rounded to so many.
+_MOST_POOLS = 2**16
 #: The quantiles that make a curve well read, and a step between readings short.
 _WELL_READ, _SHORT_STEP = 0.9, 0.1
 #: The multiples of the number of nodes that are tried for the mean.
@@ -49,7 +53,8 @@ class Layout:
         curves: The numbers of the curves that have readings.
         counts: How many each has.
         points: The distinct points, in increasing order.
-        columns: For each reading, the place of its point among them.
+        uses: How many curves were read at each.
+        arguments: The point of each reading, in increasing order within a curve.
         values: Its value.
         repeats: How many were averaged into it.
     """
@@ -57,7 +62,8 @@ class Layout:
     curves: Integers
     counts: Integers
     points: Floats
-    columns: Integers
+    uses: Integers
+    arguments: Floats
     values: Floats
     repeats: Floats
 
@@ -67,20 +73,37 @@ class Layout:
         read = ~np.isnan(values)
         if not read.all():
             curves, points, values = curves[read], points[read], values[read]
-        columns, distinct = pd.factorize(points, sort=True)
+        distinct, uses = np.unique(points, return_counts=True)
         slack = _SAME_POINT * np.ptp(distinct) if len(distinct) else 0
         apart = np.diff(distinct, prepend=-np.inf) > slack
-        if not apart.all() and len(distinct) < _MOST_MERGED:
-            columns, distinct = (apart.cumsum() - 1)[columns], distinct[apart]
-        cells, repeats = curves * len(distinct) + columns, np.ones(len(values))
-        if (np.diff(cells) <= 0).any():
-            cells, groups = np.unique(cells, return_inverse=True)
-            repeats = np.bincount(groups).astype(float)
-            values = np.bincount(groups, values) / repeats
-            curves, columns = np.divmod(cells, len(distinct))
+        # Among very many scattered points, some are that close by chance.
+        if not apart.all() and (len(distinct) < _MOST_MERGED or apart.mean() < 0.5):
+            columns = (apart.cumsum() - 1)[pd.factorize(points, sort=True)[0]]
+            distinct = distinct[apart]
+            points = distinct[columns]
+            uses = np.bincount(columns)
+        same_curve = curves[1:] == curves[:-1]
+        if (same_curve & (points[1:] < points[:-1])).any():
+            order = np.lexsort((points, curves))
+            points = points[order]
+            values = values[order]
+        repeats = np.ones(len(values))
+        is_repeat = same_curve & (points[1:] == points[:-1])
+        if is_repeat.any():
+            np.subtract.at(uses, np.searchsorted(distinct, points[1:][is_repeat]), 1)
+            firsts = np.flatnonzero(np.append(True, ~is_repeat))
+            repeats = np.diff(firsts, append=len(values)).astype(float)
+            values = np.add.reduceat(values, firsts) / repeats
+            curves = curves[firsts]
+            points = points[firsts]
         counts = np.bincount(curves)
         present = np.flatnonzero(counts)
-        return cls(present, counts[present], distinct, columns, values, repeats)
+        return cls(present, counts[present], distinct, uses, points, values, repeats)
+
+    @cached_property
+    def columns(self) -> Integers:
+        """For each reading, the place of its argument among the distinct points."""
+        return np.asarray(pd.factorize(self.arguments, sort=True)[0])
 
     @property
     def is_table(self) -> bool:
@@ -97,7 +120,7 @@ class Layout:
     @cached_property
     def grid(self) -> Floats | None:
         """The usual points, and the first and last, if they hold nearly all readings."""
-        uses = np.bincount(self.columns)
+        uses = self.uses
         usual = uses >= max(_USUAL * uses.max(), 2)
         usual[[0, -1]] = True
         return self.points[usual] if uses[usual].sum() >= _ON_GRID * uses.sum() else None
@@ -110,23 +133,32 @@ class Layout:
         a well-read curve. Otherwise they are quantiles, as many as such a curve has
         readings, or as the mean needs.
         """
-        grid = self.grid
+        if self.grid is not None and self.follows_grid:
+            nodes = self.grid
+        else:
+            nodes = np.unique(self.quantiles(self._enough_for_mean(self._n_nodes)))
+        return nodes if self.is_table else self._thinned(nodes)
+
+    @property
+    def follows_grid(self) -> bool:
+        """Whether the curves share a grid that is not much finer than a well-read curve."""
+        finest = 2 * max(self._n_nodes, _POOLED_NODES[1])
+        if self.is_table:
+            finest = MOST_TABLE_NODES
+        return self.grid is not None and len(self.grid) <= finest
+
+    @property
+    def _n_nodes(self) -> int:
         pooled = np.clip(round(_POOLED_FACTOR * len(self.values) ** 0.25), *_POOLED_NODES)
         count = max(int(np.quantile(self.counts, _WELL_READ)), int(pooled))
-        count = min(count, MOST_TABLE_NODES if self.is_table else _MOST_NODES)
-        finest = MOST_TABLE_NODES if self.is_table else 2 * max(count, _POOLED_NODES[1])
-        if grid is not None and len(grid) <= finest:
-            nodes = grid
-        else:
-            nodes = np.unique(self._quantiles(self._enough_for_mean(count)))
-        return nodes if self.is_table else self._thinned(nodes)
+        return min(count, MOST_TABLE_NODES if self.is_table else _MOST_NODES)
 
     def sites(self) -> Floats:
         """Return the points at which the readings show a function."""
         if self.is_table:
             return self.points
         count = _SITES_PER_NODE * len(self.nodes)
-        points = self.points if len(self.points) <= count else self._quantiles(count)
+        points = self.points if len(self.points) <= count else self.quantiles(count)
         return self._thinned(np.unique(points))
 
     def _enough_for_mean(self, count: int) -> int:
@@ -141,11 +173,19 @@ class Layout:
             return count
         values = self.values - self.values.mean()
         values /= np.abs(values).max() or 1
-        uses, sums = np.bincount(self.columns), np.bincount(self.columns, values)
+        points = self.points
+        if len(points) <= _MOST_POOLS:
+            columns = self.columns
+        else:
+            step = np.ptp(points) / _MOST_POOLS
+            columns = np.rint((self.arguments - points[0]) / step).astype(np.intp)
+            points = np.linspace(points[0], points[-1], _MOST_POOLS + 1)
+        uses = np.bincount(columns)
+        sums = np.bincount(columns, values)
 
         def criterion(size: int) -> float:
-            knots = np.pad(np.unique(self._quantiles(size)), _CUBIC, "edge")
-            design = BSpline.design_matrix(self.points, knots, _CUBIC)
+            knots = np.pad(np.unique(self.quantiles(size)), _CUBIC, "edge")
+            design = BSpline.design_matrix(points, knots, _CUBIC)
             gram, products = (design.T.multiply(uses) @ design).toarray(), sums @ design
             left = values @ values - products @ np.linalg.lstsq(gram, products)[0]
             return n * math.log(max(left, ROUNDING * n)) + len(gram) * math.log(n)
@@ -157,7 +197,8 @@ class Layout:
 
         If each curve is read once at about 8 o'clock, nothing tells how it moves there.
         """
-        steps = np.delete(np.diff(self.points[self.columns]), self.counts.cumsum()[:-1] - 1)
+        steps = np.delete(np.diff(self.arguments), self.counts.cumsum()[:-1] - 1)
+        steps = steps[:: len(steps) // _MOST_STEPS + 1]
         least = _CLOSEST * np.quantile(steps, _SHORT_STEP) if len(steps) else 0
         kept = [nodes[0]]
         for node in nodes[1:-1]:
@@ -165,7 +206,7 @@ class Layout:
                 kept.append(node)
         return np.append(kept, nodes[-1])
 
-    def _quantiles(self, count: int) -> Floats:
+    def quantiles(self, count: int) -> Floats:
         """Return points that split the readings evenly, from the first to the last."""
-        totals = np.bincount(self.columns).cumsum()
+        totals = self.uses.cumsum()
         return self.points[np.searchsorted(totals, np.linspace(1, totals[-1], count))]

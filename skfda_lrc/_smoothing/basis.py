@@ -67,13 +67,14 @@ def splines_at_nodes(layout: Layout, domain: tuple[float, float]) -> BSplineBasi
     ]
     if layout.is_table and layout.switches:
         turns.append((knots[:-1] + lengths / 2)[~(at_start | at_end)])
-    step = max(np.median(lengths), (domain[1] - domain[0]) / _THIN_PARTS)
     knots = np.unique(np.concatenate([knots, *turns]))
-    return BSplineBasis(domain, knots=_subdivided(knots, layout.points, step).tolist())
+    knots = subdivided(knots, layout.points, np.median(lengths))
+    return BSplineBasis(domain, knots=knots.tolist())
 
 
-def _subdivided(knots: Floats, points: Floats, step: float) -> Floats:
-    """Cut each piece that holds readings into as many parts as it has whole steps."""
+def subdivided(knots: Floats, points: Floats, usual: float) -> Floats:
+    """Cut each long piece that holds readings into parts of about the usual length."""
+    step = max(usual, np.ptp(knots) / _THIN_PARTS)
     n_inside = np.searchsorted(points, knots[1:]) - np.searchsorted(
         points, knots[:-1], side="right"
     )
@@ -112,7 +113,7 @@ def scalar_bases(basis: Basis, readings: Readings) -> list[Basis]:
 
 
 def smoothest_functions(
-    basis: Basis, layout: Layout, *, continue_slope: bool = False
+    basis: Basis, layout: Layout, *, by_steps: bool, continue_slope: bool
 ) -> tuple[Floats, Floats]:
     """Return functions that are orthonormal at the readings, and their frequencies.
 
@@ -120,7 +121,9 @@ def smoothest_functions(
     those that look the same at the readings. That is what keeps a curve calm where nothing
     was read: it runs nearly straight between distant points, and level beyond the last.
     With ``continue_slope``, a grid that stops one step short of an end, as hourly readings
-    do, is continued along its last chord instead.
+    do, is continued along its last chord instead. With ``by_steps``, the frequencies count
+    each interval as one step. That suits a shared grid, which is close where the curves
+    move fast, like short maturities.
 
     Returns:
         Columns of coefficients: the eigenfunctions of the roughness, which on an even
@@ -143,9 +146,7 @@ def smoothest_functions(
         unseen = vectors[:, : len(vectors) - least_rough.shape[1]]
         least_rough = _continued(basis, least_rough, unseen, nodes)
     read = least_rough.T @ read
-    if layout.is_table:
-        # A shared grid is close where the curves move fast, like short maturities, so
-        # each of its intervals counts as one step.
+    if by_steps:
         sites = np.interp(sites, nodes, np.arange(len(nodes)))
     sizes, rotation = scipy.linalg.eigh(_roughness(read, sites), read @ read.T / len(sites))
     frequencies = np.append(0, np.maximum(sizes[1:], ROUNDING * sizes[-1]))

@@ -27,7 +27,7 @@ def full_curve(layout: Layout) -> Floats:
     if len(layout.points) > 2 * layout.counts[best] or layout.grid is None:
         return layout.nodes
     end = layout.counts[: best + 1].sum()
-    own = layout.points[layout.columns[end - layout.counts[best] : end]]
+    own = layout.arguments[end - layout.counts[best] : end]
     # Leap years and others have a grid each, so the two together are no curve's.
     return np.union1d(own, layout.grid) if is_coarse(layout.grid) else own
 
@@ -55,7 +55,7 @@ def _cover(readings: Readings, layout: Layout, full: Floats) -> Floats:
     figures = np.tile([[0.0], [0.0], [high - low]], readings.n_curves)
     if not len(layout.curves):
         return figures
-    points, ends = layout.points[layout.columns], layout.counts.cumsum()
+    points, ends = layout.arguments, layout.counts.cumsum()
     starts = ends - layout.counts
     nearest = np.searchsorted((full[1:] + full[:-1]) / 2, points)
     new, steps = np.diff(nearest, prepend=0) > 0, np.diff(points, prepend=0)

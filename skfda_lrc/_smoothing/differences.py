@@ -86,7 +86,7 @@ def _false_share(
     owners = np.repeat(layout.curves, layout.counts) - lag
     is_later = np.isin(owners, earlier)
     pairs = np.searchsorted(earlier, owners[is_later])
-    later_points = layout.points[layout.columns[is_later]]
+    later_points = layout.arguments[is_later]
     values = np.sum(basis_values(fit.basis, later_points).T * before[pairs], axis=1)
     read_again = fit.smooth(Layout.of(pairs, later_points, values), float)
     changes = basis_values(fit.basis, points, (after - before).T)

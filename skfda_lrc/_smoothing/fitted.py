@@ -16,15 +16,15 @@ from .._input.readings import Readings
 from .._math.sums.threads import single_threaded
 from .._storage import Stored
 from ..exceptions import MissingDataWarning
-from .basis import even_splines, scalar_bases, splines_at_nodes
+from .basis import even_splines, scalar_bases
 from .bounds import limit_overshoot
 from .coverage import check_fits, check_readable, describe_span, full_curve, whole_curves
 from .learned import LearnedFit
 from .penalized import PenalizedFit
 from .thin import find_stretches, warn_of_stretches
 
-#: About how often a fit goes through the curves, for its progress bar.
-_LEARNED_PASSES, _PENALIZED_PASSES = 20, 2
+#: How often a fixed penalty's fit goes through the curves. A learned fit reports its share.
+_PENALIZED_PASSES = 2
 #: Convention. New curves whose domain is under a quarter of the basis' draw a warning.
 _LEAST_DOMAIN_SHARE = 0.25
 
@@ -55,24 +55,19 @@ class FittedSmoother(Stored):
         layouts = readings.layouts
         check_readable(layouts)
         learns = parameter == "auto" and all(len(layout.curves) > 1 for layout in layouts)
-        if basis is None and learns:
-            bases: list[Basis] = [splines_at_nodes(x, readings.domain) for x in layouts]
-        else:
-            bases = scalar_bases(
-                even_splines(readings) if basis is None else basis, readings
-            )
+        bases = scalar_bases(even_splines(readings) if basis is None else basis, readings)
         check_fits(readings, bases)
         domain = bases[0].domain_range[0]
         stretches = [find_stretches(layout, domain) for layout in layouts]
         warn_of_stretches(layouts, stretches, domain, readings.names)
         penalty = None if isinstance(parameter, str) else parameter
-        passes = len(layouts) * (_LEARNED_PASSES if learns else _PENALIZED_PASSES)
+        passes = len(layouts) * (1 if learns else _PENALIZED_PASSES)
         with (
             single_threaded(),
             working("Fitting the smoother", passes, progress) as advance,
         ):
             fits: list[LearnedFit | PenalizedFit] = [
-                LearnedFit.learn(own, layout, advance, own_basis=basis is None)
+                LearnedFit.learn(None if basis is None else own, layout, domain, advance)
                 if learns
                 else PenalizedFit.learn(own, layout, penalty, advance)
                 for own, layout in zip(bases, layouts, strict=True)

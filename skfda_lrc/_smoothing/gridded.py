@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._common import Advance, Flags, Floats, Integers
-from .model import Expectations, MixedModel, invert_triangle
+from .model import Expectations, MixedModel, invert_triangle, part_of
 
 _BATCH_CELLS = 2**20
 _FEWEST_IN_BATCH = 16
@@ -51,7 +51,8 @@ class GriddedObservations:
     def __init__(self, values: Floats, design: Floats, advance: Advance) -> None:
         self.values, self.design, self.advance = values, design, advance
         self.absent = np.isnan(values)
-        self.n_curves, self.size = len(values), design.shape[1]
+        self.n_curves = len(values)
+        self.size: int = design.shape[1]
         self.n_readings = values.size - int(np.count_nonzero(self.absent))
         self.cost = len(design) ** 2
         self._holes = np.flatnonzero(self.absent)
@@ -59,7 +60,8 @@ class GriddedObservations:
 
     def select(self, chosen: Flags) -> GriddedObservations:
         """Return the flagged curves."""
-        return GriddedObservations(self.values[chosen], self.design, self.advance)
+        advance = part_of(self.advance, chosen)
+        return GriddedObservations(self.values[chosen], self.design, advance)
 
     def expect(self, model: MixedModel) -> Expectations:
         """Return the sums that an update of the model needs."""
@@ -80,6 +82,18 @@ class GriddedObservations:
         precision, gain = self._invert(model)
         filled, uncertainty = self._fill(model, precision)
         return filled @ gain, self._resolution(model, gain, uncertainty)
+
+    def scores(self, model: MixedModel) -> Floats:
+        """Return s_t alone, which needs no inverse for each row."""
+        precision, gain = self._invert(model)
+        filled = np.nan_to_num(self.values - self.design @ model.mean)
+        pulls = filled @ precision
+        for gaps in self._gaps:
+            columns = gaps.patterns[gaps.which]
+            blocks = precision.take(gaps.cells(len(precision)))[gaps.which]
+            own = pulls[gaps.rows, columns, np.newaxis]
+            filled[gaps.rows, columns] = -np.linalg.solve(blocks, own)[..., 0]
+        return filled @ gain
 
     def resolved(self, model: MixedModel, directions: Floats) -> Floats:
         """Return f' R_t f, with a row for each curve and a column for each column f."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -10,26 +11,35 @@ import numpy as np
 import scipy.linalg
 from skfda.representation.basis import Basis, BSplineBasis
 
-from .._common import SLACK, SQRT_TINY, Advance, Floats
-from .._functional.cardinal import CardinalSplineBasis, SplineBasis
+from .._common import SLACK, SQRT_TINY, Advance, Floats, Interval
+from .._functional.cardinal import CardinalSplineBasis, SplineBasis, as_spline
 from .._functional.quadrature import basis_values
 from .._input.layout import Layout
 from .._storage import Stored
-from .basis import mesh, smoothest_functions
+from .basis import mesh, smoothest_functions, splines_at_nodes
+from .binned import Bins, Cells, local_noise
 from .gridded import GriddedObservations
 from .likelihood import keep_persistent, maximise
-from .model import Design, MixedModel, Observations, subsample
+from .model import Design, MixedModel, Observations, subsample, subsample_size
 from .penalized import total_penalty
-from .prior import fit_to_scattered, fit_to_table
+from .prior import fit_to_scattered, fit_to_table, rough_mean
 from .scattered import ScatteredObservations
 
 #: Numerical. The multiplications that one pass may take before a subsample stands for the
 #: series: for the prior, which has five parameters; for a table; for scattered readings.
-_PRIOR_WORK, _TABLE_WORK, _WORK = 1e7, 1e8, 5e8
+_PRIOR_WORK, _TABLE_WORK, _WORK = 1e7, 1e8, 5e7
 #: Numerical. The prior's subsample has at least 8 curves, and a table's at least 3 K.
 _FEWEST_FOR_PRIOR, _CURVES_PER_COEFFICIENT = 8, 3
-#: The progress bar counts 10 passes for the prior as one.
-_PRIOR_PASSES = 10
+#: Numerical. The rounds that find the mean of binned readings.
+_MEAN_ROUNDS = 3
+#: For the progress bar: the usual passes for the prior of scattered readings and of a
+#: table, and then through the subsample and through all curves.
+_PRIOR_PASSES = 20
+_TABLE_PRIOR_PASSES = 1
+_PART_PASSES = 5
+_WHOLE_PASSES = 1
+#: Binned readings take about two more, for their empty cells and their corrections.
+_BINNED_PASSES = 2
 
 
 @dataclass(frozen=True)
@@ -43,6 +53,7 @@ class LearnedFit(Stored):
         offset: The coefficients of that constant.
         scale: The readings' standard deviation about it.
         model: The mean, covariance and noise.
+        bins: The bins in which dense scattered readings are averaged, if they are.
     """
 
     basis: Basis
@@ -51,25 +62,38 @@ class LearnedFit(Stored):
     offset: Floats
     scale: float
     model: MixedModel
+    bins: Bins | None = None
 
     @classmethod
     def learn(
-        cls, basis: Basis, layout: Layout, advance: Advance, *, own_basis: bool = False
+        cls, basis: Basis | None, layout: Layout, domain: Interval, advance: Advance
     ) -> LearnedFit:
-        """Fit the model. The smoother's own basis is cut down to what the model uses."""
-        one = _constant(basis, layout.nodes)
+        """Fit the model. Without a basis, it gets splines that span just what it uses."""
+        own_basis = basis is None
+        bins = Bins.choose(layout) if own_basis else None
+        pattern = layout if bins is None else bins.as_layout()
+        if basis is None:
+            basis = splines_at_nodes(pattern, domain)
+        one = _constant(basis, pattern.nodes)
         level = float(layout.values.mean()) if one.any() else 0.0
         peak = float(np.abs(layout.values - level).max()) or 1.0  # Against overflow.
         scale = peak * math.sqrt(np.mean(((layout.values - level) / peak) ** 2)) or 1.0
         functions, frequencies = smoothest_functions(
-            basis, layout, continue_slope=own_basis
+            basis, pattern, by_steps=layout.is_table, continue_slope=own_basis
         )
         if own_basis and functions.shape[1] < basis.n_basis:
-            basis, functions = _cardinal(basis, functions, layout)
+            basis, functions = _cardinal(basis, functions, pattern)
             one = np.ones(basis.n_basis)
-        design, values = partial(_design, basis, functions), (layout.values - level) / scale
-        model = _fit_model(_observations(layout, values, design, advance), frequencies)
-        return cls(basis, functions, level, level * one, scale, model)
+        values = (layout.values - level) / scale
+        if bins is None:
+            design = partial(_design, basis, functions)
+            model = _fit_exact(layout, values, design, frequencies, advance)
+        else:
+            derivatives = _derivatives(basis, functions, bins)
+            cells = Cells.of(bins, layout, values)
+            noise = local_noise(layout, values)
+            model = _fit_binned(cells, noise, derivatives, frequencies, advance)
+        return cls(basis, functions, level, level * one, scale, model, bins)
 
     @property
     def mean(self) -> Floats:
@@ -102,29 +126,91 @@ class LearnedFit(Stored):
     def observations(self, layout: Layout, advance: Advance) -> Observations:
         """Return the scaled readings, ready for the model."""
         values = (layout.values - self.level) / self.scale
+        if self.bins is not None:
+            cells = Cells.of(self.bins, layout, values)
+            if self.bins.suit(cells):
+                derivatives = _derivatives(self.basis, self.functions, self.bins)
+                return cells.observations(derivatives, self.model, advance)
         design = partial(_design, self.basis, self.functions)
         return _observations(layout, values, design, advance)
 
 
-def _fit_model(
-    readings: GriddedObservations | ScatteredObservations, frequencies: Floats
+def _fit_exact(
+    layout: Layout, values: Floats, design: Design, frequencies: Floats, advance: Advance
 ) -> MixedModel:
     """Return the model of readings with variance 1, for functions of these frequencies."""
+    # The function is first called once the number of passes is known.
+    readings = _observations(layout, values, design, lambda share: advance(share / passes))
     if isinstance(readings, GriddedObservations):
-        part = subsample(readings, _TABLE_WORK, _CURVES_PER_COEFFICIENT * readings.size)
-        model = maximise(readings, part, fit_to_table(readings, frequencies))
+        passes = _table_passes(readings)
+        model = _fit_table(readings, fit_to_table(readings, frequencies))
         return keep_persistent(readings, model)
     few = subsample(readings, _PRIOR_WORK, _FEWEST_FOR_PRIOR)
-    few = replace(few, advance=lambda share: readings.advance(share / _PRIOR_PASSES))
-    prior = fit_to_scattered(few, frequencies)
-    return maximise(readings, subsample(readings, _WORK, readings.size), prior)
+    part = subsample(readings, _WORK, readings.size)
+    passes = _PRIOR_PASSES * few.n_curves / readings.n_curves + _passes(
+        readings, part.n_curves
+    )
+    return maximise(readings, part, fit_to_scattered(few, frequencies))
+
+
+def _fit_binned(
+    cells: Cells,
+    noise: float,
+    derivatives: Sequence[Floats],
+    frequencies: Floats,
+    advance: Advance,
+) -> MixedModel:
+    """Do the same for binned readings, with at least this variance of noise."""
+    # Where the mean is steep, the correction changes it, so it is found in rounds.
+    values = cells.values
+    for _ in range(_MEAN_ROUNDS):
+        mean = rough_mean(values) @ derivatives[0] / len(derivatives[0])
+        values = cells.moved(derivatives, mean)
+    table = GriddedObservations(
+        values, derivatives[0], lambda share: advance(share / passes)
+    )
+    passes = _table_passes(table) + _BINNED_PASSES
+    # A table alone can hardly tell noise from fine detail, but neighbouring readings can.
+    per_cell = float(np.median(cells.bins.weights))
+    prior = fit_to_table(table, frequencies, noise / per_cell)
+    prior = replace(prior, noise=prior.noise * per_cell)
+    return _fit_table(cells.observations(derivatives, prior, table.advance), prior, noise)
+
+
+def _fit_table(
+    table: Observations, prior: MixedModel, least_noise: float = 0.0
+) -> MixedModel:
+    part = subsample(table, _TABLE_WORK, _CURVES_PER_COEFFICIENT * table.size)
+    return maximise(table, part, prior, least_noise)
+
+
+def _table_passes(table: Observations) -> float:
+    fewest = _CURVES_PER_COEFFICIENT * table.size
+    return _TABLE_PRIOR_PASSES + _passes(table, subsample_size(table, _TABLE_WORK, fewest))
+
+
+def _passes(readings: Observations, n_in_part: float) -> float:
+    """Return about how many passes through all curves the search for the maximum takes."""
+    fraction = n_in_part / readings.n_curves
+    return _PART_PASSES * fraction + _WHOLE_PASSES * (fraction < 1)
+
+
+def _derivatives(basis: Basis, functions: Floats, bins: Bins) -> list[Floats]:
+    """Return bins x functions values of splines, and of their first two derivatives."""
+    assert isinstance(basis, SplineBasis)
+    spline = as_spline(basis, functions)
+    # The second derivative has a corner at the centre, a knot. What a bin of width w
+    # averages is its value at w / 8 from there, and w^2 is 12 times the bin's spread.
+    shifts = np.sqrt(12 * bins.spreads) / 8
+    curvatures = (spline(bins.centres - shifts, 2) + spline(bins.centres + shifts, 2)) / 2
+    return [spline(bins.centres), spline(bins.centres, 1), curvatures]
 
 
 def _observations(
     layout: Layout, values: Floats, design: Design, advance: Advance
 ) -> GriddedObservations | ScatteredObservations:
     if not layout.is_table:
-        points, size = layout.points[layout.columns], design(layout.points[:1]).size
+        points, size = layout.arguments, design(layout.points[:1]).size
         return ScatteredObservations(design, size, layout.counts, points, values, advance)
     table = np.full((len(layout.curves), len(layout.points)), np.nan)
     starts = np.arange(0, table.size, len(layout.points))

@@ -42,19 +42,21 @@ _MOST_ROUNDS = 50
 _MEAN_TOLERANCE = 1e-3
 
 
-def maximise(readings: Observations, part: Observations, prior: MixedModel) -> MixedModel:
+def maximise(
+    readings: Observations, part: Observations, prior: MixedModel, least_noise: float = 0.0
+) -> MixedModel:
     """Find the maximum for a part of the curves, and from there that for all."""
     model = _with_outstanding(prior, part.expect(prior), part.n_curves)
     stationary = prior
     for _ in range(_MOST_STEPS):
-        model, gain = _update(model, part, prior)
+        model, gain = _update(model, part, prior, least_noise)
         prior = _rescaled(stationary, model)
         if gain < _TOLERANCE:
             break
     # From so near, one step takes in nearly all that the other curves add, unless they
     # differ from the subsample by more than twice its sampling error.
     for _ in range(_MOST_STEPS if part.n_curves < readings.n_curves else 0):
-        model, gain = _update(model, readings, prior)
+        model, gain = _update(model, readings, prior, least_noise)
         if gain < 2 * readings.n_curves / part.n_curves:
             break
     return model
@@ -78,7 +80,7 @@ def _with_outstanding(prior: MixedModel, sums: Expectations, n_curves: int) -> M
 
 
 def _update(
-    model: MixedModel, readings: Observations, prior: MixedModel
+    model: MixedModel, readings: Observations, prior: MixedModel, least_noise: float
 ) -> tuple[MixedModel, float]:
     """Return a better model, and about how much deviance it saves for each parameter.
 
@@ -98,7 +100,7 @@ def _update(
         factor=_triangle(model.factor @ multiplier),
     )
     freedom = max(readings.n_readings - np.trace(sums.resolution), UNRESOLVED)
-    noise = max(sums.squares / freedom, updated.noise_floor)
+    noise = max(sums.squares / freedom, updated.noise_floor, least_noise)
     gain += float(step @ moved) + freedom * math.log(noise / model.noise) ** 2
     return replace(updated, noise=noise), gain / (n_parameters + readings.size)
 

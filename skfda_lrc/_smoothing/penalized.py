@@ -80,9 +80,7 @@ class PenalizedFit(Stored):
         """Yield curves, their designs and their readings less the mean, both weighted."""
         columns = np.column_stack([self.axes.T, self.mean])
         for curves, cells in equal_counts(layout.counts, len(self.axes)):
-            values = basis_values(
-                self.basis, layout.points[layout.columns[cells]].ravel(), columns
-            )
+            values = basis_values(self.basis, layout.arguments[cells].ravel(), columns)
             values, weights = (
                 values.T.reshape(*cells.shape, -1),
                 np.sqrt(layout.repeats[cells]),

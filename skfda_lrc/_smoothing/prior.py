@@ -38,10 +38,12 @@ _SETTLED = 4
 _SEARCH_OPTIONS = {"ftol": 1e-7, "gtol": 1e-4, "maxfun": 100}
 
 
-def fit_to_table(table: GriddedObservations, frequencies: Floats) -> MixedModel:
+def fit_to_table(
+    table: GriddedObservations, frequencies: Floats, least_noise: float = 0.0
+) -> MixedModel:
     """Fit by Whittle's likelihood to the filled-in table, whose design is orthogonal."""
     n_curves, n_points = table.values.shape
-    profile = _rough_mean(table)
+    profile = rough_mean(table.values)
     projector = table.design / n_points
     mean, filled = profile @ projector, _interpolated(table.values - profile, table.absent)
     uncertainty = np.zeros((n_points, n_points))
@@ -57,7 +59,8 @@ def fit_to_table(table: GriddedObservations, frequencies: Floats) -> MixedModel:
         outside = max(total - variances.sum(), 0) + np.mean(misfit**2)
         deviance = _whittle(np.maximum(variances, 0), outside, n_points)
         mean = mean + shift @ projector
-        model = _maximise(deviance, frequencies, mean, total + outside + NO_VARIANCE)
+        unit = total + outside + NO_VARIANCE
+        model = _maximise(deviance, frequencies, mean, unit, least_noise)
         if left:
             (filled, uncertainty), profile = table.complete(model), np.zeros(n_points)
     return model
@@ -89,14 +92,14 @@ def fit_to_scattered(readings: ScatteredObservations, frequencies: Floats) -> Mi
     return _maximise(deviance, frequencies, model.mean, unit)
 
 
-def _rough_mean(table: GriddedObservations) -> Floats:
+def rough_mean(table: Floats) -> Floats:
     """Add up the mean steps between columns.
 
     Under a trend, a column that was read in some years only has a mean of its own, but
     the right step from its neighbour.
     """
-    present = ~table.absent
-    values = np.where(present, table.values, 0)
+    present = ~np.isnan(table)
+    values = np.where(present, table, 0)
     means = values.sum(axis=0) / present.sum(axis=0)
     both = present[:, 1:] & present[:, :-1]
     pairs = both.sum(axis=0)
@@ -154,7 +157,11 @@ def _model(x: Floats, frequencies: Floats, mean: Floats, unit: float) -> MixedMo
 
 
 def _maximise(
-    deviance: _Deviance, frequencies: Floats, mean: Floats, unit: float
+    deviance: _Deviance,
+    frequencies: Floats,
+    mean: Floats,
+    unit: float,
+    least_noise: float = 0.0,
 ) -> MixedModel:
     def objective(x: Floats) -> tuple[float, Floats]:
         variances, chain = _spectrum(x, frequencies)
@@ -166,6 +173,8 @@ def _maximise(
         slopes = slopes + shared * VARIANCE_FLOOR * variances
         return value, np.append(chain @ slopes, shared * noise)
 
-    best = minimize(objective, _START, jac=True, bounds=_BOUNDS, options=_SEARCH_OPTIONS)
+    lowest = math.log(np.clip(least_noise / unit, VARIANCE_FLOOR, 1))
+    bounds = [*_BOUNDS[:-1], (lowest, _BOUNDS[-1][1])]
+    best = minimize(objective, _START, jac=True, bounds=bounds, options=_SEARCH_OPTIONS)
     model = _model(best.x, frequencies, mean, unit)
     return replace(model, noise=model.noise + model.noise_floor)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from .._common import Advance, Flags, Floats, Integers
-from .model import Design, Expectations, MixedModel
+from .model import Design, Expectations, MixedModel, part_of
 
 _BATCH_CELLS = 2**17
 #: With fewer readings in a curve, one call for a whole batch beats a loop over its curves.
@@ -80,7 +80,8 @@ class ScatteredObservations:
         read = np.repeat(chosen, self.counts)
         counts, points, values = self.counts[chosen], self.points[read], self.values[read]
         part = replace(self, counts=counts, points=points, values=values)
-        return replace(part, stored=list(part._batches()))
+        advance = part_of(self.advance, chosen)
+        return replace(part, advance=advance, stored=list(part._batches()))
 
     def expect(self, model: MixedModel) -> Expectations:
         """Return the sums that an update of the model needs."""
@@ -161,8 +162,9 @@ def _whiten(loadings: Floats, errors: Floats) -> tuple[Floats, Floats, Floats, F
     covariances = loadings @ loadings.mT.copy()
     covariances += np.eye(count)
     if count < _FEW_READINGS:
-        triangles = np.linalg.cholesky(covariances)
-        inverses, pivots = np.linalg.inv(triangles), np.diagonal(triangles, 0, 1, 2)
+        triangles = np.asarray(np.linalg.cholesky(covariances), dtype=float)
+        pivots = np.diagonal(triangles, 0, 1, 2)
+        inverses = _inverse_triangles(triangles)
         innovations = errors[:, np.newaxis] @ inverses.mT
         return (
             inverses @ loadings,
@@ -179,6 +181,16 @@ def _whiten(loadings: Floats, errors: Floats) -> tuple[Floats, Floats, Floats, F
         errors[t] = blas.dtrsv(triangle, errors[t], lower=1)
         residuals[t] = blas.dtrsv(triangle, errors[t], lower=1, trans=1)
     return loadings, errors, residuals, np.diagonal(covariances, 0, 1, 2)
+
+
+def _inverse_triangles(triangles: Floats) -> Floats:
+    """Invert a stack of small lower triangles by forward substitution, all at once."""
+    inverses = np.zeros_like(triangles)
+    for i in range(triangles.shape[1]):
+        row = -np.einsum("nj,njk->nk", triangles[:, i, :i], inverses[:, :i])
+        row[:, i] = 1
+        inverses[:, i] = row / triangles[:, i, i, np.newaxis]
+    return inverses
 
 
 def _compressed(design: Floats, values: Floats) -> Floats:

@@ -73,7 +73,7 @@ class _Arguments:
     @classmethod
     def of(cls, layout: Layout, domain: Interval) -> _Arguments:
         curves = np.repeat(layout.curves, layout.counts)
-        return cls(curves, layout.points[layout.columns], domain)
+        return cls(curves, layout.arguments, domain)
 
     def cropped(self, domain: Interval) -> _Arguments:
         kept = (domain[0] <= self.points) & (self.points <= domain[1])
@@ -110,11 +110,10 @@ class _Arguments:
         low, high = self.domain
         width = _WINDOW * (high - low)
         ends = counts.cumsum()
-        lefts = np.insert(self.points, ends - counts, -np.inf)
-        rights = np.insert(self.points, ends, np.inf)
-        wide = rights - lefts >= width
-        lefts = np.sort(lefts[wide])
-        rights = np.sort(rights[wide])
+        wide = np.setdiff1d(np.flatnonzero(np.diff(self.points) >= width), ends - 1)
+        beyond = np.full(len(counts), np.inf)
+        lefts = np.sort(np.r_[self.points[wide], self.points[ends - 1], -beyond])
+        rights = np.sort(np.r_[self.points[wide + 1], self.points[ends - counts], beyond])
         # Windows that overlap by half make sure that one holds each point of a grid.
         regular = low + width * np.arange(0, 1 / _WINDOW, 0.5)
         from_left = np.unique(np.append(lefts, regular))

@@ -8,7 +8,6 @@ import sys
 import warnings
 
 import numpy as np
-import pandas as pd
 from joblib import Parallel, delayed
 from measure import far, peak_bytes, report, seconds
 from oracles import relative_error
@@ -70,16 +69,8 @@ def speed():
         growth(frequency, corrected, series, record(frequency, 36_520))
     small, large = (far_readings(n, (2, 5))[0] for n in (10_000, 100_000))
     growth("2-5 scattered points", QUIET.fit_transform, small, large)
-    drifting = record("5min", 365)
-    delays = np.random.default_rng(0).integers(0, 20, len(drifting))
-    drifting.index += pd.to_timedelta(delays, unit="s")
     dense = far_readings(2000, (50, 50))[0]
-    for what, raw in (
-        ("100,000 curves of 2-5 scattered points", large),
-        ("2,000 curves of 50 scattered points", dense),
-        ("a year at 5min, with stamps up to 20 s late", curves_from_series(drifting)),
-    ):
-        report(f"{what}, seconds", seconds(QUIET.fit_transform, raw))
+    report("100,000 curves of 2-5 points, seconds", seconds(QUIET.fit_transform, large))
     basis = BSplineBasis((0, 1), n_basis=15)
     ours = seconds(CurveSmoother(basis, "gcv").fit_transform, dense)
     report("those 2,000 curves with GCV and K = 15, seconds", ours)

@@ -65,9 +65,8 @@ def group_readings(
     if empty == "drop":
         labels = [label for label, count in zip(labels, counts, strict=True) if count]
         counts = counts[counts > 0]
-    steps = np.diff(places)
-    if (steps < 0).any() or ((steps == 0) & (np.diff(points) < 0)).any():
-        rows = np.lexsort((points, places))
+    if not _in_order(places, points):
+        rows = _sorting_order(places, points)
         places, points, values = places[rows], points[rows], values[rows]
     # scikit-fda's own table reader sorts labels as text, which scrambles time.
     curves = _Sorted(
@@ -82,6 +81,18 @@ def group_readings(
     curves.__class__ = FDataIrregular
     _check_repeats(curves, places)
     return curves
+
+
+def _in_order(places: Integers, points: Floats) -> bool:
+    falls = (places[1:] == places[:-1]) & (points[1:] < points[:-1])
+    return not (falls.any() or (places[1:] < places[:-1]).any())
+
+
+def _sorting_order(places: Integers, points: Floats) -> Integers:
+    """Sort by curve and point. One key is far faster than two, but ties need both."""
+    keys = places + (points - points.min()) / (2 * np.ptp(points) or 1)
+    rows = np.argsort(keys)
+    return rows if np.diff(keys[rows]).all() else np.lexsort((points, places))
 
 
 def _check_domain(domain_range: Any) -> Interval:

@@ -151,10 +151,10 @@ def _labels(frame: pd.DataFrame, curve: Hashable | list[Hashable]) -> pd.Series:
 
 
 def _read_arguments(column: pd.Series, name: Hashable) -> Floats:
-    codes, distinct = pd.factorize(column)
     if column.dtype.kind in "iuf":
-        numbers = np.asarray(distinct, dtype=float)
+        numbers = column.to_numpy(dtype=float)
     else:
+        codes, distinct = pd.factorize(column)
         positions = read_positions(list(distinct))
         if positions is None or positions.unlike.any():
             cell = distinct[0 if positions is None else int(positions.unlike.argmax())]
@@ -164,14 +164,14 @@ def _read_arguments(column: pd.Series, name: Hashable) -> Floats:
                 f"frame[frame[{name!r}] != {cell!r}], convert the column (decimal=',' "
                 "reads decimal commas), or use curves_from_series for full time stamps."
             )
-        numbers = positions.numbers
-    if are_clock_digits(np.unique(numbers)):
+        numbers = positions.numbers[codes]
+    if np.array_equal(numbers, np.rint(numbers)) and are_clock_digits(np.unique(numbers)):
         warn(
             f"Column {name!r} looks like clock times without a colon, and was read as "
             "plain numbers. For hours, convert each t to t // 100 + t % 100 / 60.",
             LabelWarning,
         )
-    return np.asarray(numbers[codes])
+    return np.asarray(numbers)
 
 
 def _check_no_wrap(places: Integers, points: Floats, name: Hashable) -> None:
