@@ -80,7 +80,7 @@ def _with_outstanding(prior: MixedModel, sums: Expectations, n_curves: int) -> M
 
 
 def _update(
-    model: MixedModel, readings: Observations, prior: MixedModel, least_noise: float
+    model: MixedModel, readings: Observations, prior: MixedModel, least_noise: float = 0.0
 ) -> tuple[MixedModel, float]:
     """Return a better model, and about how much deviance it saves for each parameter.
 
