@@ -100,6 +100,14 @@ class Layout:
         present = np.flatnonzero(counts)
         return cls(present, counts[present], distinct, uses, points, values, repeats)
 
+    def take(self, places: Integers) -> Layout:
+        """Return the layout of the curves at some increasing places."""
+        counts = self.counts[places]
+        shifts = self.counts.cumsum()[places] - counts.cumsum()
+        rows = np.arange(counts.sum()) + np.repeat(shifts, counts)
+        curves = np.repeat(self.curves[places], counts)
+        return Layout.of(curves, self.arguments[rows], self.values[rows])
+
     @cached_property
     def columns(self) -> Integers:
         """For each reading, the place of its argument among the distinct points."""

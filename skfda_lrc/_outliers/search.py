@@ -24,10 +24,13 @@ from .rules import (
 from .selection import (
     SelectedRows,
     Selection,
+    checked_points,
     checked_values,
     column_medians,
     select_readings,
 )
+
+_NO_CODES = np.empty(0)
 
 
 @dataclass(frozen=True)
@@ -56,24 +59,29 @@ def in_readings(readings: Readings, threshold: float = 1) -> list[Wild]:
         return Wild(limits, readings.curves[flags], readings.points[flags], values[flags])
 
     return [
-        _search(select_readings(readings, i), partial(collect, i), threshold)
+        _search(partial(select_readings, readings, i), partial(collect, i), threshold)
         for i in range(readings.values.shape[1])
     ]
 
 
 def in_curves(data: Coefficients, threshold: float = 1) -> list[Wild]:
     """Return each coordinate's wild values, for curves on a grid or in a basis."""
-    found = []
-    for i in range(data.space.n_coordinates):
-        selected = SelectedRows.of(data, i)
-        collect = partial(_collect_from_rows, data, selected.points, i)
-        found.append(_search(selected.as_readings(), collect, threshold))
-    return found
+
+    def select(coordinate: int, codes: Floats) -> Selection:
+        return SelectedRows.of(data, coordinate, codes).as_readings()
+
+    return [
+        _search(partial(select, i), partial(_collect_from_rows, data, i), threshold)
+        for i in range(data.space.n_coordinates)
+    ]
 
 
 def is_clean(data: Coefficients) -> bool:
     """Prove cheaply that ``in_curves`` would find nothing. False leaves the matter open."""
-    return all(_is_clean(SelectedRows.of(data, i)) for i in range(data.space.n_coordinates))
+    return all(
+        _is_clean(SelectedRows.of(data, i, _NO_CODES))
+        for i in range(data.space.n_coordinates)
+    )
 
 
 def limits_of(readings: Readings) -> list[Limits]:
@@ -88,10 +96,20 @@ def flag_readings(readings: Readings, limits: Sequence[Limits]) -> Flags:
 
 
 def _search(
-    selection: Selection, collect: Callable[[Limits], Wild], threshold: float
+    select: Callable[[Floats], Selection],
+    collect: Callable[[Limits], Wild],
+    threshold: float,
 ) -> Wild:
     """Learn limits from a selection, and go through the series if any reading is beyond."""
+    selection = select(_NO_CODES)
     limits, is_exceeded = Limits.learn(selection, threshold)
+    if len(codes := limits.codes) and selection.weight > 1:
+        # Curves with a common code may have crowded out those with a rarer one.
+        selection = select(codes)
+        limits, _ = Limits.learn(
+            selection.take(~np.isin(selection.values, codes)), threshold
+        )
+        limits = replace(limits, codes=np.append(codes, limits.codes))
     if not is_exceeded:
         return Wild(limits, np.empty(0, np.intp), np.empty(0), np.empty(0))
     wild = collect(limits)
@@ -118,9 +136,8 @@ def _is_clean(selected: SelectedRows) -> bool:
     return not may_have_isolated(sizes, selected.weight * table.size)
 
 
-def _collect_from_rows(
-    data: Coefficients, points: Floats, coordinate: int, limits: Limits
-) -> Wild:
+def _collect_from_rows(data: Coefficients, coordinate: int, limits: Limits) -> Wild:
+    points = checked_points(data.space)
     parts = []
     length = block_length(len(points))
     for start in range(0, len(data.rows), length):

@@ -67,8 +67,8 @@ class Selection:
         )
 
 
-def select_readings(readings: Readings, coordinate: int) -> Selection:
-    """Select from readings at any points."""
+def select_readings(readings: Readings, coordinate: int, codes: Floats) -> Selection:
+    """Select from readings at any points. Known codes make no curve extreme."""
     curves, points, values = coordinate_of(readings, coordinate)
     n = readings.n_curves
     counts = np.bincount(curves, minlength=n)
@@ -80,7 +80,7 @@ def select_readings(readings: Readings, coordinate: int) -> Selection:
     usual = np.interp(points, *point_medians(points[typical], values[typical]))
     starts = (counts.cumsum() - counts)[counts > 0]
     peaks = np.zeros(n)
-    peaks[counts > 0] = np.maximum.reduceat(np.abs(values - usual), starts)
+    peaks[counts > 0] = np.fmax.reduceat(np.abs(_without(values, codes) - usual), starts)
     chosen = in_sample.copy()
     chosen[_largest(peaks)] = True
     everything = Selection(curves, points, values, typical, n / chosen.sum())
@@ -104,8 +104,8 @@ class SelectedRows:
     weight: float
 
     @classmethod
-    def of(cls, data: Coefficients, coordinate: int) -> SelectedRows:
-        """Select from rows of coefficients."""
+    def of(cls, data: Coefficients, coordinate: int, codes: Floats) -> SelectedRows:
+        """Select from rows of coefficients. Known codes make no curve extreme."""
         space = data.space
         rows = data.rows
         columns = np.flatnonzero(space.coordinate_of_each() == coordinate)
@@ -117,7 +117,7 @@ class SelectedRows:
             chosen = in_sample.copy()
             own = rows[:, columns[0] : columns[-1] + 1] if len(columns) else rows
             usual = column_medians(np.sort(_finite(own[sample]), axis=0))
-            chosen[_extreme_rows(own, usual)] = True
+            chosen[_extreme_rows(own, usual, codes)] = True
             rows = rows[chosen]
             typical = in_sample[chosen]
         points = checked_points(space)
@@ -182,6 +182,10 @@ def column_medians(ordered: Floats) -> Floats:
     return np.asarray(ordered[counts // 2, np.arange(len(counts))])
 
 
+def _without(values: Rows, codes: Floats) -> Rows:
+    return np.where(np.isin(values, codes), np.nan, values) if len(codes) else values
+
+
 def _finite(rows: Rows) -> Floats:
     finite = np.isfinite(rows)
     return np.asarray(rows if finite.all() else np.where(finite, rows, np.nan), dtype=float)
@@ -207,15 +211,15 @@ def _largest(peaks: Floats) -> Integers:
     return np.argpartition(-peaks, count - 1)[:count]
 
 
-def _extreme_rows(rows: Rows, usual: Floats) -> Integers:
+def _extreme_rows(rows: Rows, usual: Floats, codes: Floats) -> Integers:
     """Return the rows that go furthest from the usual values of their columns."""
 
     def peaks(block: Rows) -> Floats:
-        sizes = block - usual
+        sizes = _without(block, codes) - usual
         return np.asarray(np.fmax.reduce(np.abs(sizes, out=sizes), axis=-1))
 
     def group_peaks(block: Rows) -> Floats:
-        folded = block.reshape(-1, group, abreast, rows.shape[1])
+        folded = _without(block, codes).reshape(-1, group, abreast, rows.shape[1])
         highest = np.fmax.reduce(folded, axis=1)
         lowest = np.fmin.reduce(folded, axis=1)
         return np.fmax(peaks(highest), peaks(lowest)).ravel()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 import scipy.linalg
+from scipy.interpolate import lagrange
 from skfda.representation.basis import Basis, BSplineBasis, VectorValuedBasis
 
 from .._common import ROUNDING, TINY, Floats
@@ -113,17 +114,21 @@ def scalar_bases(basis: Basis, readings: Readings) -> list[Basis]:
 
 
 def smoothest_functions(
-    basis: Basis, layout: Layout, *, by_steps: bool, continue_slope: bool
+    basis: Basis, layout: Layout, *, by_steps: bool, continued: int
 ) -> tuple[Floats, Floats]:
     """Return functions that are orthonormal at the readings, and their frequencies.
 
     Roughness is the integral of the squared slope. Each function is the least rough of
     those that look the same at the readings. That is what keeps a curve calm where nothing
     was read: it runs nearly straight between distant points, and level beyond the last.
-    With ``continue_slope``, a grid that stops one step short of an end, as hourly readings
-    do, is continued along its last chord instead. With ``by_steps``, the frequencies count
-    each interval as one step. That suits a shared grid, which is close where the curves
-    move fast, like short maturities.
+
+    Args:
+        basis: The basis whose functions are combined.
+        layout: Where the curves were read.
+        by_steps: Whether the frequencies count each interval as one step. That suits a
+            shared grid, which is close where the curves move fast, like short maturities.
+        continued: If a grid stops just short of an end, as hourly readings do, the degree
+            of the polynomial through its last points that continues it; or 0 for none.
 
     Returns:
         Columns of coefficients: the eigenfunctions of the roughness, which on an even
@@ -142,9 +147,9 @@ def smoothest_functions(
     whole += np.diag(_RIDGE * len(whole) * np.diag(whole) + TINY)
     shares, vectors = scipy.linalg.eigh(shown, whole, check_finite=False)
     least_rough = vectors[:, shares >= min(_SHOWN, shares[-1])]
-    if continue_slope and layout.grid is not None and not layout.switches:
+    if continued and layout.grid is not None and not layout.switches:
         unseen = vectors[:, : len(vectors) - least_rough.shape[1]]
-        least_rough = _continued(basis, least_rough, unseen, nodes)
+        least_rough = _continued(basis, least_rough, unseen, nodes, continued)
     read = least_rough.T @ read
     if by_steps:
         sites = np.interp(sites, nodes, np.arange(len(nodes)))
@@ -153,16 +158,21 @@ def smoothest_functions(
     return least_rough @ rotation, frequencies / frequencies[1:].min(initial=np.inf)
 
 
-def _continued(basis: Basis, functions: Floats, unseen: Floats, nodes: Floats) -> Floats:
-    """Add functions that the readings do not see, to put the ends on the last chords."""
-    ends, last, inner = np.array(basis.domain_range[0]), nodes[[0, -1]], nodes[[1, -2]]
-    steps = (ends - last) / (last - inner)
-    short = np.rint(steps) == 1
-    if not (short.any() and unseen.size):
+def _continued(
+    basis: Basis, functions: Floats, unseen: Floats, nodes: Floats, degree: int
+) -> Floats:
+    """Add functions that the readings do not see, to put the ends on those polynomials."""
+    misses = []
+    for end, last in zip(basis.domain_range[0], (nodes, nodes[::-1]), strict=True):
+        steps = round((end - last[0]) / (last[0] - last[1]))
+        # A chord is for a grid that lacks a point, and a parabola for half of a bin.
+        if steps == 1 or (steps == 0 and degree > 1):
+            sites = last[: degree + 1]
+            weights = [lagrange(sites - end, own)(0) for own in np.eye(len(sites))]
+            misses.append(basis_values(basis, np.append(sites, end)) @ [*weights, -1])
+    if not (misses and unseen.size):
         return functions
-    at_end, at_last, at_inner = (basis_values(basis, x[short]) for x in (ends, last, inner))
-    misses = at_end - at_last - steps[short] * (at_last - at_inner)
-    amounts = np.linalg.lstsq(misses.T @ unseen, misses.T @ functions)[0]
+    amounts = np.linalg.lstsq(np.dot(misses, unseen), np.dot(misses, functions))[0]
     return np.asarray(functions - unseen @ amounts)
 
 

@@ -38,6 +38,11 @@ _MOST_BINS = 125
 #: Tuned on the same. Readings that come in bursts are not binned. Their cells' mean count
 #: is over 1.5 times the harmonic mean, which for readings at random is at most 1.33.
 _MOST_UNEVEN = 1.5
+#: Tuned on the same. Nor are they if under a fifth of the curves reach some bin, since that
+#: bin's covariance is then learned far better from the readings.
+_LEAST_REACHING = 0.2
+#: Numerical. The outermost bins are this share of a usual one.
+_END_SHARE = 0.25
 #: Numerical. A cell counts for at most twice the usual, since a larger step can overshoot.
 _LARGEST_RATIO = 2
 #: Numerical. The rounds of the two corrections.
@@ -72,6 +77,10 @@ class Bins(Stored):
             return None
         count = min(_FEWEST_BINS + int(usual) // _READINGS_PER_FURTHER_BIN, _MOST_BINS)
         ends = np.unique(layout.quantiles(count + 1))
+        # Narrow bins at the ends leave little of a curve beyond the outermost centres.
+        ends = np.union1d(
+            ends, ends[[0, -1]] + (ends[[1, -2]] - ends[[0, -1]]) * _END_SHARE
+        )
         ends = subdivided(ends, layout.points, np.median(np.diff(ends)))
         # An empty bin is joined to a neighbour, whose readings it does not change.
         firsts = np.unique(np.searchsorted(layout.points, ends[:-1]))
@@ -84,6 +93,8 @@ class Bins(Stored):
         spreads = np.add.reduceat(layout.uses * offsets**2, firsts) / totals
         counts = _counts(layout, edges)
         weights = totals / np.count_nonzero(counts, axis=0)
+        if (counts[:, 1:-1] > 0).mean(axis=0).min() < _LEAST_REACHING:
+            return None
         ratios = np.where(counts, counts / weights, np.nan)
         if np.mean(np.nanmean(ratios, 1) * np.nanmean(1 / ratios, 1)) > _MOST_UNEVEN:
             return None

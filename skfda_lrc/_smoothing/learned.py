@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import cast
 
 import numpy as np
 import scipy.linalg
@@ -30,6 +31,11 @@ from .scattered import ScatteredObservations
 _PRIOR_WORK, _TABLE_WORK, _WORK = 1e7, 1e8, 5e7
 #: Numerical. The prior's subsample has at least 8 curves, and a table's at least 3 K.
 _FEWEST_FOR_PRIOR, _CURVES_PER_COEFFICIENT = 8, 3
+#: Tuned on the dense cases. Bins are given up if the detail that they lose is over 2% of
+#: the curves' variance, by 3 standard errors, in 8,000 readings of at least 4 curves.
+_MOST_DETAIL = 0.02
+_READINGS_CHECKED = 8000
+_FEWEST_CHECKED = 4
 #: Numerical. The rounds that find the mean of binned readings.
 _MEAN_ROUNDS = 3
 #: For the progress bar: the usual passes for the prior of scattered readings and of a
@@ -69,8 +75,22 @@ class LearnedFit(Stored):
         cls, basis: Basis | None, layout: Layout, domain: Interval, advance: Advance
     ) -> LearnedFit:
         """Fit the model. Without a basis, it gets splines that span just what it uses."""
+        if basis is None and (bins := Bins.choose(layout)):
+            binned = cls._learn(None, layout, domain, advance, bins)
+            if binned._follows(layout):
+                return binned
+        return cls._learn(basis, layout, domain, advance, None)
+
+    @classmethod
+    def _learn(
+        cls,
+        basis: Basis | None,
+        layout: Layout,
+        domain: Interval,
+        advance: Advance,
+        bins: Bins | None,
+    ) -> LearnedFit:
         own_basis = basis is None
-        bins = Bins.choose(layout) if own_basis else None
         pattern = layout if bins is None else bins.as_layout()
         if basis is None:
             basis = splines_at_nodes(pattern, domain)
@@ -79,7 +99,10 @@ class LearnedFit(Stored):
         peak = float(np.abs(layout.values - level).max()) or 1.0  # Against overflow.
         scale = peak * math.sqrt(np.mean(((layout.values - level) / peak) ** 2)) or 1.0
         functions, frequencies = smoothest_functions(
-            basis, pattern, by_steps=layout.is_table, continue_slope=own_basis
+            basis,
+            pattern,
+            by_steps=layout.is_table,
+            continued=own_basis + (bins is not None),
         )
         if own_basis and functions.shape[1] < basis.n_basis:
             basis, functions = _cardinal(basis, functions, pattern)
@@ -94,6 +117,21 @@ class LearnedFit(Stored):
             noise = local_noise(layout, values)
             model = _fit_binned(cells, noise, derivatives, frequencies, advance)
         return cls(basis, functions, level, level * one, scale, model, bins)
+
+    def _follows(self, layout: Layout) -> bool:
+        """Tell whether the fit leaves little that neighbouring readings have in common."""
+        count = max(_READINGS_CHECKED // int(layout.counts.max()), _FEWEST_CHECKED)
+        chosen = np.unique(np.linspace(0, len(layout.curves) - 1, count).astype(int))
+        part = layout.take(chosen)
+        spline = as_spline(cast(SplineBasis, self.basis), self.smooth(part, float).T)
+        owners = np.repeat(np.arange(len(chosen)), part.counts)
+        fitted = spline(part.arguments)[np.arange(len(owners)), owners]
+        residuals = (part.values - fitted) / self.scale
+        products = residuals[1:] * residuals[:-1]
+        allowed = _MOST_DETAIL * np.sum(self.model.factor**2)
+        return bool(
+            products.mean() <= allowed + 3 * products.std() / math.sqrt(len(products))
+        )
 
     @property
     def mean(self) -> Floats:

@@ -221,3 +221,12 @@ def test_long_table_and_its_readings_give_the_same_limits():
     (readings,) = in_readings(as_readings(X))
     assert table.limits.fence == pytest.approx(readings.limits.fence)
     assert table.limits.span == readings.limits.span
+
+
+@pytest.mark.parametrize("read", [in_curves, in_readings])
+def test_common_code_does_not_hide_a_rare_one(read):
+    rng = np.random.default_rng(0)
+    X = 20 + rng.normal(size=(3000, 24))
+    X.flat[rng.choice(X.size, 153, replace=False)] = [13] * 3 + [-999] * 150
+    (wild,) = read(as_coefficients(X) if read is in_curves else as_readings(X))
+    assert len(wild.values) == 153

@@ -43,11 +43,11 @@ def test_noise_is_that_of_one_reading():
 
 
 def test_shrinkage_is_corrected():
-    table, whole = dense_table(0, (400, 130), noise=6)
+    table, whole = dense_table(0, (1500, 130), noise=4)
     raw = read(table)
-    expected = autocovariance(whole, 0).trace()
-    assert autocovariance(CurveSmoother().fit_transform(raw), 0).trace() < 0.8 * expected
-    assert autocovariance(raw, 0, missing="smooth").trace() == pytest.approx(expected, 0.15)
+    expected = autocovariance(whole, 1).trace()
+    assert autocovariance(CurveSmoother().fit_transform(raw), 1).trace() < 0.8 * expected
+    assert autocovariance(raw, 1, missing="smooth").trace() == pytest.approx(expected, 0.1)
 
 
 def test_a_curve_does_not_depend_on_its_batch():
@@ -71,3 +71,20 @@ def test_bursts_are_not_binned():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("skfda_lrc._input.layout._MOST_NODES", 30)  # For speed.
         assert not is_binned(CurveSmoother().fit(read(table)))
+
+
+def test_steep_mean_is_followed_to_the_ends():
+    table, whole = KINDS["Smooth"](0, (100, 140))
+    table["y"] += 100 * np.exp(-10 * table["t"]) + 100 * table["t"]
+    smoother = CurveSmoother()
+    ends = smoother.fit_transform(read(table))([0, 1])[..., 0]
+    errors = ends - whole[:, [0, -1]] - [100, 100]
+    assert is_binned(smoother)
+    assert np.abs(errors.mean(axis=0)).max() < 0.06
+
+
+def test_detail_finer_than_the_bins_is_not_binned():
+    table, _ = dense_table(0, (12, 400))
+    sizes = np.random.default_rng(0).normal(size=12)
+    table["y"] = sizes[table["curve"]] * np.sin(100 * np.pi * table["t"])
+    assert not is_binned(CurveSmoother().fit(read(table)))
