@@ -8,7 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 import scipy.signal
 
-from .._common import Flags, Floats, list_items, warn
+from .._common import Flags, Floats, Integers, list_items, warn
 from ..exceptions import MissingDataWarning
 from .kernels import KERNELS, Kernel, lag_weights
 from .norms import apply_gram_factor, norm
@@ -24,6 +24,8 @@ from .sums.threads import single_threaded
 _ROWS_FOR_SCALE = 8
 #: Numerical. A column that varies by under 0.1% of its mean loses digits when centred.
 _FAR_FROM_ZERO = 1e-3
+#: Convention. A lag needs a tenth of the pairs that the observed curves could have.
+_FEWEST_PAIRS = 0.1
 #: Numerical. With so few lags and multiplications, a product for each lag beats filtering.
 _FEW_LAGS = 16
 _LITTLE_WORK = 4e6
@@ -108,6 +110,17 @@ class CentredSeries:
         present = self.observed.astype(float)
         counts = scipy.signal.correlate(present, present)[self.longest_lag :]
         return np.asarray(np.rint(counts))
+
+    @cached_property
+    def steady_pair_counts(self) -> Floats:
+        """The same, but at least a tenth of what as many curves without gaps would have.
+
+        The mean of a few products would swamp the other lags. This shrinks it towards zero.
+        """
+        taper = 1 - np.arange(self.n_periods) / self.n_periods
+        return np.maximum(
+            self.pair_counts, np.maximum(_FEWEST_PAIRS * self.n_observed * taper, 1)
+        )
 
     @cached_property
     def ordinary_covariance(self) -> Floats:
@@ -209,7 +222,7 @@ class CentredSeries:
         return self.lag_sums(weights[np.newaxis])[0]
 
     def check_pairs(self, bandwidth: float, n_lags: int) -> None:
-        """Warn if gaps leave no pair of curves at a lag that has weight."""
+        """Warn if gaps leave few pairs of curves, or none, at a lag that has weight."""
         if self.observed is None:
             return
         # Near the series' end a lag has few pairs even when none is missing.
@@ -220,6 +233,20 @@ class CentredSeries:
                 "those lags count as uncorrelated. If the gaps are regular, drop them.",
                 MissingDataWarning,
             )
+        else:
+            self.check_few_pairs(np.arange(near))
+
+    def check_few_pairs(self, lags: Integers) -> None:
+        """Warn if any of these lags has so few pairs that it is shrunk."""
+        few = lags[self.pair_counts[lags] < self.steady_pair_counts[lags]]
+        if len(few):
+            warn(
+                f"Few observed curves are {list_items(few.tolist())} periods apart: "
+                f"{self.pair_counts[few[0]]:.0f} pair(s) at lag {few[0]}, of "
+                f"{self.n_observed:,} curves. Such a lag is shrunk towards zero, so that "
+                "it cannot swamp the estimate. If the gaps are regular, drop them.",
+                MissingDataWarning,
+            )
 
     def divisors(self, n_lags: int) -> Floats:
         """Return the factors that turn sums of products into autocovariances."""
@@ -227,7 +254,7 @@ class CentredSeries:
             return np.full(n_lags, 1 / self.n_periods)
         counts = self.pair_counts[:n_lags]
         taper = 1 - np.arange(n_lags) / self.n_periods
-        return np.where(counts > 0, taper / np.maximum(counts, 1), 0.0)
+        return np.where(counts > 0, taper / self.steady_pair_counts[:n_lags], 0.0)
 
     def _orthonormal(self, matrix: Floats) -> Floats:
         return apply_gram_factor(

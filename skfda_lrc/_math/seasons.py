@@ -48,7 +48,7 @@ def harmonics(period: float, most: int | None = None) -> Floats:
     return 2 * np.pi * np.arange(1, min(count, most) + 1) / period
 
 
-def fourier_terms(times: Floats, frequencies: Floats) -> Floats:
+def fourier_terms(times: Floats | Integers, frequencies: Floats) -> Floats:
     """Return a cosine and a sine for each frequency, as columns. At pi the sine is zero."""
     angles = np.outer(times, frequencies)
     return np.hstack([np.cos(angles), np.sin(angles[:, frequencies < np.pi - SLACK])])

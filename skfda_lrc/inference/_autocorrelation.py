@@ -10,11 +10,12 @@ import numpy as np
 from .._common import Floats, Integers, check_count, check_level, list_items
 from .._drawing.axes import AxesLike, FigureLike, panels, whole_ticks
 from .._estimators.base import Quadrature
-from .._estimators.missing import Missing, read_curves
+from .._estimators.centred import read_curves
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
 from .._math.centred_series import CentredSeries
 from .._math.sums.chunks import refuse_chunked
+from .._preprocessing.reader import Missing
 from .._summary import Result, Table, numbered
 from ._distributions.lag_products import LagDistributions
 from ._observed import testable_values
@@ -199,4 +200,5 @@ def _choose_lags(series: CentredSeries, max_lag: int | None) -> Integers:
             f"No two observed curves are {list_items(unseen)} periods apart. Lower "
             "max_lag, or drop gaps that are regular."
         )
+    series.check_few_pairs(lags)
     return lags

@@ -41,7 +41,9 @@ def pooled_yule_walker(
     Returns:
         The weights of x_{t-p}, ..., x_t in the residual: -a_p, ..., -a_1, 1.
     """
-    correlations = _tapered_autocorrelations(standardised, max_order, series.pair_counts)
+    correlations = _tapered_autocorrelations(
+        standardised, max_order, series.steady_pair_counts
+    )
     lags, n_rows, bias = np.arange(max_order + 1), series.pair_counts[0], 0.0
     for _ in range(2):
         toeplitz = correlations[np.abs(lags - lags[:, np.newaxis])] + bias
