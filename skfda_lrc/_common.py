@@ -35,6 +35,8 @@ SQRT_TINY, TINY = 1e-150, 1e-300
 ITEMS_LISTED = 5
 #: The most steps of a forecast, and the most random draws or simulated curves.
 MOST_STEPS, MOST_DRAWS = 10**5, 10**7
+#: The most values in an array that a call builds beyond its input: 0.8 GB.
+MOST_VALUES = 10**8
 
 
 #: For each class of warning that ``muted`` watches, whether the next one is withheld.
@@ -113,6 +115,16 @@ def check_count(name: str, value: Any, *, least: int = 1, most: float = math.inf
             f"{value:,}. Pass a smaller number."
         )
     return int(value)
+
+
+def check_product(what: str, sizes: dict[str, int], remedy: str) -> None:
+    """Raise, before anything is built, if an array of these sizes would be too large."""
+    if math.prod(map(int, sizes.values())) > MOST_VALUES:
+        factors = " x ".join(f"{size:,} {name}" for name, size in sizes.items())
+        raise ValueError(
+            f"{what} would need {factors}, and the limit is {MOST_VALUES:,} values. "
+            f"{remedy}"
+        )
 
 
 def check_level(level: float) -> float:

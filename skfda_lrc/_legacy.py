@@ -34,6 +34,7 @@ MOVED = {
     "_math.forecasting.autoregression:Level": "_forecasting.autoregression",
     "_math.forecasting.autoregression:Regressors": "_forecasting.autoregression",
     "_math.smoothing.model:Model": "_smoothing.model:MixedModel",
+    "_preprocessing.covariates:Encoding": "_preprocessing.encoding",
     "_preprocessing.smoothing.fitted:FittedSmoother": "_smoothing.fitted",
     "_preprocessing.smoothing.learned:LearnedFit": "_smoothing.learned",
     "_preprocessing.smoothing.penalized:PenalizedFit": "_smoothing.penalized",
@@ -129,7 +130,7 @@ def _forecaster_2(state: State) -> None:
     state["bounds"] = None
     if "_model" in state:
         state["_bounds"] = state["_columns"] = None
-        state["_encoding"] = _find("_preprocessing.covariates:Encoding")({})
+        state["_encoding"] = _find("_preprocessing.encoding:Encoding")({})
 
 
 def _history_2(state: State) -> None:
@@ -177,6 +178,15 @@ def _learned_fit_3(state: State) -> None:
     state["bins"] = None
 
 
+def _forecaster_3(state: State) -> None:
+    if "_model" in state:
+        state["_given_order"] = None
+
+
+def _history_3(state: State) -> None:
+    state["calendar"] = np.arange(state["n_periods"])
+
+
 #: Item n - 1 takes format n to n + 1. By class, it changes an object's attributes in place.
 UPGRADES: list[dict[str, Callable[[State], None]]] = [
     {
@@ -203,6 +213,8 @@ UPGRADES: list[dict[str, Callable[[State], None]]] = [
         "SeasonalDecomposition": _decomposition_2,
     },
     {
+        "CurveForecaster": _forecaster_3,
+        "History": _history_3,
         "LearnedFit": _learned_fit_3,
         "LongRunFPCA": _components_3,
     },

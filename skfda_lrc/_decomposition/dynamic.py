@@ -16,7 +16,7 @@ from .._common import Complexes, Floats, check_count, is_whole, warn
 from .._drawing.axes import AxesLike, FigureLike
 from .._drawing.lines import draw_filters
 from .._estimators.base import Quadrature
-from .._estimators.missing import Missing, UnshrunkCurves, read_curves, smoother_for
+from .._estimators.centred import UnshrunkCurves, read_curves
 from .._estimators.spectral import estimate_density
 from .._functional.spectral_density import Spectra, spectra_of
 from .._input.coefficients import CurvesLike
@@ -27,6 +27,7 @@ from .._math.kernels import KernelLike
 from .._math.spectra import filters
 from .._math.sums.chunks import refuse_chunked
 from .._math.sums.threads import single_threaded
+from .._preprocessing.reader import Missing
 from .._storage import Stored
 from ..exceptions import LabelWarning
 from .scores import (
@@ -180,8 +181,7 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         """
         check_is_fitted(self)
         space = spectra_of(self.spectral_density_).space
-        smoother = smoother_for(X, self.missing) and self.smoother_
-        values, labels = centred_rows(X, space, self.mean_, self.missing, smoother)
+        values, labels = centred_rows(X, space, self.mean_, self.missing, self.smoother_)
         present = ~np.isnan(values[:, 0])
         placed = arrangement_of(X, present)
         if (changes := placed.changes()) and not gives_pandas(self):

@@ -13,12 +13,12 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._common import ROUNDING, Floats, check_choice
 from .._estimators.arguments import clone_and_read, settle_missing
-from .._estimators.base import LongRunEstimator, check_stationary, fitted_smoother
-from .._estimators.missing import Missing
+from .._estimators.base import LongRunEstimator, check_stationary
 from .._functional.covariance import operator_of
 from .._functional.operator import Operator
 from .._input.coefficients import CurvesLike
 from .._input.tables.containers import record_features
+from .._preprocessing.reader import Missing
 from .._storage import Stored
 from .roughness import Regularization, check_regularization, penalise
 from .scores import (
@@ -148,12 +148,10 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
             smoothed curves.
         """
         check_is_fitted(self)
-        space, smoother = (
-            operator_of(self.covariance_).space,
-            fitted_smoother(self.estimator_, X),
-        )
+        space = operator_of(self.covariance_).space
+        estimator = self.estimator_
         values, labels = centred_rows(
-            X, space, self.mean_, self.estimator_.missing, smoother
+            X, space, self.mean_, estimator.missing, estimator.smoother_
         )
         scores = values @ space.to_orthonormal(space.coefficients_of(self.components_)).T
         return with_labels(self, X, scores, labels)

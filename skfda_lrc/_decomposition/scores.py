@@ -12,14 +12,12 @@ from skfda.representation import FData
 from sklearn import get_config
 
 from .._common import ROUNDING, Floats, is_number, is_whole, muted
-from .._estimators.missing import Missing, checked_curves
 from .._functional.space import FunctionSpace
-from .._input.coefficients import CurvesLike, as_coefficients, as_real
-from .._input.readings import as_readings
+from .._input.coefficients import CurvesLike, as_real
 from .._input.tables.containers import as_pandas
 from .._math.sums.chunks import refuse_chunked
-from .._outliers.screening import WITH_MISSING
-from .._smoothing.smoother import CurveSmoother, screen_later, smooth_readings
+from .._preprocessing.reader import Missing, read_series, smoother_for
+from .._smoothing.smoother import CurveSmoother
 from ..exceptions import LabelWarning, OutlierWarning
 
 
@@ -52,9 +50,9 @@ def with_labels(
 
     scikit-learn takes an index only from a pandas input, or from the output itself.
     """
-    if not gives_pandas(transformer) or isinstance(X, pd.DataFrame):
+    if not gives_pandas(transformer) or isinstance(X, pd.DataFrame | pd.Series):
         return scores
-    if labels is None or all(label is None for label in labels):
+    if labels is None:
         return scores
     return cast(Floats, pd.DataFrame(scores, pd.Index(list(labels))))
 
@@ -68,16 +66,14 @@ def centred_rows(
 ) -> tuple[Floats, Sequence[Any] | None]:
     """Return new curves less the mean, in orthonormal coordinates; and their labels."""
     refuse_chunked(X, "Computing scores")
-    if smoother is not None:
-        readings = screen_later(smoother, as_readings(X, arrange=False), WITH_MISSING)
-        curves = smooth_readings(smoother, readings)
-        data = as_coefficients(curves, arrange=False)
-    else:
-        data = checked_curves(as_coefficients(X, arrange=False), missing)
+    # A fit that smoothed nothing, as of curves in a basis, takes no raw readings now.
+    treatment = "pairwise" if smoother is None and smoother_for(X, missing) else missing
+    data = read_series(X, treatment, "curves", fitted=smoother, arrange=False).data
     space.check_same(data.space, "Convert X with to_grid or to_basis, or fit again.")
     space.names.check_new_curves(data.space.names)
-    data.observed(missing)
-    return space.to_orthonormal(data.rows - space.coefficients_of(mean)), data.labels
+    return space.to_orthonormal(
+        data.rows - space.coefficients_of(mean)
+    ), data.periods.labels
 
 
 def feature_names(prefix: str, count: int) -> ArrayLike:

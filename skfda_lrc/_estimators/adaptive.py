@@ -5,8 +5,8 @@ from __future__ import annotations
 from .._functional.covariance import CovarianceFunction
 from .._input.curves import Curves
 from .._math.autoregression.adaptive import adaptive_estimate
+from .._preprocessing.reader import Missing
 from .base import LongRunEstimator, Quadrature
-from .missing import Missing
 
 
 class AdaptiveLongRunCovariance(LongRunEstimator):
@@ -50,6 +50,7 @@ class AdaptiveLongRunCovariance(LongRunEstimator):
         self.missing = missing
 
     def _estimate(self, curves: Curves) -> CovarianceFunction:
+        curves = curves.without_empty_ends()
         estimate = curves.at_lag_zero(
             adaptive_estimate(curves.series), method="adaptive estimate"
         )

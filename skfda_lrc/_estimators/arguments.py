@@ -8,9 +8,10 @@ from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
 from .._input.readings import Readings
+from .._preprocessing.reader import Missing
 from .base import LongRunEstimator
+from .centred import read_curves
 from .kernel import LongRunCovariance
-from .missing import Missing, read_curves
 
 
 def clone_and_read(

@@ -17,9 +17,10 @@ from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
 from .._input.smoothed import SmoothedCurves
 from .._math.norms import norm
+from .._preprocessing.reader import Missing, smoother_for
 from .._smoothing.smoother import CurveSmoother
 from .._storage import Stored
-from .missing import Missing, UnshrunkCurves, read_curves, smoother_for
+from .centred import UnshrunkCurves, read_curves
 from .scoring import distance_on_grid, unbiased_target
 from .stationarity import warn_unless_stationary
 
@@ -77,7 +78,7 @@ class LongRunEstimator(Stored, CovarianceEstimator[FData]):
         """
         check_is_fitted(self)
         raw = X_test.readings if isinstance(X_test, SmoothedCurves) else None
-        if raw is not None or fitted_smoother(self, X_test) is not None:
+        if raw is not None or (smoother_for(X_test, self.missing) and self.smoother_):
             judge = CurveSmoother(robust=getattr(self.missing, "robust", False))
             return _score_on_grid(self, X_test if raw is None else raw, judge)
         estimate = operator_of(self.covariance_)
@@ -143,8 +144,3 @@ def check_stationary(estimator: LongRunEstimator, curves: Curves) -> None:
         is_number(bandwidth) and not bandwidth
     ):
         warn_unless_stationary(curves)
-
-
-def fitted_smoother(estimator: LongRunEstimator, X: object) -> CurveSmoother | None:
-    """Return the smoother that puts further curves in an estimate's space, if any."""
-    return smoother_for(X, estimator.missing) and estimator.smoother_

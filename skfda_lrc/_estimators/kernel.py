@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from .._common import check_choice, is_whole
 from .._functional.covariance import CovarianceFunction, default_method
 from .._input.coefficients import CurvesLike
@@ -9,8 +11,9 @@ from .._input.curves import Curves
 from .._math.autoregression import prewhitening
 from .._math.bandwidth import BandwidthLike, choose_bandwidth
 from .._math.kernels import KernelLike, as_kernel
+from .._preprocessing.reader import Missing
 from .base import LongRunEstimator, Quadrature, check_stationary
-from .missing import Missing, read_curves
+from .centred import read_curves
 
 
 class LongRunCovariance(LongRunEstimator):
@@ -72,6 +75,8 @@ class LongRunCovariance(LongRunEstimator):
     def _estimate(self, curves: Curves) -> CovarianceFunction:
         kernel = as_kernel(self.kernel)
         check_choice("prewhiten", self.prewhiten, (False, True))
+        if self.prewhiten:
+            curves = curves.without_empty_ends()
         whitened = prewhitening.prewhiten(curves.series) if self.prewhiten else None
         series = whitened.residuals if whitened else curves.series
         bandwidth, selection = choose_bandwidth(self.bandwidth, series, kernel)
@@ -189,6 +194,8 @@ def autocovariance(
         )
     if series.observed is not None and not series.pair_counts[abs(lag)]:
         raise ValueError(f"No two observed curves are {abs(lag)} apart. Try another lag.")
+    if series.observed is not None:
+        series.check_few_pairs(np.array([abs(lag)]))
     matrix = series.autocovariance(abs(int(lag)))
     if not lag:
         return curves.at_lag_zero(matrix, lag=0)

@@ -9,8 +9,9 @@ from .._math.bandwidth import BandwidthLike, cap_bandwidth, choose_bandwidth
 from .._math.kernels import KernelLike, as_kernel
 from .._math.spectra.bandwidth import integrated_plug_in
 from .._math.spectra.density import lag_window_estimate
+from .._preprocessing.reader import Missing
 from .base import Quadrature
-from .missing import Missing, UnshrunkCurves, read_curves
+from .centred import UnshrunkCurves, read_curves
 from .stationarity import warn_unless_stationary
 
 

@@ -13,6 +13,7 @@ from sklearn.base import clone
 from .._common import (
     MOST_STEPS,
     Floats,
+    Integers,
     check_count,
     check_level,
     is_number,
@@ -21,19 +22,21 @@ from .._common import (
 )
 from .._drawing.labels import value_label
 from .._drawing.progress import counting
-from .._estimators.missing import Missing, smoother_for
 from .._functional.names import Names
 from .._input.coefficients import CurvesLike, as_coefficients
+from .._input.periods import Periods
 from .._input.readings import Readings, as_readings
-from .._input.tables.labels import warn_of_working_days
+from .._input.tables.containers import without_column
 from .._math.seasons import check_periods
 from .._math.sums.chunks import refuse_chunked
 from .._outliers.screening import WITH_MISSING, screen_readings, without_wild_readings
 from .._outliers.search import limits_of
 from .._preprocessing.covariates import CovariatesLike, as_table, check_known, for_curves
+from .._preprocessing.encoding import Encoding
+from .._preprocessing.reader import Missing, smoother_for
 from .._smoothing.smoother import CurveSmoother
 from ..exceptions import AccuracyWarning, LabelWarning, MissingDataWarning, OutlierWarning
-from .forecaster import CurveForecaster
+from .forecaster import CurveForecaster, fit_in_calendar
 from .reading import split_unfinished
 
 
@@ -61,7 +64,8 @@ def evaluate_forecasts(
         level: The nominal coverage of the pointwise prediction intervals.
         missing: Replaces the forecaster's own, if given: ``"smooth"`` takes raw readings.
         covariates: A row for each curve, as in :meth:`CurveForecaster.fit`. Those of the
-            test curves count as known in advance.
+            test curves count as known in advance. One that has not yet occurred has no
+            effect.
         progress: Whether to show a bar, after three seconds.
 
     Returns:
@@ -102,20 +106,23 @@ def evaluate_forecasts(
         screen_readings(truth, WITH_MISSING)
     if model.missing == "raise":  # Any gaps that are left are skipped periods.
         model.missing = "pairwise"
-    warn_of_working_days(truth.labels, check_periods(model.periods, len(curves)))
+    calendar = truth.periods.cycle_positions(check_periods(model.periods, len(curves)))
     table = None
     if covariates is not None:
-        table = for_curves(as_table(covariates), X, truth.labels, truth.counts() > 0)
+        table = for_curves(as_table(covariates), X, truth.periods, truth.counts() > 0)
         tested = first + np.flatnonzero(truth.counts()[first:])
-        labels = [truth.labels[k] or k for k in tested.tolist()]
+        labels = list(map(truth.periods.label, tested.tolist()))
         check_known(table.iloc[tested], labels, "Fill it in, or make that curve NaN.")
         table = table.reset_index(drop=True)
+        Encoding.of(table.dropna())  # For its checks, whose warnings the fits withhold.
     with (
         muted(OutlierWarning, LabelWarning),
         muted(AccuracyWarning, MissingDataWarning, after_first=True),
     ):
         origins = range(first, len(curves))
-        records = _roll(model, curves, table, truth, origins, steps, level, progress)
+        records = _roll(
+            model, curves, table, calendar, truth, origins, steps, level, progress
+        )
     return _summarise(records, truth.names)
 
 
@@ -123,6 +130,7 @@ def _roll(
     model: CurveForecaster,
     curves: FData,
     table: pd.DataFrame | None,
+    calendar: Integers,
     truth: Readings,
     origins: range,
     steps: int,
@@ -137,9 +145,10 @@ def _roll(
             continue
         past = future = None
         if table is not None:  # A period without a curve is not judged, so any row will do.
-            past, future = table[:origin], table[origin : ahead.stop].bfill().ffill()
+            future = table[origin : ahead.stop].bfill().ffill()
+            past, future = _known_so_far(table[:origin], future)
         try:
-            model.fit(curves[:origin], covariates=past)
+            fit_in_calendar(model, curves[:origin], past, calendar)
             forecast = model.forecast(len(ahead), level, covariates=future)
         except ValueError as error:
             raise ValueError(
@@ -163,12 +172,31 @@ def _roll(
     return records
 
 
+def _known_so_far(
+    past: pd.DataFrame, future: pd.DataFrame
+) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
+    """Leave out covariates that have not yet varied. A new category is the usual one."""
+    varied = past.columns[past.nunique() > 1]
+    if varied.empty:
+        return None, None
+    future = future[varied].copy()
+    for name, levels in Encoding.of(
+        past[varied].dropna(), commonest_first=True
+    ).levels.items():
+        if levels:
+            future[name] = (
+                future[name].astype(object).where(future[name].isin(levels), levels[0])
+            )
+    return past[varied], future
+
+
 def _read(X: CurvesLike, missing: Missing) -> tuple[FData, Readings]:
     """Return the curves in time order, without labels; and the values to compare with."""
+    X = without_column(X)
     smoother = smoother_for(X, missing)
     if smoother and isinstance(X, FDataIrregular):
         truth = as_readings(X)
-        return replace(truth, labels=[None] * truth.n_curves).to_fdata(), truth
+        return replace(truth, periods=Periods(truth.n_curves)).to_fdata(), truth
     data = as_coefficients(X)
     if smoother is None:
         split_unfinished(data, None, missing)
@@ -177,7 +205,7 @@ def _read(X: CurvesLike, missing: Missing) -> tuple[FData, Readings]:
         points = data.space.display_points()
         shown = data.space.on_grid(curves(points), points)
     truth = as_readings(shown)
-    return curves, replace(truth, labels=data.labels or truth.labels)
+    return curves, replace(truth, periods=data.periods)
 
 
 def _first_test_curve(n: int, size: float, steps: int) -> int:

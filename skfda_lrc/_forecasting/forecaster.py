@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any, Self
 
 import numpy as np
@@ -14,7 +15,6 @@ from sklearn.base import BaseEstimator, clone
 from sklearn.utils.validation import check_is_fitted
 
 from .._common import (
-    MOST_DRAWS,
     MOST_STEPS,
     Floats,
     Integers,
@@ -23,27 +23,32 @@ from .._common import (
     check_choice,
     check_count,
     check_level,
+    check_product,
     muted,
 )
 from .._decomposition.fpca import LongRunFPCA
 from .._estimators.kernel import LongRunCovariance
-from .._estimators.missing import Missing
 from .._functional.grid_space import GridSpace, flatten_grid
 from .._input.coefficients import CurvesLike
-from .._input.tables.containers import as_pandas, record_features
-from .._input.tables.labels import next_labels
+from .._input.periods import Periods
+from .._input.tables.containers import as_pandas, record_features, without_column
 from .._math.sums.chunks import refuse_chunked
 from .._math.sums.threads import single_threaded
 from .._preprocessing.covariates import CovariatesLike
+from .._preprocessing.encoding import check_new_values
+from .._preprocessing.reader import Missing
 from .._storage import Stored
 from ..exceptions import OutlierWarning, StationarityWarning
 from .autoregression import AveragedAutoregression
 from .history import History
 from .known import check_bounds, future_design, past_design, warn_if_negative
 from .paths import ForecastModel, Future
-from .reading import Record, read_given, warn_if_far
+from .reading import Record, grid_order, read_given, warn_if_far
 from .result import RECENT, Forecast
 from .score_models import ScoreModel, ScoreModels
+
+#: The most paths in one call. Each is an object, and draws on up to 500 past errors.
+_MOST_PATHS = 250_000
 
 
 class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
@@ -55,7 +60,7 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
 
     Args:
         periods: The lengths of any cycles in curves, whole or not, such as ``[7, 365.25]``.
-            The series must hold each twice.
+            The series must hold each twice. If the curves have dates, dropped days count.
         components: A :class:`LongRunFPCA`, to forecast each of its scores with a scalar
             model instead. A copy is fitted. This needs statsmodels.
         score_model: The model for each score: ``"arima"``, or ``"ets"`` for exponential
@@ -117,13 +122,18 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         Returns:
             This forecaster, fitted.
         """
+        return self._fit(X, covariates, None)
+
+    def _fit(
+        self, X: CurvesLike, covariates: CovariatesLike | None, calendar: Integers | None
+    ) -> Self:
         refuse_chunked(X, "Forecasting")
         self._check_arguments()
         record = Record.read(X, self.missing)
         bounds = check_bounds(self.bounds, record.extremes)
         encoding, design = past_design(covariates, X, record, self.missing)
         history, rows, times = History.read(
-            record, design, encoding.names, self.periods, self.components is None
+            record, design, encoding.names, self.periods, self.components is None, calendar
         )
         components = None
         model: ForecastModel
@@ -136,7 +146,8 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
                 model = ScoreModels.fit(rows, times, axes, self.score_model)
         self._history, self._model, self._encoding = history, model, encoding
         self._bounds, self.components_, self.smoother_ = bounds, components, record.smoother
-        with as_pandas(X) as table:
+        self._given_order = grid_order(without_column(X))
+        with as_pandas(without_column(X)) as table:
             self._columns = list(table.columns) if isinstance(table, pd.DataFrame) else None
         record_features(self, X)
         return self
@@ -256,10 +267,16 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
             The paths. Each is ``steps`` curves, like those of :meth:`predict`.
         """
         future, baseline, labels = self._future(steps, covariates, given, paths=True)
-        count = check_count("n_paths", n_paths, most=MOST_DRAWS // future.length)
+        count = check_count("n_paths", n_paths, most=_MOST_PATHS)
+        history = self._history
+        size = history.space.size if self._bounds is None else history.shown[0].size
+        sizes = {"paths": count, "steps": future.length, "points": size}
+        check_product("These paths", sizes, "Draw fewer paths at a time, with other seeds.")
+        paths = np.empty((count, *baseline.shape))
         with single_threaded():
-            rows = list(future.paths(count, as_generator(random_state)))[-len(baseline) :]
-        paths = np.stack(list(map(self._history.departures, rows)), axis=1) + baseline
+            draws = future.paths(count, as_generator(random_state))
+            for step, rows in enumerate(islice(draws, history.n_missing_at_end, None)):
+                paths[:, step] = history.departures(rows) + baseline[step]
         return [self._curves(path, labels) for path in paths]
 
     @property
@@ -308,13 +325,24 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
                 "periods after an observed curve, so it gives no intervals that far ahead. "
                 "Use fewer steps, or call predict, which gives the forecasts alone."
             )
-        labels = next_labels(history.labels, steps)
-        design = future_design(covariates, self._encoding, steps, labels)
+        size = max(history.space.size, history.shown[0].size)
+        check_product(
+            "This forecast", {"steps": length, "points": size}, "Use fewer steps."
+        )
+        coming = Periods(history.n_periods, history.labels).following(steps)
+        labels = coming.names()
+        design = future_design(covariates, self._encoding, coming)
+        check_new_values(design, self._encoding.names, history.design)
         parts = [history.unfinished] if history.unfinished else []
         if given is not None:
-            label = labels[0] if labels else None
+            period = Periods(1, coming.names(slice(1)))
             points, values = read_given(
-                given, history.space, self.smoother_, self._columns, label
+                given,
+                history.space,
+                self.smoother_,
+                self._columns,
+                period,
+                self._given_order,
             )
             warn_if_far(values, history.extremes)
             if len(points):
@@ -348,6 +376,13 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
             raise ValueError(
                 "A score_model needs scores. Pass components=LongRunFPCA(3) too."
             )
+
+
+def fit_in_calendar(
+    model: CurveForecaster, X: FData, covariates: CovariatesLike | None, calendar: Integers
+) -> None:
+    """Fit to the start of a series whose later periods' places in the cycles are known."""
+    model._fit(X, covariates, calendar)
 
 
 def _fit_components(

@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .._common import Floats, Integers, warn
+from .._common import Floats, Integers, check_product, warn
 from .._functional.space import FunctionSpace
-from .._input.tables.labels import warn_of_working_days
 from .._math import seasons
 from .._math.norms import norm
-from .._preprocessing.covariates import check_columns
+from .._preprocessing.encoding import check_columns
 from .._storage import Stored
 from ..exceptions import MissingDataWarning
 from .effects import covariate_effects
@@ -64,6 +63,7 @@ class History(Stored):
         extremes: The least and the greatest reading of each coordinate, or NaN if unknown.
         design: The covariates of each period, as numbers.
         effects: The coefficients of each one's effect.
+        calendar: Each period's number in the cycles, as far as that is known.
         unfinished: The readings of an unfinished last curve, if there is one.
     """
 
@@ -81,6 +81,7 @@ class History(Stored):
     extremes: Floats
     design: Floats
     effects: Floats
+    calendar: Integers
     unfinished: PartCurve | None = None
 
     @classmethod
@@ -91,10 +92,12 @@ class History(Stored):
         names: list[Hashable],
         periods: float | Sequence[float],
         standardise: bool,
+        calendar: Integers | None = None,
     ) -> tuple[History, Floats, Integers]:
         """Return the history, and the observed rows with their periods.
 
         With ``standardise``, each coordinate's steps get the size 1, whatever its units.
+        A ``calendar`` replaces that of the curves' labels, and may run on beyond them.
         """
         data = record.data
         space, rows = data.space, np.asarray(data.rows, dtype=float)
@@ -102,9 +105,16 @@ class History(Stored):
         _check_count(len(seen))
         rows, design, times = rows[seen[0] :], design[seen[0] :], seen - seen[0]
         lengths = seasons.check_periods(periods, times[-1] + 1)
-        warn_of_working_days(data.labels, lengths)
+        if calendar is None:
+            calendar = data.periods.cycle_positions(lengths)
+        calendar = calendar[seen[0] :] - calendar[seen[0]]
         frequencies = np.concatenate([[], *map(seasons.harmonics, lengths)])
-        terms = seasons.fourier_terms(np.arange(len(rows), dtype=float), frequencies)
+        check_product(
+            "The cycles",
+            {"curves": len(rows), "terms": 2 * len(frequencies)},
+            "Pass fewer periods.",
+        )
+        terms = seasons.fourier_terms(calendar[: len(rows)], frequencies)
         _check_count(len(seen), terms.shape[1], len(names))
         effects = np.zeros((0, space.size))
         if names:
@@ -121,7 +131,7 @@ class History(Stored):
             rows = rows - design @ effects
         amplitudes, left = np.zeros((0, space.size)), rows[times]
         if lengths:
-            _warn_of_unseen_phases(times, lengths)
+            _warn_of_unseen_phases(calendar[times], lengths)
             line = seasons.polynomial_trend(len(rows), 1)
             trend, amplitudes = seasons.decompose(rows, line, terms)
             cycles, units = terms[times] @ amplitudes, _units(space, left - trend[times])
@@ -129,7 +139,7 @@ class History(Stored):
                 space.to_orthonormal(x / units)
                 for x in (cycles, left - trend[times] - cycles)
             )
-            amplitudes *= seasons.wiener_factors(own, rest, times, frequencies)[
+            amplitudes *= seasons.wiener_factors(own, rest, calendar[times], frequencies)[
                 :, np.newaxis
             ]
             left = left - terms[times] @ amplitudes
@@ -145,13 +155,12 @@ class History(Stored):
             n_periods=len(rows),
             n_missing_at_end=len(rows) - 1 - int(times[-1]),
             shown=record.shown,
-            labels=None
-            if data.labels is None or data.labels[0] is None
-            else list(data.labels),
+            labels=data.periods.names(),
             n_before=int(seen[0]),
             extremes=record.extremes,
             design=design,
             effects=effects,
+            calendar=calendar,
         )
         if record.unfinished:
             position, points, values = record.unfinished
@@ -175,7 +184,10 @@ class History(Stored):
 
     def baseline(self, periods: Integers, design: Floats) -> Floats:
         """Return the mean, the cycles and the covariates' effect in some periods."""
-        terms = seasons.fourier_terms(periods.astype(float), self.frequencies)
+        known = np.minimum(periods, len(self.calendar) - 1)
+        terms = seasons.fourier_terms(
+            self.calendar[known] + periods - known, self.frequencies
+        )
         return np.asarray(self.mean + terms @ self.amplitudes + design @ self.effects)
 
     def part_curve(

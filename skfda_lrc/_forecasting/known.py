@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 
 from .._common import SLACK, Floats, list_items, warn
-from .._estimators.missing import Missing
-from .._input.coefficients import CurvesLike, curves_have
+from .._input.coefficients import CurvesLike
+from .._input.periods import Periods
 from .._preprocessing.covariates import (
     CovariatesLike,
-    Encoding,
     as_table,
     by_label,
     check_known,
     for_curves,
     has_labels,
 )
+from .._preprocessing.encoding import Encoding
+from .._preprocessing.reader import Missing
 from ..exceptions import AccuracyWarning, MissingDataWarning
 from .reading import Record
 
@@ -33,20 +34,18 @@ def past_design(
     if record.unfinished:
         present[record.unfinished[0]] = needed[record.unfinished[0]] = True
     needed |= present & (missing == "raise")
-    table = for_curves(as_table(covariates), X, data.labels, present)
-    labels = [
-        k if not data.labels or data.labels[k] is None else data.labels[k]
-        for k in np.flatnonzero(needed).tolist()
-    ]
+    table = for_curves(as_table(covariates), X, data.periods, present)
+    labels = list(map(data.periods.label, np.flatnonzero(needed).tolist()))
     check_known(table[needed], labels, "Fill it in.")
     known = present & table.notna().all(axis=1).to_numpy()
     if (present & ~known).any():
         warn(
-            f"{curves_have(present & ~known, data.labels)} a missing covariate, and were "
+            f"{data.periods.curves_have(present & ~known)} a missing covariate, and were "
             "left out. To use them, fill it in.",
             MissingDataWarning,
         )
-    encoding = Encoding.of(table[known])
+    # Effects are shrunk towards the reference, so that is the commonest category.
+    encoding = Encoding.of(table[known], commonest_first=True)
     design = np.full((len(table), len(encoding.names)), np.nan)
     design[known] = encoding.encode(table[known])
     return encoding, design
@@ -55,10 +54,10 @@ def past_design(
 def future_design(
     covariates: CovariatesLike | None,
     encoding: Encoding,
-    steps: int,
-    labels: list[Any] | None,
+    periods: Periods,
 ) -> Floats:
     """Return the covariates of the next periods, as numbers."""
+    steps = len(periods)
     if not encoding.levels:
         if covariates is not None:
             raise ValueError("The fit had no covariates. Use fit(X, covariates=past).")
@@ -69,8 +68,8 @@ def future_design(
             "Pass their future values as covariates=, with a row for each step."
         )
     table = as_table(covariates)
-    if labels and has_labels(table):
-        table = by_label(table, labels, np.ones(steps, dtype=bool))
+    if periods.times is not None and has_labels(table):
+        table = by_label(table, periods, np.ones(steps, dtype=bool))
     elif len(table) != steps:
         raise ValueError(
             f"The future covariates have {len(table)} rows, for {steps} step(s). Pass a "
@@ -81,7 +80,9 @@ def future_design(
         [name for name in table.columns if name in encoding.levels] or table.columns
     ]
     check_known(
-        used, labels or [f"step {k + 1}" for k in range(steps)], "Give a value or a guess."
+        used,
+        periods.names() or [f"step {k + 1}" for k in range(steps)],
+        "Give a value or a guess.",
     )
     return design
 

@@ -7,27 +7,24 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from skfda.representation import FData
+from skfda.representation import FData, FDataGrid
 
-from .._common import Flags, Floats, muted, warn
+from .._common import Flags, Floats, Integers, warn
 from .._drawing.labels import period_label
-from .._estimators.missing import Missing, checked_curves, smoother_for
 from .._functional.grid_space import GridSpace
 from .._functional.space import FunctionSpace
-from .._input.coefficients import Coefficients, CurvesLike, as_coefficients, as_real
+from .._input.coefficients import Coefficients, CurvesLike, as_real
+from .._input.periods import Periods
 from .._input.readings import Readings, as_readings
-from .._input.smoothed import SmoothedCurves
-from .._input.tables.containers import as_pandas
+from .._input.tables.containers import as_pandas, without_column
 from .._outliers.screening import WITH_MISSING
-from .._preprocessing.covariates import label_keys
+from .._preprocessing.reader import Missing, read_series, readings_behind
 from .._smoothing.smoother import (
     CurveSmoother,
     fit_of,
-    fit_readings,
     screen_later,
-    smooth_readings,
 )
-from ..exceptions import LabelWarning, OutlierWarning
+from ..exceptions import OutlierWarning
 
 #: Convention. The last curve is unfinished if it stops earlier than 3/4 of the others do.
 _EARLY = 0.25
@@ -58,19 +55,17 @@ class Record:
     @classmethod
     def read(cls, X: CurvesLike, missing: Missing) -> Record:
         """Check the curves, and set an unfinished last one apart."""
-        smoother, readings = smoother_for(X, missing), None
+        series = read_series(X, missing, "cells")
+        data = series.data
+        smoother = series.smoother
+        # A smoother has filled an unfinished curve, and only its readings tell.
+        readings = readings_behind(X, series)
         noise: Floats | float = 0.0
-        if smoother is None:
-            data = checked_curves(as_coefficients(X), missing)
-            # A smoother has filled an unfinished curve, and only its readings tell.
-            if isinstance(X, SmoothedCurves) and (raw := X.readings) is not None:
-                with muted(LabelWarning):
-                    readings = as_readings(raw)
-                noise = np.nanmean((raw - X).values ** 2, axis=0)
-        else:
-            readings = fit_readings(smoother, as_readings(X), WITH_MISSING)
-            data = as_coefficients(smooth_readings(smoother, readings), arrange=False)
+        if smoother is not None:
             noise = smoother.residual_variance_
+        elif readings is not None:
+            curves = without_column(X)
+            noise = np.nanmean((curves.readings - curves).values ** 2, axis=0)
         space, points = data.space, data.space.display_points()
         whole, unfinished = split_unfinished(data, readings, missing)
         shown = space.evaluate(np.array(data.rows[-SHOWN:], dtype=float), points)
@@ -137,7 +132,8 @@ def read_given(
     space: FunctionSpace,
     smoother: CurveSmoother | None,
     columns: list[Any] | None,
-    label: Any,
+    period: Periods,
+    given_order: Integers | None,
 ) -> tuple[Floats, Floats]:
     """Return the points and values of the next curve's first readings.
 
@@ -146,9 +142,10 @@ def read_given(
         space: That of the fit.
         smoother: Its smoother.
         columns: The columns of its table, if it was fitted to one.
-        label: The next curve's label, if that is known.
+        period: The next curve's period.
+        given_order: The order of its grid's points, if they were not sorted.
     """
-    with as_pandas(given) as curve:
+    with as_pandas(without_column(given)) as curve:
         if isinstance(curve, pd.Series):
             if isinstance(curve.index, pd.DatetimeIndex):
                 raise TypeError("given has time stamps. Pass curves_from_series(given).")
@@ -161,7 +158,7 @@ def read_given(
             )
         curve = curve.reindex(columns=columns)
     elif not isinstance(curve, FData):
-        curve = _on_fitted_grid(curve, space, smoother, columns)
+        curve = _on_fitted_grid(curve, space, smoother, columns, given_order)
     readings = as_readings(curve, arrange=False)
     if readings.n_curves != 1 or readings.values.shape[1] != space.n_coordinates:
         raise ValueError(
@@ -169,19 +166,22 @@ def read_given(
             f"coordinate(s). Pass the next curve alone, with {space.n_coordinates}."
         )
     space.names.check_order(readings.names)
-    own = readings.labels[0]
-    if (
-        label is not None
-        and own not in (None, 0)
-        and label_keys([own])[0] != label_keys([label])[0]
-    ):
+    if readings.periods.is_other_than(period):
+        own = period_label(readings.periods.label(0))
         raise ValueError(
-            f"given is labelled {period_label(own)}, but the next curve is "
-            f"{period_label(label)}. Fit on the curves before {period_label(own)}."
+            f"given is labelled {own}, but the next curve is "
+            f"{period_label(period.label(0))}. Fit on the curves before {own}."
         )
     if smoother is not None and smoother.robust:
         readings = screen_later(smoother, readings, WITH_MISSING)
     return readings.points, readings.values
+
+
+def grid_order(X: object) -> Integers | None:
+    """Return the rank of each point of an unsorted grid, and otherwise None."""
+    if not isinstance(X, FDataGrid) or (np.diff(X.grid_points[0]) > 0).all():
+        return None
+    return np.argsort(np.argsort(X.grid_points[0]))
 
 
 def _on_fitted_grid(
@@ -189,6 +189,7 @@ def _on_fitted_grid(
     space: FunctionSpace,
     smoother: CurveSmoother | None,
     columns: list[Any] | None,
+    given_order: Integers | None,
 ) -> Any:
     """Give values without points those of the fit."""
     if isinstance(curve, pd.DataFrame) and not isinstance(curve.columns, pd.RangeIndex):
@@ -204,6 +205,8 @@ def _on_fitted_grid(
             f"given has {values.shape[1]} values, and the curves' grid has {len(points)} "
             "points. Put NaN where nothing was read, or pass FDataGrid([values], points)."
         )
+    if given_order is not None and len(given_order) == len(points):
+        points = points[given_order]
     return space.on_grid(values, points)
 
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import Any, Literal, TypeAlias
 
@@ -161,5 +163,8 @@ def _candidates(kind: ScoreModel, series: Floats) -> list[dict[str, Any]]:
 def _wanders(series: Floats) -> bool:
     """Apply the KPSS test with Schwert's short rule for the lags, 4 (T / 100)^(1/4)."""
     lags = int(4 * (len(series) / 100) ** 0.25)
-    statistic, _, _, critical = _import_statsmodels().kpss(series, nlags=lags)
+    kpss = _import_statsmodels().kpss
+    if "result_object" in inspect.signature(kpss).parameters:  # From statsmodels 0.15 on.
+        kpss = partial(kpss, result_object=False)
+    statistic, _, _, critical = kpss(series, nlags=lags)
     return bool(statistic > critical["5%"])

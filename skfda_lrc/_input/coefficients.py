@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -11,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from skfda.representation import FData, FDataBasis, FDataGrid, FDataIrregular
 
-from .._common import ITEMS_LISTED, Flags, Integers, check_choice, list_items, warn
+from .._common import Flags, Integers, check_choice, list_items, warn
 from .._drawing.labels import period_label
 from .._functional.basis_space import BasisSpace
 from .._functional.grid_space import GridSpace, flatten_grid
@@ -21,9 +20,10 @@ from .._functional.space import FunctionSpace
 from .._math.sums.blocks import Rows, block_length
 from .._math.sums.chunks import is_chunked, refuse_chunked
 from ..exceptions import LabelWarning
+from .periods import Periods
 from .smoothed import source_of
 from .tables.cells import is_real_cell
-from .tables.containers import as_pandas
+from .tables.containers import as_pandas, without_column
 from .tables.rows import AS_CONSECUTIVE, arrange_curves
 from .tables.wide_table import read_wide_table
 
@@ -39,18 +39,16 @@ class Coefficients:
     Attributes:
         space: The space.
         rows: The coefficients of each curve.
-        labels: The name of each, or None.
+        periods: The period of each.
         closing: The line of code that drops the empty curves from what the user passed.
         given_order: For an unsorted grid, the place in the space of each point as it came.
-        skipped: Flags the empty curves that stand for periods which the labels skip.
     """
 
     space: FunctionSpace
     rows: Rows
-    labels: Sequence[Any] | None = None
+    periods: Periods
     closing: str = "X[~np.isnan(X).all(axis=1)]"
     given_order: Integers | None = None
-    skipped: Flags | None = None
 
     def scan(self) -> tuple[Flags, Flags]:
         """Flag the curves with some NaN, and with only NaN. Raise for infinity."""
@@ -69,7 +67,7 @@ class Coefficients:
             infinite[part] = np.isinf(self.rows[part]).any(axis=1)
         if infinite.any():
             raise ValueError(
-                f"{curves_have(infinite, self.labels)} infinite values. Correct them, "
+                f"{self.periods.curves_have(infinite)} infinite values. Correct them, "
                 "or set them to NaN."
             )
         return some, only
@@ -78,13 +76,14 @@ class Coefficients:
         """Return which curves are present (None for all), or raise."""
         some, only = self.scan()
         if (some & ~only).any():
-            subject = curves_have(some & ~only, self.labels)
+            subject = self.periods.curves_have(some & ~only)
             raise ValueError(f"{subject} missing values. {_SMOOTH}")
         # Empty curves before the first and after the last with data are no gap.
         gaps = only & (np.cumsum(~only) > 0) & (np.cumsum(~only[::-1]) > 0)[::-1]
         if gaps.any() and missing == "raise":
-            if self.skipped is not None and self.labels and self.skipped[gaps].all():
-                first = period_label(self.labels[int(gaps.argmax())])
+            skipped = self.periods.skipped
+            if skipped is not None and skipped[gaps].all():
+                first = period_label(self.periods.label(int(gaps.argmax())))
                 warn(
                     f"The labels skip {gaps.sum():,} period(s), first {first}. These keep "
                     "their place as missing curves, so that lags keep their meaning. "
@@ -94,27 +93,14 @@ class Coefficients:
                     LabelWarning,
                 )
                 return ~only
-            gaps &= True if self.skipped is None else ~self.skipped
+            gaps &= True if skipped is None else ~skipped
             raise ValueError(
-                f'{curves_have(gaps, self.labels)} no data. Pass missing="pairwise" '
+                f'{self.periods.curves_have(gaps)} no data. Pass missing="pairwise" '
                 'or missing="smooth" to keep such periods in place, so that lags keep '
                 "their meaning. If they do not count, like days without trading, use "
                 f"{self.closing}."
             )
         return ~only if only.any() else None
-
-
-def curves_have(faulty: Flags, labels: Sequence[Any] | None) -> str:
-    """Start a sentence about some of the curves."""
-    indices = np.flatnonzero(faulty)
-    shown: list[object] = list(indices)
-    if labels is not None:
-        for place, index in enumerate(indices[:ITEMS_LISTED]):
-            if labels[index] not in (None, index):
-                shown[place] = f"{index} ({period_label(labels[index])})"
-    if len(shown) == 1:
-        return f"Curve {shown[0]} has"
-    return f"Curves {list_items(shown)} have"
 
 
 def as_coefficients(
@@ -125,6 +111,7 @@ def as_coefficients(
     Without ``arrange``, labelled curves are not put in time order, and gaps get no places.
     """
     check_choice("quadrature", quadrature, ("trapezoid", "uniform"))
+    X = without_column(X)
     if isinstance(X, FDataIrregular):
         raise TypeError(f"X holds irregular curves. {_SMOOTH}")
     with as_pandas(X) as frame:
@@ -134,7 +121,8 @@ def as_coefficients(
             data = _read_grid(table.curves, quadrature, table.names)
             start = "" if frame is X else "frame = X.to_pandas(), indexed by date, and "
             placed = table.arrangement
-            return replace(data, closing=start + placed.closing, skipped=placed.skipped)
+            periods = Periods.of_table(frame.index, placed)
+            return replace(data, periods=periods, closing=start + placed.closing)
     if isinstance(X, FData):
         return _read_fdata(X, quadrature, arrange)
     rows = as_real(X)
@@ -150,7 +138,8 @@ def as_coefficients(
             "readings, curves_from_series; for several coordinates, an FDataGrid."
         )
     points = np.linspace(0, 1, rows.shape[1])
-    return Coefficients(GridSpace(points, quadrature, Names(origin="array")), rows)
+    space = GridSpace(points, quadrature, Names(origin="array"))
+    return Coefficients(space, rows, Periods(len(rows)))
 
 
 def _read_fdata(X: FData, quadrature: str, arrange: bool) -> Coefficients:
@@ -161,8 +150,8 @@ def _read_fdata(X: FData, quadrature: str, arrange: bool) -> Coefficients:
             'empty="drop" when building the curves, or '
             f"X[~np.isnan(X.coefficients[:, 0])].{AS_CONSECUTIVE}"
         )
-        data = Coefficients(space, as_real(X.coefficients), X.sample_names, closing)
-        data = replace(data, skipped=None if source is None else source.skipped)
+        periods = Periods.of(X.sample_names, None if source is None else source.skipped)
+        data = Coefficients(space, as_real(X.coefficients), periods, closing)
     else:
         assert isinstance(X, FDataGrid)
         data = _read_grid(X, quadrature)
@@ -170,11 +159,10 @@ def _read_fdata(X: FData, quadrature: str, arrange: bool) -> Coefficients:
     if placed is None:
         return data
     skipped = placed.skipped
-    if data.skipped is not None:
-        skipped[placed.places] = data.skipped
-    return replace(
-        data, rows=placed.apply(data.rows), labels=placed.labels, skipped=skipped
-    )
+    if data.periods.skipped is not None:
+        skipped[placed.places] = data.periods.skipped
+    periods = Periods.of(placed.labels, skipped)
+    return replace(data, rows=placed.apply(data.rows), periods=periods)
 
 
 def check_univariate(X: FData) -> None:
@@ -238,4 +226,5 @@ def _read_grid(X: FDataGrid, quadrature: str, names: Names | None = None) -> Coe
     }
     space = GridSpace(points, quadrature, names or Names.of(X), settings)
     closing = f"X[~np.isnan(X.data_matrix[:, 0, 0])].{AS_CONSECUTIVE}"
-    return Coefficients(space, flatten_grid(values), X.sample_names, closing, given_order)
+    periods = Periods.of(X.sample_names)
+    return Coefficients(space, flatten_grid(values), periods, closing, given_order)

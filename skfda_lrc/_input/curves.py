@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import scipy.linalg
@@ -18,6 +17,7 @@ from .._functional.space import FunctionSpace
 from .._math.centred_series import CentredSeries
 from .._math.sums.chunks import is_chunked
 from .coefficients import Coefficients, CurvesLike, as_coefficients
+from .periods import Periods
 
 #: Numerical. With more columns than this, and than curves, we work in the curves' span.
 _WIDE = 256
@@ -35,9 +35,9 @@ class Curves:
         space: Its function space.
         series: The centred curves, in the coordinates of the span.
         mean: The coefficients of the mean curve.
+        periods: The period of each curve, with any empty ones at the ends.
         span: Orthonormal rows that span the centred curves, or None for the
             whole space.
-        labels: The name of each curve, or None.
         empty_ends: How many empty curves came before the series, and how many after it.
         given_order: For an unsorted grid, the place in the space of each point as it came.
     """
@@ -45,8 +45,8 @@ class Curves:
     space: FunctionSpace
     series: CentredSeries
     mean: Floats
+    periods: Periods
     span: Floats | None = None
-    labels: Sequence[Any] | None = None
     empty_ends: tuple[int, int] = (0, 0)
     given_order: Integers | None = None
 
@@ -76,6 +76,18 @@ class Curves:
     def to_coefficients(self, rows: Floats) -> Floats:
         """Turn rows in the series' coordinates into coefficients."""
         return self.space.from_orthonormal(rows if self.span is None else rows @ self.span)
+
+    def without_empty_ends(self) -> Self:
+        """Leave out the empty curves at the ends, which ``missing="pairwise"`` keeps."""
+        observed = self.series.observed
+        if observed is None or (observed[0] and observed[-1]):
+            return self
+        first, last = np.flatnonzero(observed)[[0, -1]].tolist()
+        inner = observed[first : last + 1]
+        rows = self.series.rows[first : last + 1]
+        series = replace(self.series, rows=rows, observed=None if inner.all() else inner)
+        ends = self.empty_ends[0] + first, self.empty_ends[1] + len(observed) - 1 - last
+        return replace(self, series=series, empty_ends=ends)
 
     def mean_curve(self) -> FData:
         """Return the mean as a function."""
@@ -120,7 +132,7 @@ def centre(data: Coefficients, missing: str, *, in_span: bool = True) -> Curves:
         # Coefficients in such a basis can be huge and cancel; their products
         # would lose twice as many digits as they do.
         series = CentredSeries.from_centred(series.values(), series.observed)
-    return Curves(space, series, mean, span, data.labels, ends, data.given_order)
+    return Curves(space, series, mean, data.periods, span, ends, data.given_order)
 
 
 def _check_length(n_curves: int) -> None:

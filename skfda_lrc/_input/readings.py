@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -16,7 +15,8 @@ from .._functional.names import Names
 from .._math.sums.chunks import refuse_chunked
 from .coefficients import CurvesLike, as_coefficients, as_real, check_univariate
 from .layout import Layout
-from .tables.containers import as_pandas
+from .periods import Periods
+from .tables.containers import as_pandas, without_column
 from .tables.rows import AS_CONSECUTIVE, Arrangement, arrange_curves, counts_rows
 from .tables.wide_table import read_wide_table
 
@@ -29,28 +29,26 @@ class Readings:
         curves: The curve of each reading, in increasing order.
         points: The argument of each.
         values: Readings x coordinates. Some, but not all, of a row may be NaN.
-        labels: The name of each curve, empty ones included.
+        periods: The period of each curve, empty ones included.
         domain: The curves' domain.
         names: The names that results inherit.
         changes: Why a table's rows were moved or added to, if they were, with the remedy.
-        skipped: Flags the empty curves that stand for periods which the labels skip.
-        closing: The line of code that drops those from what the user passed.
+        closing: The line of code that drops skipped periods from what the user passed.
     """
 
     curves: Integers
     points: Floats
     values: Floats
-    labels: Sequence[Any]
+    periods: Periods
     domain: tuple[float, float]
     names: Names
     changes: str | None = None
-    skipped: Flags | None = None
     closing: str = f"X.{AS_CONSECUTIVE}"
 
     @property
     def n_curves(self) -> int:
         """The number of curves, empty ones included."""
-        return len(self.labels)
+        return len(self.periods)
 
     @cached_property
     def layouts(self) -> list[Layout]:
@@ -76,7 +74,7 @@ class Readings:
         order = np.argsort(curves, kind="stable")
         points, values = self.points[order], self.values[order]
         moved = replace(self, curves=curves[order], points=points, values=values)
-        return replace(moved, labels=placed.labels, skipped=placed.skipped)
+        return replace(moved, periods=Periods.of(placed.labels, placed.skipped))
 
     def to_fdata(self) -> FDataIrregular:
         """Return the readings as irregular curves."""
@@ -85,7 +83,7 @@ class Readings:
             self.points,
             self.values,
             domain_range=self.domain,
-            sample_names=self.labels,
+            sample_names=self.periods.names(),
             **self.names.univariate(),
         )
 
@@ -97,6 +95,7 @@ def as_readings(X: CurvesLike, *, arrange: bool | Literal["tables"] = True) -> R
     With ``"tables"``, that is done only for a table whose index is more than row numbers.
     """
     refuse_chunked(X, "Smoothing")
+    X = without_column(X)
     if isinstance(X, FDataBasis):
         raise TypeError(
             "X is already in a basis. Pass the raw readings, or X.to_grid(points)."
@@ -133,10 +132,12 @@ def as_readings(X: CurvesLike, *, arrange: bool | Literal["tables"] = True) -> R
     low, high = X.domain_range[0]
     domain = float(points.min(initial=low)), float(points.max(initial=high))
     readings = Readings(
-        curves, points, values, X.sample_names, domain, names or Names.of(X)
+        curves, points, values, Periods.of(X.sample_names), domain, names or Names.of(X)
     )
     if rows is not None:
-        changes, closing = rows.changes(), rows.closing
-        return replace(readings, changes=changes, skipped=rows.skipped, closing=closing)
+        periods = Periods.of_table(frame.index, rows)
+        return replace(
+            readings, periods=periods, changes=rows.changes(), closing=rows.closing
+        )
     placed = arrange_curves(X) if arrange is True else None
     return readings if placed is None else readings.arranged(placed)

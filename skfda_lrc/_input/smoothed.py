@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from pandas.api.indexers import check_array_indexer
 from skfda.representation import FDataBasis, FDataIrregular
 
 from .._common import Flags, Floats, Integers
@@ -130,7 +131,8 @@ class SmoothedCurves(Stored, FDataBasis):
 
     def __getitem__(self, key: Any) -> SmoothedCurves:
         part, source = super().__getitem__(key), source_of(self)
-        curves = np.arange(len(self))[key[0] if isinstance(key, tuple) and key else key]
+        key = key[0] if isinstance(key, tuple) and key else key
+        curves = np.arange(len(self))[check_array_indexer(self, key)]
         return with_source(part, source and source.take(np.atleast_1d(curves)))
 
     def __add__(self, other: Any) -> Any:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,12 +16,12 @@ from .._drawing.outliers import draw_outliers
 from .._functional.names import Names
 from .._input.coefficients import CurvesLike, as_coefficients, as_real
 from .._input.readings import Readings, as_readings
-from .._input.tables.containers import as_pandas, with_cells_missing
+from .._input.tables.containers import as_pandas, with_cells_missing, without_column
 from .._input.tables.wide_table import read_wide_table
 from .._math.sums.chunks import refuse_chunked
 from .._summary import Result
 from ..exceptions import LabelWarning
-from .screening import without_wild_curves
+from .screening import warn_if_most, without_wild_curves
 from .search import Wild, flag_readings, in_curves, in_readings
 from .selection import checked_points
 
@@ -133,6 +133,11 @@ def find_outliers(X: CurvesLike, threshold: float = 1.0) -> Outliers:
     """
     threshold = check_number("threshold", threshold, above=0)
     refuse_chunked(X, "Finding outliers")
+    if (curves := without_column(X)) is not X:
+        found_in_curves = find_outliers(curves, threshold)
+        column = pd.Series(found_in_curves.cleaned, X.index, name=getattr(X, "name", None))  # type: ignore[union-attr]
+        cleaned = column.to_frame(X.columns[0]) if isinstance(X, pd.DataFrame) else column
+        return replace(found_in_curves, cleaned=cleaned)
     if isinstance(X, FDataBasis):
         data = as_coefficients(X, arrange=False)
         data.scan()
@@ -150,6 +155,7 @@ def find_outliers(X: CurvesLike, threshold: float = 1.0) -> Outliers:
         readings = as_readings(X, arrange=not isinstance(X, FData))
         found = in_readings(readings, threshold)
         flags = flag_readings(readings, [wild.limits for wild in found])
+        warn_if_most(flags, readings)
         cleaned = _cleaned(X, flags)
     low, high = readings.domain
     times = readings.curves + (readings.points - low) / (high - low or 1)
@@ -159,18 +165,16 @@ def find_outliers(X: CurvesLike, threshold: float = 1.0) -> Outliers:
         times,
         readings.values.copy(),
         flags,
-        tuple(readings.labels),
+        tuple(readings.periods.names() or [None] * readings.n_curves),
         readings.names,
     )
 
 
 def _listed(readings: Readings, flags: Flags, found: list[Wild]) -> dict[str, list[Any]]:
     rows, coordinates = np.nonzero(flags)
-    values, labels = readings.values[rows, coordinates].tolist(), readings.labels
+    values = readings.values[rows, coordinates].tolist()
     columns = {
-        "curve": [
-            k if labels[k] is None else labels[k] for k in readings.curves[rows].tolist()
-        ],
+        "curve": list(map(readings.periods.label, readings.curves[rows].tolist())),
         "argument": readings.points[rows].tolist(),
         "coordinate": [value_label(readings.names, i) for i in coordinates.tolist()],
         "value": values,

@@ -77,11 +77,12 @@ def may_have_codes(ordered: Floats) -> bool:
     return (
         len(set(extremes)) < len(extremes)
         or lowest[0] < 0 <= lowest[-1]
-        or any(map(_is_nines, extremes))
+        or any(map(is_nines, extremes))
     )
 
 
-def _is_nines(value: float) -> bool:
+def is_nines(value: float) -> bool:
+    """Tell a customary code: 99, -999, 99.9 and so on."""
     return abs(value) > _BELOW_NINES and bool(_NINES.fullmatch(f"{value:.7g}"))
 
 
@@ -157,11 +158,11 @@ class _Extreme:
 
     def is_customary(self) -> bool:
         """Tell a run of nines, or the only negative value, that lies well clear."""
-        is_nines = _is_nines(self.value)
-        if not (is_nines or (self.is_only_negative and self.totals[-1] >= _COMMON)):
+        has_nines = is_nines(self.value)
+        if not (has_nines or (self.is_only_negative and self.totals[-1] >= _COMMON)):
             return False
         span = self.distance(0.99 * self.totals[-1]) - self.gap
-        is_telling = is_nines or self.counts[0] >= _REPEATS
+        is_telling = has_nines or self.counts[0] >= _REPEATS
         return self.is_empty(self.gap, span * (_CLEARANCE if is_telling else 1))
 
     def is_repeated(self, values: Floats, points: Floats, length: float) -> bool:

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from skfda.representation import FDataBasis, FDataGrid
 from skfda.representation.basis import VectorValuedBasis
 
-from .._common import check_choice, is_muted, list_items, muted, warn
-from .._drawing.labels import period_label, value_label
+from .._common import Flags, check_choice, is_muted, list_items, muted, warn
+from .._drawing.labels import value_label
 from .._functional.grid_space import GridSpace
 from .._functional.names import Names
 from .._input.coefficients import Coefficients
+from .._input.periods import Periods
 from .._input.readings import Readings
 from .._math.sums.chunks import is_chunked
 from ..exceptions import OutlierWarning, UnitsWarning
@@ -28,12 +28,14 @@ WITH_CLEANED = "pass find_outliers(X).cleaned"
 
 #: Tuned. A coordinate with under 1% of another's variance hardly moves a test.
 _NEGLIGIBLE_SHARE = 0.01
+#: Convention. Leaving out more than this share of the readings draws a warning.
+_MOST_WILD = 0.6
 
 
 def screen_readings(readings: Readings, remedy: str, scaling: str | None = None) -> None:
     """Warn of wild readings. With ``scaling``, a line of code, also of unlike units."""
     if not is_muted(OutlierWarning) or (scaling and readings.values.shape[1] > 1):
-        _report(in_readings(readings), readings.labels, readings.names, remedy, scaling)
+        _report(in_readings(readings), readings.periods, readings.names, remedy, scaling)
 
 
 def screen_to_fit(
@@ -61,7 +63,7 @@ def screen_curves(data: Coefficients, remedy: str, scaling: str | None = None) -
         return
     if not isinstance(data.space, GridSpace):
         remedy += ", which drops those curves; or better, clean the readings first"
-    _report(in_curves(data), data.labels, data.space.names, remedy, scaling)
+    _report(in_curves(data), data.periods, data.space.names, remedy, scaling)
 
 
 def without_wild_readings(readings: Readings, limits: Sequence[Limits]) -> Readings:
@@ -69,10 +71,23 @@ def without_wild_readings(readings: Readings, limits: Sequence[Limits]) -> Readi
     flags = flag_readings(readings, limits)
     if not flags.any():
         return readings
+    warn_if_most(flags, readings)
     values = np.where(flags, np.nan, readings.values)
     kept = ~np.isnan(values).all(axis=1)
     curves, points = readings.curves[kept], readings.points[kept]
     return replace(readings, curves=curves, points=points, values=values[kept])
+
+
+def warn_if_most(flags: Flags, readings: Readings) -> None:
+    """Warn if what counts as wild is most of the record, and so may well be real."""
+    share = flags.sum() / max(np.count_nonzero(~np.isnan(readings.values)), 1)
+    if share > _MOST_WILD:
+        warn(
+            f"{share:.0%} of the readings, such as {readings.values[flags][0]:.10g}, stand "
+            "apart from the others and are left out as codes. If they are real, like the "
+            "zeros of a machine that is off, keep them: use the curves as they were.",
+            OutlierWarning,
+        )
 
 
 def without_wild_curves(data: Coefficients, found: Sequence[Wild]) -> Coefficients:
@@ -87,13 +102,13 @@ def without_wild_curves(data: Coefficients, found: Sequence[Wild]) -> Coefficien
 
 def _report(
     found: list[Wild],
-    labels: Sequence[Any] | None,
+    periods: Periods,
     names: Names,
     remedy: str,
     scaling: str | None,
 ) -> None:
     clauses = [
-        _describe(wild, labels, f" of {value_label(names, i)}" * (len(found) > 1))
+        _describe(wild, periods, f" of {value_label(names, i)}" * (len(found) > 1))
         for i, wild in enumerate(found)
         if len(wild.values)
     ]
@@ -109,15 +124,13 @@ def _report(
         _check_units([wild.limits.variance for wild in found], names, scaling)
 
 
-def _describe(wild: Wild, labels: Sequence[Any] | None, where: str) -> str:
+def _describe(wild: Wild, periods: Periods, where: str) -> str:
     """Name the values that weigh most, with their counts and first curves."""
     values, firsts, counts = np.unique(wild.values, return_index=True, return_counts=True)
     weights = np.sqrt(counts) * wild.limits.sizes(wild.points[firsts], values)
     parts, order = [], np.argsort(-weights, kind="stable")
     for k in order[:3]:
-        curve = int(wild.curves[firsts[k]])
-        label = None if labels is None else labels[curve]
-        name = f"curve {curve}" + f" ({period_label(label)})" * (label not in (None, curve))
+        name = f"curve {periods.describe(int(wild.curves[firsts[k]]))}"
         times = "once, in" if counts[k] == 1 else f"{counts[k]:,} times, first in"
         parts.append(f"{values[k]:.10g} occurs {times} {name}")
     if rest := int(counts[order[3:]].sum()):

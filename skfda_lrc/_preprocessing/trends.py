@@ -6,22 +6,19 @@ from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
-from skfda.representation import FData, FDataIrregular
+from skfda.representation import FData
 
-from .._common import Floats, check_count, check_number, is_whole, muted
-from .._functional.basis_space import BasisSpace
-from .._input.coefficients import Coefficients, CurvesLike, as_coefficients
-from .._input.readings import as_readings
-from .._input.smoothed import SmoothedCurves, with_source
-from .._input.tables.labels import warn_of_working_days
+from .._common import Floats, check_count, check_number, check_product, is_whole
+from .._input.coefficients import CurvesLike
+from .._input.smoothed import with_source
+from .._input.tables.containers import without_column
 from .._math import seasons
 from .._math.sums.chunks import refuse_chunked
-from .._outliers.screening import WITH_CLEANED, screen_curves
+from .._outliers.screening import WITH_CLEANED
 from .._smoothing.differences import warn_of_sparse_differences
-from .._smoothing.shrinkage import unshrunk_curves
-from .._smoothing.smoother import CurveSmoother, fit_of, fit_readings, smooth_readings
-from ..exceptions import LabelWarning
+from .._smoothing.smoother import fit_of
 from .parts import SeasonalDecomposition
+from .reader import Need, as_needed, read_series, readings_behind
 
 #: Convention. By default a moving trend has 6 pieces, each as long as two of any period.
 _PIECES, _PERIODS_PER_PIECE = 6, 2
@@ -46,7 +43,7 @@ def seasonal_decompose(
         X: One curve in each row, oldest first. An ``FDataIrregular`` is smoothed to find
             the trend and the cycles, which are then taken from its readings.
         periods: The lengths of the cycles in curves, whole or not, such as ``[7, 365.25]``.
-            The series must hold each twice.
+            The series must hold each twice. If the curves have dates, dropped days count.
         trend: The degree of a polynomial in time, with 0 for a constant; or ``"moving"``
             for a cubic spline.
         window: The least distance between that spline's knots, in curves. By default it is
@@ -66,14 +63,22 @@ def seasonal_decompose(
         >>> parts.resid.sample_names[0]
         '2013-01-01'
     """
-    data, raw = _read_for_mean(X)
-    n, space, rows = len(data.rows), data.space, np.asarray(data.rows, dtype=float)
+    refuse_chunked(X, "Removing a trend")
+    missing = as_needed(X)
+    need: Need = "mean" if missing == "smooth" else "cells"
+    series = read_series(X, missing, need, remedy=WITH_CLEANED)
+    data = series.data
+    space = data.space
+    rows = np.asarray(data.rows, dtype=float)
+    n = len(rows)
     lengths = seasons.check_periods(periods, n)
-    warn_of_working_days(data.labels, lengths)
     most = None if harmonics is None else check_count("harmonics", harmonics)
     frequencies = np.concatenate([[], *(seasons.harmonics(p, most) for p in lengths)])
     check_count("The number of harmonics", len(frequencies), least=0, most=_MOST_TERMS)
-    terms = seasons.fourier_terms(np.arange(n, dtype=float), frequencies)
+    check_product(
+        "The cycles", {"curves": n, "terms": 2 * len(frequencies)}, "Pass fewer harmonics."
+    )
+    terms = seasons.fourier_terms(data.periods.cycle_positions(lengths), frequencies)
     slow = _trend_columns(n, trend, window, max(lengths, default=0))
     n_terms = slow.shape[1] + terms.shape[1]
     n_observed = int(np.sum(~np.isnan(rows).all(axis=1)))
@@ -85,15 +90,18 @@ def seasonal_decompose(
         )
     level, amplitudes = seasons.decompose(rows, slow, terms)
     cycles = terms @ amplitudes
-    slow_part, seasonal = (space.to_fdata(part, data.labels) for part in (level, cycles))
+    labels = data.periods.names()
+    slow_part, seasonal = (space.to_fdata(part, labels) for part in (level, cycles))
     turns = {
-        period: space.to_fdata(turn, data.labels and data.labels[: len(turn)])
+        period: space.to_fdata(turn, data.periods.names(slice(len(turn))))
         for period, turn in seasons.first_turns(lengths, frequencies, amplitudes).items()
     }
-    if raw is None:
-        resid = space.to_fdata(rows - level - cycles, data.labels)
+    if series.readings is None:
+        resid = space.to_fdata(rows - level - cycles, labels)
         return SeasonalDecomposition(slow_part, seasonal, resid, turns)
-    slow_part, seasonal = with_source(slow_part), with_source(seasonal)
+    raw = without_column(X) if data.periods.skipped is None else series.readings.to_fdata()
+    slow_part = with_source(slow_part)
+    seasonal = with_source(seasonal)
     return SeasonalDecomposition(slow_part, seasonal, raw - (slow_part + seasonal), turns)
 
 
@@ -119,46 +127,16 @@ def difference(X: CurvesLike, lag: int = 1) -> FData:
     """
     lag = check_count("lag", lag)
     refuse_chunked(X, "Differencing")
-    readings = fitted = None
-    if isinstance(X, FDataIrregular):
-        smoother = CurveSmoother()
-        readings = fit_readings(smoother, as_readings(X), WITH_CLEANED)
-        fitted = fit_of(smoother)
-        data = as_coefficients(smooth_readings(smoother, readings), arrange=False)
-    else:
-        data = _read_whole(X)
-        if isinstance(X, SmoothedCurves) and (raw := X.readings) is not None:
-            with muted(LabelWarning):  # Reading the curves has warned of their labels.
-                readings = as_readings(raw)
+    series = read_series(X, as_needed(X), "cells", remedy=WITH_CLEANED)
+    data = series.data
     rows = np.asarray(data.rows, dtype=float)
     if lag >= len(rows):
         raise ValueError(f"lag must be below the number of curves, {len(rows)}; got {lag}.")
-    if readings is not None:
+    if (readings := readings_behind(X, series)) is not None:
+        fitted = None if series.smoother is None else fit_of(series.smoother)
         warn_of_sparse_differences(readings, lag, data.space.stretches, fitted)
-    labels = None if data.labels is None else data.labels[lag:]
+    labels = data.periods.names(slice(lag, None))
     return data.space.to_fdata(rows[lag:] - rows[:-lag], labels)
-
-
-def _read_whole(X: CurvesLike) -> Coefficients:
-    data = as_coefficients(X)
-    data.scan()
-    screen_curves(data, WITH_CLEANED)
-    return data
-
-
-def _read_for_mean(X: CurvesLike) -> tuple[Coefficients, FDataIrregular | None]:
-    """Read any curves, and return any raw readings too, in time order.
-
-    Readings are smoothed without the shrinkage.
-    """
-    refuse_chunked(X, "Removing a trend")
-    if not isinstance(X, FDataIrregular):
-        return _read_whole(X), None
-    smoother = CurveSmoother()
-    readings = fit_readings(smoother, as_readings(X), WITH_CLEANED)
-    rows, _ = unshrunk_curves(fit_of(smoother), readings, smoother.progress, for_mean=True)
-    data = Coefficients(BasisSpace(smoother.basis_, readings.names), rows, readings.labels)
-    return data, X if readings.skipped is None else readings.to_fdata()
 
 
 def _trend_columns(n: int, trend: object, window: float | None, longest: float) -> Floats:
@@ -182,6 +160,6 @@ def _trend_columns(n: int, trend: object, window: float | None, longest: float) 
             'trend must be the degree of a polynomial, from 0 up, or "moving", which alone '
             f"takes a window; got trend={trend!r} and window={window!r}."
         )
-    return seasons.polynomial_trend(
-        n, check_count("trend", trend, least=0, most=_MOST_TERMS)
-    )
+    degree = check_count("trend", trend, least=0, most=_MOST_TERMS)
+    check_product("The trend", {"curves": n, "powers": degree}, 'Use trend="moving".')
+    return seasons.polynomial_trend(n, degree)

@@ -12,7 +12,6 @@ from skfda.representation.basis import Basis
 from .._common import ROUNDING, SLACK, SQRT_TINY, Floats, warn
 from .._functional.cardinal import CardinalSplineBasis, SplineBasis, as_spline
 from .._functional.quadrature import basis_values
-from .._input.coefficients import curves_have
 from .._input.layout import Layout
 from .._input.readings import Readings
 from .._math.sums.blocks import block_length
@@ -84,7 +83,7 @@ def limit_overshoot(
             else 'A fixed penalty swings across gaps; use smoothing_parameter="auto".'
         )
         warn(
-            f"{curves_have(distances > far, readings.labels)} strayed far beyond the "
+            f"{readings.periods.curves_have(distances > far)} strayed far beyond the "
             f"readings{where}: to {furthest[distances.argmax()]:.4g}, where they run from "
             f"{low:.4g} to {high:.4g}. {remedy} plotting.plot_smoothing shows the curves.",
             AccuracyWarning,

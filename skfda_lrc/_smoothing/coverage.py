@@ -40,7 +40,7 @@ def coverage_table(readings: Readings, full: Sequence[Floats] | None) -> pd.Data
     layouts = readings.layouts
     pairs = zip(layouts, full or map(full_curve, layouts), strict=True)
     counts, shares, gaps = np.stack([_cover(readings, *pair) for pair in pairs], axis=1)
-    labels = [i if label is None else label for i, label in enumerate(readings.labels)]
+    labels = list(map(readings.periods.label, range(readings.n_curves)))
     columns = {
         "readings": counts.min(axis=0).astype(int),
         "observed": shares.min(axis=0),

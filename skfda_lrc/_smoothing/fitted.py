@@ -109,7 +109,7 @@ class FittedSmoother(Stored):
             self.limit_overshoot(part, readings, coordinate)
         names = readings.names.univariate()
         return FDataBasis(
-            self.basis, np.hstack(parts), sample_names=readings.labels, **names
+            self.basis, np.hstack(parts), sample_names=readings.periods.names(), **names
         )
 
     def limit_overshoot(self, rows: Floats, readings: Readings, coordinate: int) -> None:

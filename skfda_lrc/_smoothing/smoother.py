@@ -252,7 +252,8 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
                 f"sample_names say which is which. {readings.changes}",
                 LabelWarning,
             )
-        n, skipped = readings.n_curves, readings.skipped
+        n = readings.n_curves
+        skipped = readings.periods.skipped
         source = Source(
             np.bincount(readings.curves, minlength=n),
             readings.points.copy(),  # They may be views of the caller's arrays.

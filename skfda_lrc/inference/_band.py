@@ -16,10 +16,10 @@ from .._drawing.axes import AxesLike, FigureLike, panels
 from .._drawing.labels import add_legend, argument_label, ink, value_label, write
 from .._drawing.shading import shade
 from .._estimators.base import LongRunEstimator
-from .._estimators.missing import Missing
 from .._functional.covariance import CovarianceFunction, operator_of
 from .._functional.names import Names
 from .._input.coefficients import CurvesLike
+from .._preprocessing.reader import Missing
 from .._summary import Result, Table, long_table
 from ..exceptions import AccuracyWarning, UnitsWarning
 from ._calibration import Calibration, Method

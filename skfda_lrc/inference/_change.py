@@ -14,11 +14,11 @@ from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
 from .._drawing.labels import add_legend, ink, period_label, write
 from .._drawing.ticks import label_positions
 from .._estimators.base import LongRunEstimator
-from .._estimators.missing import Missing
 from .._functional.covariance import CovarianceFunction, operator_of
 from .._input.coefficients import CurvesLike
 from .._math.least_squares import polynomials, residuals_of
 from .._math.norms import norm
+from .._preprocessing.reader import Missing
 from .._summary import Result, Table
 from ._calibration import Calibration, Method, simulated_pvalue
 from ._distributions.break_date import argmax_quantile
@@ -231,9 +231,12 @@ def change_point_test(
         statistic=float(heights[k]),
         pvalue=simulated_pvalue(heights[k], suprema),
         index=index,
-        label=sample.label(index),
+        label=sample.curves.periods.label(index),
         interval=(low, high),
-        interval_labels=(sample.label(low), sample.label(high)),
+        interval_labels=(
+            sample.curves.periods.label(low),
+            sample.curves.periods.label(high),
+        ),
         mean_before=curves.space.to_fdata(means[:1]),
         mean_after=curves.space.to_fdata(means[1:]),
         cusum=heights[np.searchsorted(sample.times, np.arange(len(labels) + 1))],

@@ -14,11 +14,11 @@ from .._common import Floats, Integers, RandomStateLike, check_level
 from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
 from .._drawing.labels import ink, period_label, write
 from .._drawing.ticks import label_positions
-from .._estimators.missing import Missing
 from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike, as_coefficients
 from .._input.curves import Curves
 from .._math.least_squares import principal_axes
+from .._preprocessing.reader import Missing
 from .._summary import Result, Table, numbered
 from ._calibration import Calibration, block_sums
 from ._distributions.suprema import finite_critical_value

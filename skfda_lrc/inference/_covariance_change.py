@@ -16,21 +16,19 @@ from .._common import (
     RandomStateLike,
     check_count,
     check_level,
-    muted,
     warn,
 )
 from .._drawing.axes import AxesLike, FigureLike, panels
 from .._drawing.labels import add_legend, argument_label, period_label, value_label, write
-from .._estimators.missing import Missing, read_smoothed
 from .._functional.covariance import CovarianceFunction, operator_of
 from .._input.coefficients import CurvesLike
 from .._input.curves import as_curves, centre
-from .._input.readings import as_readings
 from .._math.least_squares import polynomials, principal_axes, residuals_of
 from .._math.sums.chunks import refuse_chunked
 from .._outliers.screening import scaling_line
+from .._preprocessing.reader import Missing, read_series
 from .._summary import Result, Table, record
-from ..exceptions import LabelWarning, MissingDataWarning
+from ..exceptions import MissingDataWarning
 from ._calibration import Method
 from ._change import change_point_test
 from ._observed import ObservedCurves
@@ -204,8 +202,8 @@ def covariance_change_test(
     """
     refuse_chunked(X, "Inference")
     level = check_level(level)
-    data, smoother = read_smoothed(X, missing, scaling_line(X))
-    sample = ObservedCurves.read(centre(data, "pairwise"), None, "pairwise")
+    series = read_series(X, missing, "curves", scaling=scaling_line(X))
+    sample = ObservedCurves.read(centre(series.data, "pairwise"), None, "pairwise")
     mean = with_evident_changes(sample.values, sample.times, polynomials(sample.times, 0))
     batch = residuals_of(sample.values.T[..., np.newaxis], mean)
     residuals = cusum.remove_best_break(batch, mean)[0][..., 0].T
@@ -216,8 +214,8 @@ def covariance_change_test(
         "random_state": random_state,
     }
     tests = {
-        kind: change_point_test(as_curves(series, "uniform"), level, **options)
-        for kind, series in _series(residuals).items()
+        kind: change_point_test(as_curves(rows, "uniform"), level, **options)
+        for kind, rows in _series(residuals).items()
     }
     # Bootstrap p-values can tie at their least value. The statistics then decide.
     best = min(tests.values(), key=lambda t: (t.pvalue, t.critical_value / t.statistic))
@@ -229,16 +227,19 @@ def covariance_change_test(
         for part in np.split(residuals, [best.index])
     )
     index, first, last = (int(sample.times[k]) for k in (best.index, *best.interval))
-    if smoother is not None and kinds:
-        _check_readings(X, sample.times, best.index)
+    if series.readings is not None and kinds:
+        _check_readings(series.readings.counts()[sample.times], best.index)
     return CovarianceChange(
         pvalue=min(len(tests) * best.pvalue, 1.0),
         size_pvalue=tests["size"].pvalue,
         shape_pvalue=tests["shape"].pvalue if "shape" in tests else np.nan,
         changed=" and ".join(kinds) or "nothing",
         index=index,
-        label=sample.label(index),
-        interval_labels=(sample.label(first), sample.label(last)),
+        label=sample.curves.periods.label(index),
+        interval_labels=(
+            sample.curves.periods.label(first),
+            sample.curves.periods.label(last),
+        ),
         covariance_before=before,
         covariance_after=after,
         level=level,
@@ -262,9 +263,7 @@ def _series(residuals: Floats) -> dict[str, Floats]:
     return series
 
 
-def _check_readings(X: CurvesLike, times: Integers, split: int) -> None:
-    with muted(LabelWarning):
-        counts = as_readings(X).counts()[times]
+def _check_readings(counts: Integers, split: int) -> None:
     before, after = counts[:split].mean(), counts[split:].mean()
     if min(before, after) < _FEWER_READINGS * max(before, after):
         warn(

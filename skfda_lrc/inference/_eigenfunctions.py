@@ -27,12 +27,13 @@ from .._drawing.axes import AxesLike, FigureLike, panels
 from .._drawing.labels import argument_label, ink, with_coordinate, write
 from .._drawing.shading import add_shading_key, shade
 from .._estimators.base import Quadrature
-from .._estimators.missing import Missing, read_curves
+from .._estimators.centred import read_curves
 from .._functional.covariance import CovarianceFunction, operator_of
 from .._functional.names import Names
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
 from .._math.sums.chunks import refuse_chunked
+from .._preprocessing.reader import Missing
 from .._summary import Result, Table, as_text, long_table, numbered
 from ..exceptions import AccuracyWarning
 from ._calibration import fewest_draws
@@ -207,7 +208,8 @@ def eigenfunction_bands(
         most=MOST_DRAWS,
     )
     refuse_chunked(X, "Inference")
-    curves, rng = read_curves(X, quadrature, missing), as_generator(random_state)
+    curves = read_curves(X, quadrature, missing).without_empty_ends()
+    rng = as_generator(random_state)
     factor, matrix = _estimate(curves, count)
     covariance = curves.covariance(
         matrix, method=cosine_method(factor.shape[1])
@@ -268,6 +270,8 @@ def _estimate(curves: Curves, n_components: int) -> tuple[Floats, Floats]:
         raise ValueError(
             "No two observed curves are neighbours. Drop gaps that are regular."
         )
+    series.check_few_pairs(np.arange(2))
+    q = max(q, series.steady_pair_counts[1] / (len(rows) - 1))
     factor = cosine_factor(rows.T[..., np.newaxis], count)[..., 0] / math.sqrt(q)
     excess = (p / q - 1) * series.autocovariance(0) if p < 1 else 0
     return factor, curves.without_noise(factor @ factor.T - excess)

@@ -12,7 +12,7 @@ from skfda.representation import FDataGrid, FDataIrregular
 from .._common import Floats, RandomStateLike, as_generator, muted, warn
 from .._estimators.arguments import settle_missing
 from .._estimators.base import LongRunEstimator
-from .._estimators.missing import Missing, UnshrunkCurves, smoother_for
+from .._estimators.centred import UnshrunkCurves
 from .._functional.grid_space import GridSpace
 from .._functional.space import FunctionLike, FunctionSpace
 from .._input.coefficients import CurvesLike, as_coefficients
@@ -20,6 +20,7 @@ from .._input.readings import Readings, as_readings
 from .._math.least_squares import polynomials
 from .._math.norms import norm
 from .._outliers.screening import WITH_MISSING, scaling_line, screen_to_fit
+from .._preprocessing.reader import Missing, smoother_for
 from .._smoothing.coverage import check_readable
 from ..exceptions import AccuracyWarning, MissingDataWarning, OutlierWarning, UnitsWarning
 from ._calibration import Calibration, Method, block_sums, simulated_pvalue

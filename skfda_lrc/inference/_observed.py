@@ -10,16 +10,18 @@ import numpy as np
 from .._common import ROUNDING, Floats, Integers
 from .._estimators.arguments import clone_and_read
 from .._estimators.base import LongRunEstimator
+from .._estimators.centred import UnshrunkCurves
 from .._estimators.kernel import LongRunCovariance
-from .._estimators.missing import Missing, UnshrunkCurves
 from .._functional.covariance import CovarianceFunction
 from .._functional.grid_space import GridSpace, flatten_grid
 from .._input.coefficients import Coefficients, CurvesLike
 from .._input.curves import Curves, centre
+from .._input.periods import Periods
 from .._input.readings import Readings
 from .._math.centred_series import CentredSeries
 from .._math.norms import norm
 from .._math.sums.chunks import refuse_chunked
+from .._preprocessing.reader import Missing
 from .._smoothing.coverage import points_read
 from ._statistics.cosines import cosine_factor, cosine_method, n_cosines
 
@@ -112,19 +114,14 @@ class ObservedCurves:
         rows = curves.mean + curves.to_coefficients(self.values)
         values = curves.space.evaluate(rows, points)
         space = GridSpace(points, self.estimator.quadrature, curves.space.names)
-        curves = centre(Coefficients(space, flatten_grid(values)), "raise")
+        curves = centre(
+            Coefficients(space, flatten_grid(values), Periods(len(values))), "raise"
+        )
         return replace(self, curves=curves, values=curves.series.values())
 
     def labels(self) -> tuple[Any, ...]:
         """Return the label of every position in the input, empty ones included."""
-        count = self.curves.series.n_periods + sum(self.curves.empty_ends)
-        return tuple(map(self.label, range(count)))
-
-    def label(self, index: int) -> Any:
-        """Return the name of the curve at a position, or else the position."""
-        labels = self.curves.labels
-        label = index if labels is None or labels[index] is None else labels[index]
-        return str(label) if isinstance(label, np.str_) else label
+        return tuple(map(self.curves.periods.label, range(len(self.curves.periods))))
 
 
 def points_for_mean(*samples: ObservedCurves) -> Floats:

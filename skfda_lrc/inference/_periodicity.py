@@ -7,12 +7,11 @@ import math
 import numpy as np
 
 from .._common import ROUNDING, SLACK, Floats, RandomStateLike
-from .._estimators.missing import Missing
 from .._input.coefficients import CurvesLike
-from .._input.tables.labels import warn_of_working_days
 from .._math import seasons
 from .._math.least_squares import joined, polynomials, residuals_of
 from .._math.norms import norm
+from .._preprocessing.reader import Missing
 from ._calibration import Calibration, Method, simulated_pvalue
 from ._distributions import chi_square
 from ._observed import ObservedCurves
@@ -41,7 +40,8 @@ def periodicity_test(
     Args:
         X: One curve in each row, oldest first.
         period: The cycle's length in curves, whole or not. State it before looking at the
-            curves. The series must hold it twice.
+            curves. The series must hold it twice. If the curves have dates, dropped days
+            count.
         missing: How to treat missing data. ``"raise"`` makes any NaN an error.
             ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
             :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
@@ -67,9 +67,10 @@ def periodicity_test(
     """
     sample = ObservedCurves.read(X, None, missing)
     calibration = Calibration.choose(sample, method, n_simulations, random_state)
-    times, n = sample.times - sample.times[0], len(sample)
+    n = len(sample)
     length = seasons.check_period(period, n)
-    warn_of_working_days(sample.curves.labels, [length])
+    times = sample.curves.periods.cycle_positions([length])[sample.times]
+    times -= times[0]
     frequencies, constant = seasons.harmonics(length), polynomials(times, 0)
     design = joined(constant, *seasons.fourier_terms(times.astype(float), frequencies).T)
     if design.shape[1] == 1:

@@ -19,7 +19,7 @@ from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
 from .._drawing.labels import argument_label, ink, value_label, write
 from .._estimators.arguments import settle_missing
 from .._estimators.base import LongRunEstimator
-from .._estimators.missing import Missing, UnshrunkCurves
+from .._estimators.centred import UnshrunkCurves
 from .._estimators.stationarity import lasting_correlation
 from .._functional.covariance import CovarianceFunction, operator_of
 from .._input.coefficients import CurvesLike
@@ -27,13 +27,13 @@ from .._math.centred_series import CentredSeries
 from .._math.norms import norm
 from .._preprocessing.covariates import (
     CovariatesLike,
-    Encoding,
     as_table,
-    check_columns,
     check_known,
     for_curves,
     has_labels,
 )
+from .._preprocessing.encoding import Encoding, check_columns, check_new_values
+from .._preprocessing.reader import Missing, read_series
 from .._smoothing.smoother import smooth_readings
 from .._storage import Stored
 from .._summary import as_html
@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _INTERCEPT = "intercept"
+_FILL_IN = 'Fill it in, or pass missing="pairwise" to leave those curves out.'
 
 
 class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
@@ -114,10 +115,9 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         sample = ObservedCurves.read(y, self.estimator, self.missing)
         curves, labels = sample.curves, sample.labels()
         present = np.isin(np.arange(len(labels)), sample.times)
-        table = for_curves(table, y, curves.labels, present).iloc[sample.times]
+        table = for_curves(table, y, curves.periods, present).iloc[sample.times]
         if settle_missing(self.estimator, self.missing) == "raise":
-            remedy = 'Fill it in, or pass missing="pairwise" to leave those curves out.'
-            check_known(table, [labels[t] for t in sample.times], remedy)
+            check_known(table, [labels[t] for t in sample.times], _FILL_IN)
         known = table.notna().all(axis=1).to_numpy()
         encoding = Encoding.of(table[known])
         design, times = encoding.encode(table[known]), sample.times[known]
@@ -150,7 +150,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         self.names_, self.n_samples_ = encoding.names, len(times)
         self.intercept_ = curves.space.to_fdata(rows[:1].copy(), [_INTERCEPT])
         self.coef_ = curves.space.to_fdata(rows[1:].copy(), list(map(str, self.names_)))
-        self.residuals_ = curves.space.to_fdata(left, curves.labels)
+        self.residuals_ = curves.space.to_fdata(left, curves.periods.names())
         return self
 
     def predict(self, X: CovariatesLike) -> FData:
@@ -164,8 +164,56 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         """
         check_is_fitted(self)
         table, fit = as_table(X), self._fit
-        rows = fit.coefficients[0] + fit.encoding.encode(table) @ fit.coefficients[1:]
-        return fit.space.to_fdata(rows, list(table.index) if has_labels(table) else None)
+        return fit.space.to_fdata(
+            self._expected(table), list(table.index) if has_labels(table) else None
+        )
+
+    def score(self, X: CovariatesLike, y: CurvesLike) -> float:
+        """Give the share of the curves' variation that the model explains.
+
+        Args:
+            X: The covariates, which are matched to the curves as in :meth:`fit`.
+            y: The curves. Any that ``missing`` smooths are compared as smoothed curves.
+
+        Returns:
+            R squared in L2: one minus the sum of the squared distances from the
+            predictions, over that from the mean of these curves. It is negative for a poor
+            model.
+        """
+        space = self._fit_or_raise().space
+        missing = settle_missing(self.estimator, self.missing)
+        series = read_series(y, missing, "curves")
+        data = series.data
+        present = ~np.isnan(data.rows[:, 0])
+        table = for_curves(as_table(X), y, data.periods, present)[present]
+        if missing == "raise":
+            labels = list(map(data.periods.label, np.flatnonzero(present).tolist()))
+            check_known(table, labels, _FILL_IN)
+        rows = np.asarray(data.rows[present], dtype=float)
+        expected = self._expected(table)
+        if series.smoother is None:
+            space.check_same(
+                data.space, "Convert y with to_grid or to_basis, or fit again."
+            )
+        else:  # These curves have a basis of their own.
+            functions = space.to_fdata(np.eye(space.size))
+            space = data.space
+            expected = expected @ space.coefficients_of(functions)
+        known = ~np.isnan(expected[:, 0])
+        rows = rows[known]
+        total = norm(space.to_orthonormal(rows - rows.mean(axis=0))) if len(rows) else 0
+        if not total:
+            raise ValueError(
+                "R squared needs at least two different curves with covariates. Pass more."
+            )
+        return 1 - (norm(space.to_orthonormal(rows - expected[known])) / total) ** 2
+
+    def _expected(self, table: pd.DataFrame) -> Floats:
+        """Return the coefficients of the curves that are expected for some covariates."""
+        fit = self._fit
+        design = fit.encoding.encode(table)
+        check_new_values(design, self.names_, fit.design)
+        return np.asarray(fit.coefficients[0] + design @ fit.coefficients[1:])
 
     def covariance(self, name: Hashable) -> CovarianceFunction:
         """Give the covariance of one estimated coefficient function.

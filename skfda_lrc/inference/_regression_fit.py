@@ -9,15 +9,13 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from sklearn.base import clone
 
-from .._common import Floats
+from .._common import Floats, check_product
 from .._estimators.base import LongRunEstimator
 from .._functional.covariance import CovarianceFunction, operator_of
 from .._functional.operator import Operator
 from .._functional.space import FunctionSpace
 from .._input.curves import as_curves
-from .._preprocessing.covariates import (
-    Encoding,
-)
+from .._preprocessing.encoding import Encoding
 from .._storage import Stored
 from ._statistics.coefficient_errors import cosine_errors
 
@@ -48,11 +46,19 @@ class RegressionFit(Stored):
     basis: Floats
     residuals: Floats
 
+    @property
+    def design(self) -> Floats:
+        """The covariates of the fit, as numbers. X is Q R, and the weights are R^-1 Q'."""
+        return np.asarray(self.basis @ np.linalg.inv(self.weights @ self.basis))[:, 1:]
+
     def errors(self, weights: Floats) -> tuple[Floats, float]:
         """Return F, as rank x q x coordinates, and the degrees of freedom of F'F.
 
         That is the joint covariance of sum_t w_t e_t, for q rows of weights.
         """
+        sizes = {"coefficients": len(weights), "values of the curves": self.residuals.size}
+        if len(weights) > 1:
+            check_product("This test", sizes, "Test fewer coefficients together.")
         if self.estimator is None:
             return cosine_errors(weights, self.basis, self.residuals)
         n = len(self.basis)

@@ -9,11 +9,11 @@ import numpy as np
 
 from .._common import Floats, RandomStateLike, check_choice
 from .._estimators.base import LongRunEstimator
-from .._estimators.missing import Missing
 from .._functional.covariance import CovarianceFunction, operator_of
 from .._input.coefficients import CurvesLike
 from .._math.least_squares import polynomials, residuals_of
 from .._math.norms import norm
+from .._preprocessing.reader import Missing
 from ._calibration import Calibration, Method, simulated_pvalue
 from ._distributions import chi_square
 from ._observed import ObservedCurves

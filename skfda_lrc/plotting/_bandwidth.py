@@ -12,11 +12,11 @@ from .._drawing.axes import AxesLike, FigureLike, panels, whole_ticks
 from .._drawing.labels import add_legend, ink
 from .._estimators.arguments import clone_and_read
 from .._estimators.kernel import LongRunCovariance
-from .._estimators.missing import Missing
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
 from .._math.bandwidth import BandwidthSelection
 from .._math.sums.chunks import is_chunked
+from .._preprocessing.reader import Missing
 from ..inference import autocorrelation
 
 if TYPE_CHECKING:

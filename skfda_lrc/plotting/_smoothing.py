@@ -97,8 +97,8 @@ def plot_smoothing(
         shape = 1, n_given
     figure, axes = panels(ax, fig, shape, size=(3.4, 2.4 if d == 1 else 1.9))
     for k, index in enumerate(chosen.tolist()):
-        label = readings.labels[index]
-        name = f"curve {index}" if label in (None, index) else period_label(label)
+        label = readings.periods.label(index)
+        name = f"curve {index}" if label == index else period_label(label)
         for i in range(d):
             axis = axes[i if overlaid else k * d + i]
             picture.draw(axis, k, index, i, f"C{k}" if overlaid else None, name)

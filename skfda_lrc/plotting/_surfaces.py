@@ -8,9 +8,9 @@ from .._drawing.axes import AxesLike, FigureLike
 from .._drawing.surfaces import draw_side_by_side, thinned
 from .._estimators.arguments import clone_and_read
 from .._estimators.base import LongRunEstimator
-from .._estimators.missing import Missing
 from .._functional.covariance import CovarianceFunction, operator_of
 from .._input.coefficients import CurvesLike
+from .._preprocessing.reader import Missing
 from ._arguments import Fitted, covariance_of
 
 if TYPE_CHECKING:

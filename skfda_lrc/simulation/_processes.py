@@ -23,6 +23,7 @@ from .._common import (
     check_choice,
     check_count,
     check_number,
+    check_product,
 )
 from .._functional.covariance import CovarianceFunction
 from .._functional.grid_space import GridSpace
@@ -123,6 +124,8 @@ class FunctionalARMA(Stored):
         """
         rng, factor = as_generator(random_state), self._innovation_factor
         n_curves = check_count("n_curves", n_curves, most=MOST_DRAWS)
+        sizes = {"curves": n_curves, "points": self._space.size}
+        check_product("This sample", sizes, "Draw fewer curves, or use fewer points.")
         length = n_curves + len(self._responses) - 1
         shocks = rng.standard_normal((length, factor.shape[1])) @ factor.T
         if self.df is not None:

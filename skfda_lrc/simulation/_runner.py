@@ -13,7 +13,14 @@ from skfda.representation import FData
 from sklearn.base import clone
 from tqdm.auto import tqdm
 
-from .._common import MOST_DRAWS, RandomStateLike, as_generator, check_count, muted
+from .._common import (
+    MOST_DRAWS,
+    RandomStateLike,
+    as_generator,
+    check_count,
+    check_product,
+    muted,
+)
 from .._estimators.base import LongRunEstimator
 from .._functional.covariance import CovarianceFunction
 from .._math.sums.threads import single_threaded
@@ -91,6 +98,13 @@ def run_study(
         for n in np.ravel(n_curves).tolist()
     ]
     repetitions = range(check_count("n_repetitions", n_repetitions, most=MOST_DRAWS))
+    sizes = {
+        "processes": len(processes),
+        "lengths": len(lengths),
+        "estimators": len(estimators),
+        "repetitions": len(repetitions),
+    }
+    check_product("This study", sizes, "Use fewer repetitions.")
     seed = int(as_generator(random_state).integers(2**63))
     cells = list(product(processes.items(), lengths, repetitions[::_BATCH]))
     tasks = (

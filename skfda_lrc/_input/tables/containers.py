@@ -40,6 +40,20 @@ def as_pandas(X: Any, *, index_dates: bool = True) -> Iterator[Any]:
         raise
 
 
+def without_column(X: Any) -> Any:
+    """Return the curves that a pandas column holds, and anything else as it is.
+
+    They are named by the column's index, unless that has no name and counts from 0.
+    """
+    column = X.iloc[:, 0] if isinstance(X, pd.DataFrame) and X.shape[1] == 1 else X
+    if not (isinstance(column, pd.Series) and isinstance(column.array, FData)):
+        return X
+    index = column.index
+    if index.name is None and index.equals(pd.RangeIndex(len(index))):
+        return column.array
+    return column.array.copy(sample_names=list(index))
+
+
 def _converted(X: Any, index_dates: bool) -> Any:
     if isinstance(X, np.ndarray | FData | pd.DataFrame | pd.Series) or is_chunked(X):
         return X

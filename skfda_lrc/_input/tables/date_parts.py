@@ -59,8 +59,8 @@ def join_labels(
         line = selection(name, column.dropna().tolist()[0])
         problem += f" If {name!r} tells series apart, such as stations, take one: {line}."
     raise ValueError(
-        f"{problem} For a date, call its parts 'year', 'month' and 'day', and give the "
-        "year in four digits."
+        f"{problem} For a date, call its parts 'year', 'month' and 'day', or 'year' and "
+        "'doy' for the day of the year, and give the year in four digits."
     )
 
 

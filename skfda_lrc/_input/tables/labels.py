@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._common import Integers, is_number, warn
-from ...exceptions import LabelWarning
+from ..._common import Integers, is_number
 from .calendars import YEARS
 from .dates import dates_in_digits, dates_in_text, local_times, timestamp
-from .timeline import Timeline
+from .timeline import Timeline, commonest
 
 _NUMERAL = re.compile(r"[-+]?\d+(\.0*)?")
 _NUMBERED = re.compile(r"(\D*)(\d+)(\D*)")
@@ -28,10 +27,6 @@ _NEAR_MIDNIGHT = pd.Timedelta(hours=1)
 #: Monday to Friday; and Sunday to Thursday, which they become in UTC east of Greenwich.
 _WORKING_WEEKS = "1111100", "1111001"
 _PERIOD = re.compile(r"\d{4}-\d\d|\d{4}-\d\d-\d\d/\d{4}-\d\d-\d\d")
-#: Convention. The calendar is read from the last 30 labels.
-RECENT_LABELS = 30
-#: A week and a year in days, and in working days.
-_WORKING_DAYS = {7: 5, 365: 261}
 
 
 def timeline(labels: pd.Index, *, weekends: bool = True) -> Timeline | None:
@@ -55,8 +50,11 @@ def timeline(labels: pd.Index, *, weekends: bool = True) -> Timeline | None:
         return Timeline(
             labels, labels.asi8, lambda k: pd.Period(ordinal=k, freq=labels.freq), True
         )
-    if line := _periods_in_text(labels):
-        return line
+    if (spans := periods_in_text(labels)) is not None:
+        unit = spans.freq
+        return Timeline(
+            labels, spans.asi8, lambda k: str(pd.Period(ordinal=k, freq=unit)), True
+        )
     if (clock := local_times(labels)) is not None:
         return _dates(labels, clock, weekends)
     if (clock := dates_in_text(labels)) is not None:
@@ -82,7 +80,7 @@ def _dates(labels: pd.Index, clock: pd.DatetimeIndex, weekends: bool) -> Timelin
     if straddles and offsets.max() <= _NEAR_MIDNIGHT and nearest.is_unique:
         clock = nearest
     days = clock.to_numpy().astype("datetime64[D]")
-    time_of_day = _commonest(clock.to_numpy() - days)
+    time_of_day = commonest(clock.to_numpy() - days)
 
     def named(time: pd.Timestamp) -> Any:
         if isinstance(labels[0], str):
@@ -121,8 +119,8 @@ def _dates(labels: pd.Index, clock: pd.DatetimeIndex, weekends: bool) -> Timelin
 def _monthly_calendar(days: Any) -> Callable[[Any], Any]:
     """Return the rule that takes most of these days' months to the days themselves."""
     months = days.astype("datetime64[M]")
-    offsets, weekday = days - months, _commonest(pd.DatetimeIndex(days).day_of_week)
-    usual, week = _commonest(offsets), _commonest(offsets.astype(int) // 7)
+    offsets, weekday = days - months, commonest(pd.DatetimeIndex(days).day_of_week)
+    usual, week = commonest(offsets), commonest(offsets.astype(int) // 7)
     mask = [int(day == weekday) for day in range(7)]
 
     def start(month: Any) -> Any:
@@ -139,12 +137,7 @@ def _monthly_calendar(days: Any) -> Callable[[Any], Any]:
     return max(rules, key=lambda rule: np.sum(rule(months) == days))
 
 
-def _commonest(values: Any) -> Any:
-    distinct, counts = np.unique(values, return_counts=True)
-    return distinct[counts.argmax()]
-
-
-def _periods_in_text(labels: pd.Index) -> Timeline | None:
+def periods_in_text(labels: pd.Index) -> pd.PeriodIndex | None:
     """Read months and weeks as pandas writes them: 2020-01, and 2020-01-06/2020-01-12."""
     if not all(isinstance(label, str) and _PERIOD.fullmatch(label) for label in labels):
         return None
@@ -153,11 +146,7 @@ def _periods_in_text(labels: pd.Index) -> Timeline | None:
         return None
     unit = f"W-{ends[0].day_name()[:3].upper()}" if "/" in labels[0] else "M"
     periods = ends.to_period(unit)
-    if str(periods[0]) != labels[0]:
-        return None
-    return Timeline(
-        labels, periods.asi8, lambda k: str(pd.Period(ordinal=k, freq=unit)), True
-    )
+    return periods if str(periods[0]) == labels[0] else None
 
 
 def _numbered_text(labels: pd.Index, weekends: bool) -> Timeline | None:
@@ -248,40 +237,3 @@ def _parts_of_years(
     return Timeline(
         labels, starts[years - years.min()] + counts, name_of if usual else None, True
     )
-
-
-def next_labels(labels: Sequence[Any] | None, count: int) -> list[Any] | None:
-    """Go on with dates or whole numbers at their usual step, or return None."""
-    recent = [] if labels is None else list(labels[-RECENT_LABELS:])
-    if not recent or any(label is None for label in recent):
-        return None
-    line = timeline(pd.Index(recent, tupleize_cols=False), weekends=False)
-    if line is None or line.name_of is None:
-        return None
-    steps = np.diff(line.ticks)
-    if (steps < 0).all():
-        warn(
-            f"The labels run backwards, from {recent[0]} to {recent[-1]}, so this "
-            "forecasts the past. Put the oldest curve first: X[::-1].",
-            LabelWarning,
-        )
-    if not (steps > 0).all():
-        return None
-    last, step = int(line.ticks[-1]), int(np.quantile(steps, 0.5, method="lower"))
-    return [line.name_of(last + step * k) for k in range(1, count + 1)]
-
-
-def warn_of_working_days(labels: Sequence[Any] | None, periods: Sequence[float]) -> None:
-    """Warn if a period counts calendar days, and the curves leave out the weekends."""
-    doubtful = [period for period in periods if int(period) in _WORKING_DAYS]
-    if labels is None or not doubtful:
-        return
-    days = local_times(pd.Index(list(labels[-RECENT_LABELS:]), tupleize_cols=False))
-    if days is None or days.day_of_week.nunique() != _WORKING_DAYS[7]:
-        return
-    if (days[1:] - days[:-1]).round("D").min() == pd.Timedelta(days=1):
-        warn(
-            f"A period counts curves, and these have five a week. For {doubtful[0]:g} "
-            f"days, use the period {_WORKING_DAYS[int(doubtful[0])]}.",
-            LabelWarning,
-        )

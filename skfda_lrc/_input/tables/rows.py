@@ -13,7 +13,7 @@ from ..._common import Flags, Floats, Integers, muted, warn
 from ..._drawing.labels import period_label
 from ...exceptions import LabelWarning
 from .calendars import FIRST_YEAR_ALONE, YEARS
-from .containers import as_pandas
+from .containers import as_pandas, without_column
 from .date_parts import join_labels
 from .dates import conversion, dates_in_text, looks_like_date, odd_label
 from .labels import timeline
@@ -77,6 +77,8 @@ class Arrangement:
 
 def row_labels(index: pd.Index) -> pd.Index:
     """Return one label for each row, from an index of any number of levels."""
+    if isinstance(index.dtype, pd.ArrowDtype) and index.dtype.kind == "M":
+        return pd.DatetimeIndex(index)
     if index.nlevels == 1:
         return index
     names = [k if name is None else name for k, name in enumerate(index.names)]
@@ -169,6 +171,8 @@ def counts_rows(index: pd.Index) -> bool:
     """Tell pandas' own row numbers from labels, which have a name or are dates or years."""
     if not _is_nameless(index) or not len(index):
         return False
+    if isinstance(index, pd.RangeIndex) and not index.start:
+        return True
     line = timeline(index)
     return not (line is None or line.dated or _are_years(line))
 
@@ -213,6 +217,7 @@ def arrange_curves(X: FData) -> Arrangement | None:
 
 def arrangement_of(X: object, present: Flags) -> Arrangement:
     """Return the place in time of each row of a table, of an array or of named curves."""
+    X = without_column(X)
     with as_pandas(X) as table:
         if isinstance(table, pd.DataFrame):
             return arrange_rows(table.index, present)

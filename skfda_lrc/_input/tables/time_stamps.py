@@ -106,13 +106,14 @@ def _cut(
     )
     values = np.column_stack([as_numbers(column, name) for name, column in columns])
     read = has_reading(values)
-    stamped, clock = _read_stamps(series.index, read)
-    zone = getattr(series.index, "tz", None)
+    index = row_labels(series.index)
+    stamped, clock = _read_stamps(index, read)
+    zone = getattr(index, "tz", None)
     if isinstance(frequency, str) or frequency > pd.Timedelta(hours=1) or zone is None:
         zone = None
     else:  # The hour that repeats when the clocks go back is a period of its own.
-        zone = datetime.timezone(series.index[stamped].min().utcoffset())
-        clock = series.index[stamped].tz_convert(zone).tz_localize(None)
+        zone = datetime.timezone(index[stamped].min().utcoffset())
+        clock = index[stamped].tz_convert(zone).tz_localize(None)
     # The last instant of the interval that a stamp ends, or the stamp itself.
     instants = clock - pd.Timedelta(int(closed == "right"), clock.unit)
     if isinstance(frequency, str):
@@ -141,7 +142,7 @@ def _cut(
         # Empty periods that will be dropped need no labels, however many there are.
         kept = np.arange(used[-1] + 1) if empty == "keep" else used
         calendar = pd.DatetimeIndex(first + frequency * kept, tz=zone)
-        calendar = calendar if zone is None else calendar.tz_convert(series.index.tz)
+        calendar = calendar if zone is None else calendar.tz_convert(index.tz)
         places = np.searchsorted(kept, places)
     return group_readings(
         places[read[stamped]],
@@ -155,9 +156,8 @@ def _cut(
     )
 
 
-def _read_stamps(index: pd.Index, read: Flags) -> tuple[Flags, pd.DatetimeIndex]:
+def _read_stamps(labels: pd.Index, read: Flags) -> tuple[Flags, pd.DatetimeIndex]:
     """Return which rows have a stamp, and what the local clock showed for those."""
-    labels = row_labels(index)
     stamped = np.asarray(labels.notna())
     if (read & ~stamped).any():
         raise ValueError(

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._common import Integers, list_items, warn
+from ..._common import Flags, Integers, list_items, warn
 from ..._drawing.labels import period_label
 from ...exceptions import LabelWarning
 
@@ -20,6 +20,9 @@ FEWEST_LABELS, _MOST_ISOLATED = 10, 3
 _HOPELESS = 10
 #: Empty periods are not added beyond this many, unless the labels are a tenth of all.
 _MOST_EMPTY = 100_000
+#: Convention. If more than a fifth of the labels lie between the usual steps, the true step
+#: is a shorter one.
+_MOST_OFF_SCHEDULE = 0.2
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,9 @@ class Timeline:
                 "label, and in a wide table one row. If several stations are stacked, "
                 "select one; if the labels are days of the month, add the month and year."
             )
+        if fill and self.name_of and (odd := _off_schedule(ticks)).any():
+            places, names = self._with_extras(order, odd, remedy)
+            return places[np.argsort(order)], names
         step = int(np.gcd.reduce(steps)) or 1
         if (steps > step).any():
             slots = (ticks - ticks[0]) // step
@@ -77,6 +83,47 @@ class Timeline:
                     LabelWarning,
                 )
         return np.argsort(order), list(ordered)
+
+    def _with_extras(
+        self, order: Integers, odd: Flags, remedy: str | None
+    ) -> tuple[Integers, list[Any]]:
+        """Arrange the labels on the schedule, and fit the others in. All are in order."""
+        ticks = self.ticks[order]
+        labels = self.labels[order]
+        regular = replace(self, labels=labels[~odd], ticks=ticks[~odd])
+        places, names = regular.arrange(True, remedy)
+        times = np.rint(np.interp(np.arange(len(names)), places, regular.ticks - ticks[0]))
+        named = dict(zip(times.astype(int).tolist(), names, strict=True))
+        free = np.delete(times, places).astype(int)
+        half_step = np.diff(times).min() / 2
+        for tick, label in zip((ticks[odd] - ticks[0]).tolist(), labels[odd], strict=True):
+            for nearest in free[np.abs(free - tick) < half_step].tolist():
+                named.pop(nearest, None)
+            named[tick] = label
+        warn(
+            f"The label {list_items([period_label(label) for label in labels[odd]])} is "
+            "off the schedule of the others. Such a curve takes the place of a missing "
+            "period within half a step, or else is put between its neighbours as one more "
+            "period. To avoid that, drop its rows or correct its label.",
+            LabelWarning,
+        )
+        in_order = sorted(named)
+        return np.searchsorted(in_order, ticks - ticks[0]), [named[t] for t in in_order]
+
+
+def _off_schedule(ticks: Integers) -> Flags:
+    """Flag a few increasing ticks that fall between the usual steps of the others."""
+    if len(ticks) < FEWEST_LABELS:
+        return np.zeros(len(ticks), dtype=bool)
+    remainders = ticks % commonest(np.diff(ticks))
+    odd = remainders != commonest(remainders)
+    return np.asarray(odd & (odd.mean() <= _MOST_OFF_SCHEDULE))
+
+
+def commonest(values: Any) -> Any:
+    """Return the value that occurs most often, or the least of several such."""
+    distinct, counts = np.unique(values, return_counts=True)
+    return distinct[counts.argmax()]
 
 
 def check_gaps(slots: Integers, label_of: Callable[[int], object], fill: bool) -> None:

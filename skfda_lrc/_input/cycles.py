@@ -1,0 +1,105 @@
+"""Where dated curves lie in a cycle, when some periods have been dropped.
+
+The calendar of a series is the schedule that repeats in it: its months of the year, or its
+days of the week and times of the day. A holiday is a period of that calendar, and so keeps
+its place in the cycle. A weekend without any curves is none.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from .._common import Integers, warn
+from ..exceptions import LabelWarning
+from .tables.calendars import YEAR
+from .tables.timeline import commonest
+
+_SECONDS_A_DAY = 86_400
+#: Convention. Labels this many days apart count months, and this many hours apart, days.
+_MONTHLY_DAYS = 28
+_DAILY_HOURS = 20
+#: Convention. A weekday, month or time is part of the schedule if it occurs a fifth as
+#: often as the commonest. The labels follow the schedule if 95% of their steps do.
+_SCHEDULED = 0.2
+_ON_SCHEDULE = 0.95
+#: Convention. A cycle within 2% of the curves in a year is meant to be the year.
+_ABOUT_A_YEAR = 0.02
+#: A week and a year in days, and in working days.
+_WORKING_DAYS = {7: 5, 365: 261}
+
+
+def cycle_positions(clock: pd.DatetimeIndex, lengths: Sequence[float]) -> Integers:
+    """Return each curve's number in the calendar, or among the curves if there is none."""
+    rows = np.arange(len(clock))
+    seconds = clock.as_unit("s").asi8
+    if len(clock) < 2 or (np.diff(seconds) < 0).any() or not np.ptp(np.diff(seconds)):
+        return rows
+    _warn_of_working_days(clock, lengths)
+    slots = _slots(clock)
+    steps = np.diff(slots)
+    step = commonest(steps)
+    if (
+        not step
+        or np.mean(steps == step) <= 0.5
+        or np.mean(steps % step == 0) < _ON_SCHEDULE
+    ):
+        return rows
+    positions = np.rint((slots - slots[0]) / step).astype(np.intp)
+    # A period such as 252 trading days counts the curves that a year has left.
+    later = np.searchsorted(seconds, seconds + round(YEAR) * _SECONDS_A_DAY)
+    has_year = later < len(rows)
+    if not has_year.any():
+        return np.asarray(positions)
+    curves_a_year = float(np.mean((later - rows)[has_year]))
+    periods_a_year = float(np.mean(positions[later[has_year]] - positions[has_year]))
+    in_curves = [
+        length
+        for length in lengths
+        if abs(length - curves_a_year)
+        < min(_ABOUT_A_YEAR * length, abs(length - periods_a_year))
+    ]
+    if in_curves and len(in_curves) < len(lengths):
+        warn(
+            "The cycles follow the calendar, in which a year has about "
+            f"{periods_a_year:.0f} periods, the dropped ones included. Use that in place "
+            f"of {in_curves[0]:g}.",
+            LabelWarning,
+        )
+    return rows if len(in_curves) == len(lengths) else positions
+
+
+def _slots(clock: pd.DatetimeIndex) -> Integers:
+    """Count the scheduled months, days or times up to each label."""
+    seconds = clock.as_unit("s").asi8
+    usual = np.median(np.diff(seconds)) / _SECONDS_A_DAY
+    if usual >= _MONTHLY_DAYS:
+        return _scheduled(clock.year.to_numpy(int), clock.month.to_numpy(int))
+    days, times = np.divmod(seconds, _SECONDS_A_DAY)
+    if 24 * usual < _DAILY_HOURS:
+        return _scheduled(_scheduled(*np.divmod(days, 7)), times)
+    # Local midnights in UTC move by an hour when the clocks change.
+    days = np.rint((seconds - commonest(times)) / _SECONDS_A_DAY).astype(np.intp)
+    return _scheduled(*np.divmod(days, 7))
+
+
+def _scheduled(turns: Integers, phases: Integers) -> Integers:
+    """Count through repeated turns, in which only the usual phases exist."""
+    distinct, counts = np.unique(phases, return_counts=True)
+    usual = distinct[counts >= _SCHEDULED * counts.max()]
+    return np.asarray(turns * len(usual) + np.searchsorted(usual, phases))
+
+
+def _warn_of_working_days(clock: pd.DatetimeIndex, lengths: Sequence[float]) -> None:
+    """Warn if a period counts calendar days, and the curves leave out the weekends."""
+    doubtful = [length for length in lengths if int(length) in _WORKING_DAYS]
+    if not doubtful or clock.day_of_week.nunique() != _WORKING_DAYS[7]:
+        return
+    if (clock[1:] - clock[:-1]).round("D").min() == pd.Timedelta(days=1):
+        warn(
+            f"A period counts curves, and these have five a week. For {doubtful[0]:g} "
+            f"days, use the period {_WORKING_DAYS[int(doubtful[0])]}.",
+            LabelWarning,
+        )

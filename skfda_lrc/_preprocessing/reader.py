@@ -1,0 +1,168 @@
+"""The one reader of a series, and so the one place that knows what ``missing=`` does.
+
+Its caller says what it needs of the curves:
+
+``"curves"``
+    Each of them. Smoothed ones are conditional expectations.
+``"cells"``
+    The same, but a caller that fits each point alone takes empty cells as they are.
+``"mean"``
+    An unbiased mean. Smoothed curves are enlarged in full, and so hold noise.
+``"lags"``
+    Unbiased lag products. They are enlarged only as far as that noise allows.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from skfda.representation import FDataBasis, FDataIrregular
+from sklearn.base import clone
+
+from .._common import Floats, check_choice, muted
+from .._functional.basis_space import BasisSpace
+from .._functional.limits import check_matrix_size
+from .._input.coefficients import Coefficients, CurvesLike, as_coefficients
+from .._input.curves import Curves
+from .._input.readings import Readings, as_readings
+from .._input.smoothed import SmoothedCurves
+from .._input.tables.containers import without_column
+from .._math.sums.chunks import refuse_chunked
+from .._outliers.screening import WITH_MISSING, screen_curves, without_wild_curves
+from .._outliers.search import in_curves
+from .._smoothing.shrinkage import unshrunk_curves
+from .._smoothing.smoother import (
+    CurveSmoother,
+    fit_of,
+    fit_readings,
+    screen_later,
+    smooth_readings,
+)
+from ..exceptions import LabelWarning, OutlierWarning
+
+Missing: TypeAlias = Literal["raise", "pairwise", "smooth"] | CurveSmoother
+Need: TypeAlias = Literal["curves", "cells", "mean", "lags"]
+
+
+@dataclass(frozen=True)
+class Series:
+    """Curves that have been read, and checked for wild values.
+
+    Attributes:
+        data: Their coefficients, with NaN for missing curves.
+        smoother: The fitted smoother, if one was used.
+        readings: What that smoothed.
+        noise: The covariance of the noise in enlarged coefficients, if it is known.
+    """
+
+    data: Coefficients
+    smoother: CurveSmoother | None = None
+    readings: Readings | None = None
+    noise: Floats | None = None
+
+
+def read_series(
+    X: CurvesLike | Readings,
+    missing: Missing,
+    need: Need,
+    *,
+    quadrature: str = "trapezoid",
+    fitted: CurveSmoother | None = None,
+    arrange: bool = True,
+    remedy: str = WITH_MISSING,
+    scaling: str | None = None,
+) -> Series:
+    """Read any accepted input, and smooth it if ``missing`` says so.
+
+    Args:
+        X: The series. ``Readings`` were already checked for wild values.
+        missing: What to do about missing curves and values.
+        need: What the caller needs. For a mean or lag products the rows are not scanned for
+            gaps, since centring them finds those at no cost.
+        quadrature: How to integrate on a grid.
+        fitted: The smoother of an earlier fit, to use in place of a new one.
+        arrange: Whether to put labelled curves in time order, with places for gaps.
+        remedy: How the caller's user leaves out wild values.
+        scaling: The line that puts coordinates in like units, if those are to be checked.
+    """
+    smoother = smoother_for(X, missing)
+    if smoother is None:
+        assert not isinstance(X, Readings)
+        data = as_coefficients(X, quadrature, arrange=arrange)
+        if need in ("mean", "lags"):  # Before the next step reads every value.
+            size = min(len(data.rows), data.space.size)
+            check_matrix_size(size, size)
+        data = _screened(data, missing, remedy, scaling)
+        if need == "curves":
+            data.observed(missing)
+        elif need == "cells":
+            data.scan()
+        return Series(data)
+    check_choice("quadrature", quadrature, ("trapezoid", "uniform"))
+    if isinstance(X, Readings):
+        readings = fit_readings(smoother, X)
+    elif fitted is None:
+        readings = fit_readings(smoother, as_readings(X, arrange=arrange), remedy, scaling)
+    else:
+        smoother = fitted
+        readings = screen_later(fitted, as_readings(X, arrange=arrange), remedy)
+    noise = None
+    if need in ("mean", "lags"):
+        rows, noise = unshrunk_curves(
+            fit_of(smoother), readings, smoother.progress, for_mean=need == "mean"
+        )
+    else:
+        rows = smooth_readings(smoother, readings).coefficients
+    data = Coefficients(BasisSpace(smoother.basis_, readings.names), rows, readings.periods)
+    return Series(data, smoother, readings, noise)
+
+
+def smoother_for(X: object, missing: Missing) -> CurveSmoother | None:
+    """Return the unfitted smoother that ``missing`` asks for, if X can be smoothed."""
+    if not isinstance(missing, CurveSmoother):
+        if not (isinstance(missing, str) and missing in ("raise", "pairwise", "smooth")):
+            raise ValueError(
+                "missing must be one of 'raise', 'pairwise', 'smooth', or a "
+                f"CurveSmoother(...); got {missing!r}."
+            )
+        if missing != "smooth":
+            return None
+    X = without_column(X)
+    is_scalar_series = getattr(X, "shape", ())[1:] == (1,)
+    if is_scalar_series or isinstance(X, FDataBasis | Curves):
+        return None
+    return CurveSmoother() if isinstance(missing, str) else clone(missing)
+
+
+def as_needed(X: object) -> Missing:
+    """Return ``missing`` for a function that lacks it: only readings are smoothed."""
+    return "smooth" if isinstance(without_column(X), FDataIrregular) else "pairwise"
+
+
+def readings_behind(X: object, series: Series) -> Readings | None:
+    """Return what the curves were smoothed from: just now, or before they were passed."""
+    X = without_column(X)
+    if series.readings is None and isinstance(X, SmoothedCurves):
+        raw = X.readings
+        with muted(LabelWarning):  # Reading the curves has warned of their labels.
+            return None if raw is None else as_readings(raw)
+    return series.readings
+
+
+def _screened(
+    data: Coefficients, missing: Missing, remedy: str, scaling: str | None
+) -> Coefficients:
+    """Warn of wild values in curves that are not smoothed.
+
+    A robust smoother cannot take a value out of a basis or a scalar series, so it drops
+    the curve.
+    """
+    if isinstance(missing, CurveSmoother) and missing.robust:
+        refuse_chunked(data.rows, "Finding outliers")
+        data = without_wild_curves(data, in_curves(data))
+        with muted(OutlierWarning):
+            screen_curves(data, remedy, scaling)
+    else:
+        screen_curves(data, remedy, scaling)
+    return data
