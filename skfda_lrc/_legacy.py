@@ -178,6 +178,14 @@ def _learned_fit_3(state: State) -> None:
     state["bins"] = None
 
 
+def _covariance_3(state: State) -> None:
+    state["low_frequency_ratio"] = state["_ratio_bounds"] = None
+
+
+def _regression_fit_3(state: State) -> None:
+    state["fewest_cosines"] = 0
+
+
 def _forecaster_3(state: State) -> None:
     if "_model" in state:
         state["_given_order"] = None
@@ -213,6 +221,8 @@ UPGRADES: list[dict[str, Callable[[State], None]]] = [
         "SeasonalDecomposition": _decomposition_2,
     },
     {
+        "CovarianceFunction": _covariance_3,
+        "RegressionFit": _regression_fit_3,
         "CurveForecaster": _forecaster_3,
         "History": _history_3,
         "LearnedFit": _learned_fit_3,

@@ -1,5 +1,6 @@
 """Curves with known values, read at random points: for tests and benchmarks."""
 
+import warnings
 from functools import cache
 
 import numpy as np
@@ -57,9 +58,11 @@ def true_model_curves(raw, family, noise=0.1):
 
 def errors(raw, whole, points=GRID):
     """Return the errors of the estimates from smoothed curves and with missing="smooth"."""
-    expected = long_run_covariance(whole).coefficients
-    fitted = LongRunCovariance(missing=CurveSmoother(progress=False)).fit(raw)
-    estimates = long_run_covariance(fitted.smoother_.transform(raw)), fitted.covariance_
+    with warnings.catch_warnings():  # That is a matter of the series, not of smoothing.
+        warnings.filterwarnings("ignore", "The estimate is probably too small")
+        expected = long_run_covariance(whole).coefficients
+        fitted = LongRunCovariance(missing=CurveSmoother(progress=False)).fit(raw)
+        estimates = long_run_covariance(fitted.smoother_.transform(raw)), fitted.covariance_
     return np.array([relative_error(C(points, points), expected) for C in estimates])
 
 

@@ -13,7 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._common import ROUNDING, Floats, check_choice
 from .._estimators.arguments import clone_and_read, settle_missing
-from .._estimators.base import LongRunEstimator, check_stationary
+from .._estimators.base import LongRunEstimator, fit_with_checks
 from .._functional.covariance import operator_of
 from .._functional.operator import Operator
 from .._input.coefficients import CurvesLike
@@ -109,8 +109,7 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         check_regularization(self.regularization)
         estimator, curves = clone_and_read(self.estimator, X, self.missing)
         estimator.missing = settle_missing(estimator, self.missing)
-        check_stationary(estimator, curves)
-        covariance = estimator.fit(curves).covariance_
+        covariance = fit_with_checks(estimator, curves)
         penalised = penalty = None
         if self.regularization is not None:
             penalised, penalty = penalise(covariance, curves, self.regularization)

@@ -51,7 +51,7 @@ class AdaptiveLongRunCovariance(LongRunEstimator):
 
     def _estimate(self, curves: Curves) -> CovarianceFunction:
         curves = curves.without_empty_ends()
-        estimate = curves.at_lag_zero(
+        estimate = curves.long_run(
             adaptive_estimate(curves.series), method="adaptive estimate"
         )
         return estimate if curves.series.observed is None else estimate.nearest_psd()

@@ -10,18 +10,21 @@ from skfda.representation import FData, FDataIrregular
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
-from .._common import is_number
+from .._common import is_muted, is_number
 from .._functional.covariance import CovarianceFunction, keep_grid_order, operator_of
 from .._functional.interpolation import on_given_grid
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
 from .._input.smoothed import SmoothedCurves
+from .._math.bandwidth import DataRule
 from .._math.norms import norm
 from .._preprocessing.reader import Missing, smoother_for
 from .._smoothing.smoother import CurveSmoother
 from .._storage import Stored
+from ..exceptions import StationarityWarning
 from .centred import UnshrunkCurves, read_curves
 from .scoring import distance_on_grid, unbiased_target
+from .self_check import warn_if_too_small
 from .stationarity import warn_unless_stationary
 
 Quadrature: TypeAlias = Literal["trapezoid", "uniform"]
@@ -50,9 +53,13 @@ class LongRunEstimator(Stored, CovarianceEstimator[FData]):
             This estimator, fitted.
         """
         curves = read_curves(X, self.quadrature, self.missing)
-        if curves is not X:
-            check_stationary(self, curves)
-        self.covariance_ = self._estimate(curves)
+        # Curves that were already read come from a procedure, which has its own checks.
+        return self._fit(curves, warns=curves is not X)
+
+    def _fit(self, curves: Curves, *, warns: bool) -> Self:
+        self.covariance_ = (
+            checked_estimate(self, curves) if warns else self._estimate(curves)
+        )
         # scikit-fda's classifiers compare both with the curves, cell by cell.
         self.location_ = on_given_grid(curves.mean_curve(), curves.given_order)
         keep_grid_order(self.covariance_, curves.given_order)
@@ -137,10 +144,23 @@ def _score_on_grid(estimator: LongRunEstimator, X: CurvesLike, missing: Missing)
     return -(distance_on_grid(estimate, target) ** 2)
 
 
-def check_stationary(estimator: LongRunEstimator, curves: Curves) -> None:
-    """Warn of a series that wanders, unless only its ordinary covariance is wanted."""
-    bandwidth = getattr(estimator, "bandwidth", None)
-    if getattr(estimator, "prewhiten", True) or not (
-        is_number(bandwidth) and not bandwidth
+def fit_with_checks(estimator: LongRunEstimator, curves: Curves) -> CovarianceFunction:
+    """Fit to curves that were already read, with the warnings of a user's own fit."""
+    return estimator._fit(curves, warns=True).covariance_
+
+
+def checked_estimate(estimator: LongRunEstimator, curves: Curves) -> CovarianceFunction:
+    """Estimate, and warn if the series wanders, or else if the estimate is too small."""
+    is_adaptive = not hasattr(estimator, "bandwidth")
+    bandwidth = getattr(estimator, "bandwidth", "plug-in")
+    is_ordinary = is_number(bandwidth) and not (
+        bandwidth or getattr(estimator, "prewhiten", True)
+    )
+    wanders = not is_ordinary and warn_unless_stationary(curves)
+    estimate = estimator._estimate(curves)
+    # Both warnings are about slow variation. A study, which knows the truth, wants neither.
+    if isinstance(bandwidth, str | DataRule) and not (
+        wanders or is_muted(StationarityWarning)
     ):
-        warn_unless_stationary(curves)
+        warn_if_too_small(estimate, curves.series.n_observed, is_adaptive=is_adaptive)
+    return estimate

@@ -12,7 +12,7 @@ from .._math.autoregression import prewhitening
 from .._math.bandwidth import BandwidthLike, choose_bandwidth
 from .._math.kernels import KernelLike, as_kernel
 from .._preprocessing.reader import Missing
-from .base import LongRunEstimator, Quadrature, check_stationary
+from .base import LongRunEstimator, Quadrature, checked_estimate
 from .centred import read_curves
 
 
@@ -84,7 +84,7 @@ class LongRunCovariance(LongRunEstimator):
         if whitened:
             matrix = whitened.recolour(matrix)
         method = "prewhitened " * bool(whitened) + default_method(kernel, selection, None)
-        return curves.at_lag_zero(
+        return curves.long_run(
             matrix, kernel=kernel, bandwidth=bandwidth, selection=selection, method=method
         )
 
@@ -144,9 +144,7 @@ def long_run_covariance(
         array([9.604, 1.267, 0.738])
     """
     estimator = LongRunCovariance(kernel, bandwidth, quadrature, prewhiten, missing)
-    curves = read_curves(X, quadrature, missing)
-    check_stationary(estimator, curves)
-    return estimator._estimate(curves)
+    return checked_estimate(estimator, read_curves(X, quadrature, missing))
 
 
 def autocovariance(

@@ -25,8 +25,8 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 _PLACES = np.arange(_PAIRS) * _GOLDEN % 1
 
 
-def warn_unless_stationary(curves: Curves) -> None:
-    """Warn of a random walk or a strong trend. Dask arrays are spared the extra pass."""
+def warn_unless_stationary(curves: Curves) -> bool:
+    """Warn of a random walk or a strong trend, and tell if so. Dask is spared the pass."""
     found = None if is_chunked(curves.series.rows) else lasting_correlation(curves.series)
     if found:
         warn(
@@ -37,6 +37,7 @@ def warn_unless_stationary(curves: Curves) -> None:
             'pass seasonal_decompose(X, periods, trend="moving").resid.',
             StationarityWarning,
         )
+    return bool(found)
 
 
 def lasting_correlation(series: CentredSeries) -> tuple[int, float] | None:

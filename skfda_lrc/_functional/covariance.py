@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -39,6 +40,10 @@ class CovarianceFunction(Result):
         selection (BandwidthSelection | None): What lies behind a plug-in bandwidth.
         lag (int | None): The lag, if this is an autocovariance.
         method (str): How it was made, in words.
+        low_frequency_ratio (float | None): The variation of the series at its lowest
+            frequencies, divided by what this estimate implies. It is near 1 if the estimate
+            accounts for the slowest variation. It is None for anything but a long-run
+            estimate from 16 curves or more; see :doc:`/choosing`.
 
     See Also:
         :func:`long_run_covariance`, :func:`autocovariance`
@@ -70,6 +75,8 @@ class CovarianceFunction(Result):
         self.selection = selection
         self.lag = lag
         self.method = method or default_method(kernel, selection, lag)
+        self.low_frequency_ratio: float | None = None
+        self._ratio_bounds: tuple[float, float] | None = None
         self._given_order: Integers | None = None
 
     def __call__(self, s: ArrayLike, t: ArrayLike) -> Floats:
@@ -158,9 +165,13 @@ class CovarianceFunction(Result):
         """
         positive, lag = self._operator.positive_part(), 0 if self.lag == 0 else None
         method = self.method.removesuffix(_POSITIVE) + _POSITIVE
-        return CovarianceFunction(
+        nearest = CovarianceFunction(
             positive, self.kernel, self.bandwidth, self.selection, lag, method
         )
+        if self.low_frequency_ratio is not None and self._ratio_bounds is not None:
+            ratios = np.array([self.low_frequency_ratio, *self._ratio_bounds])
+            record_ratio(nearest, (ratios * self.trace() / nearest.trace()).tolist())
+        return nearest
 
     def summary(self) -> Table:
         """Tabulate the eigenvalues, and say how the function was estimated.
@@ -169,7 +180,9 @@ class CovarianceFunction(Result):
             A row for each component, with its ``eigenvalue``, its ``share`` of the sum of
             the positive ones and the ``cumulative share``. The ``method``, and any
             ``kernel`` and ``bandwidth``, are the same in each row. An autocovariance that
-            is not symmetric has a ``singular value`` in place of the first three.
+            is not symmetric has a ``singular value`` in place of the first three. A
+            long-run estimate ends with its ``low frequency ratio``, and ``ratio lower`` and
+            ``ratio upper``, the ends of that ratio's 90% interval.
         """
         operator = self._operator
         if operator.is_symmetric:
@@ -182,9 +195,12 @@ class CovarianceFunction(Result):
         else:
             columns = {"singular value": np.linalg.svd(operator.matrix, compute_uv=False)}
         table = numbered("component", columns).assign(method=self.method)
-        if self.kernel is None:
-            return table
-        return table.assign(kernel=self.kernel.name, bandwidth=self.bandwidth)
+        if self.kernel is not None:
+            table = table.assign(kernel=self.kernel.name, bandwidth=self.bandwidth)
+        if self._ratio_bounds is not None:
+            table["low frequency ratio"] = self.low_frequency_ratio
+            table["ratio lower"], table["ratio upper"] = self._ratio_bounds
+        return table
 
     def plot(
         self,
@@ -297,6 +313,18 @@ def default_method(
 def operator_of(covariance: CovarianceFunction) -> Operator:
     """Return a covariance function's algebra: all that other modules use of it."""
     return covariance._operator
+
+
+def record_ratio(covariance: CovarianceFunction, ratios: Sequence[float] | None) -> None:
+    """Give an estimate its low-frequency ratio, followed by that ratio's two bounds."""
+    if ratios is not None:
+        covariance.low_frequency_ratio = ratios[0]
+        covariance._ratio_bounds = ratios[1], ratios[2]
+
+
+def ratio_bounds_of(covariance: CovarianceFunction) -> tuple[float, float] | None:
+    """Return those bounds."""
+    return covariance._ratio_bounds
 
 
 def keep_grid_order(covariance: CovarianceFunction, given_order: Integers | None) -> None:

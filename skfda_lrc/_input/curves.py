@@ -10,11 +10,12 @@ import scipy.linalg
 from skfda.representation import FData
 
 from .._common import Floats, Integers
-from .._functional.covariance import CovarianceFunction
+from .._functional.covariance import CovarianceFunction, record_ratio
 from .._functional.limits import check_matrix_size
 from .._functional.operator import Operator
 from .._functional.space import FunctionSpace
 from .._math.centred_series import CentredSeries
+from .._math.low_frequencies import low_frequency_ratio
 from .._math.sums.chunks import is_chunked
 from .coefficients import Coefficients, CurvesLike, as_coefficients
 from .periods import Periods
@@ -59,6 +60,12 @@ class Curves:
     def at_lag_zero(self, matrix: Floats, **details: Any) -> CovarianceFunction:
         """Wrap a matrix that holds the covariance at lag 0 once, as every estimate does."""
         return self.covariance(matrix, **details)
+
+    def long_run(self, matrix: Floats, **details: Any) -> CovarianceFunction:
+        """Wrap a long-run estimate, with its check against the slowest variation."""
+        estimate = self.at_lag_zero(matrix, **details)
+        record_ratio(estimate, low_frequency_ratio(self.series, estimate.trace(), matrix))
+        return estimate
 
     def without_noise(self, matrix: Floats) -> Floats:
         """Take any noise out of a matrix that holds the covariance at lag 0 once."""

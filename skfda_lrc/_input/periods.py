@@ -121,7 +121,7 @@ class Periods:
         return rows
 
     def is_other_than(self, other: Periods) -> bool:
-        """Tell whether two single periods are known to differ. A mere name tells nothing."""
+        """Tell whether two single periods are known to differ. A name tells nothing."""
         ours, theirs = self.times, other.times
         if (
             ours is None

@@ -18,12 +18,15 @@ from .sums.chunks import is_chunked, refuse_chunked, sum_over_rows
 from .sums.lag_products import lag_products
 from .sums.lag_sums import lag_sum_task, lagged_product
 from .sums.moving_sums import bartlett_sum, suits_moving_sums
+from .sums.segments import MOST_SEGMENTS, cosine_sums, cosine_sums_of_ones, segment_weights
 from .sums.threads import single_threaded
 
 #: Numerical. The first 8 rows tell the curves' scale.
 _ROWS_FOR_SCALE = 8
 #: Numerical. A column that varies by under 0.1% of its mean loses digits when centred.
 _FAR_FROM_ZERO = 1e-3
+#: The most cosines that an estimate is checked against.
+SLOW_COSINES = 12
 #: Convention. A lag needs a tenth of the pairs that the observed curves could have.
 _FEWEST_PAIRS = 0.1
 #: Numerical. With so few lags and multiplications, a product for each lag beats filtering.
@@ -45,6 +48,7 @@ class CentredSeries:
         observed: Which rows are present, or None if all are.
         typical_size: The largest deviation from the mean in the first few rows.
         n_removed: How many terms were fitted to the mean: 2 after a trend.
+        raw_sums: A Dask array's sums with slow cosines, from the pass that found its mean.
     """
 
     rows: Rows
@@ -53,6 +57,7 @@ class CentredSeries:
     observed: Flags | None = None
     typical_size: float = 0.0
     n_removed: int = 1
+    raw_sums: Floats | None = None
 
     @classmethod
     def from_rows(
@@ -63,7 +68,11 @@ class CentredSeries:
         count = len(rows) if observed is None else int(observed.sum())
         fill = Centring(np.zeros(rows.shape[1]), has_gaps=True) if has_gaps else None
         with np.errstate(invalid="ignore", over="ignore"):
-            mean = sum_over_rows(rows, partial(column_sums, centring=fill)) / count
+            raw_sums = cosine_sums(rows, SLOW_COSINES) if is_chunked(rows) else None
+            if raw_sums is None:
+                mean = sum_over_rows(rows, partial(column_sums, centring=fill)) / count
+            else:
+                mean = raw_sums[0] / count
             centring = Centring(mean, has_gaps=has_gaps)
             first = 0 if observed is None else int(observed.argmax())
             spread = np.abs(
@@ -74,7 +83,7 @@ class CentredSeries:
         if (spread < _FAR_FROM_ZERO * np.abs(mean)).any():
             left = sum_over_rows(rows, partial(column_sums, centring=centring))
             centring = replace(centring, remainder=left / count)
-        return cls(rows, centring, gram_factor, observed, float(spread.max()))
+        return cls(rows, centring, gram_factor, observed, float(spread.max()), 1, raw_sums)
 
     @classmethod
     def from_centred(cls, values: Floats, observed: Flags | None = None) -> CentredSeries:
@@ -121,6 +130,20 @@ class CentredSeries:
         return np.maximum(
             self.pair_counts, np.maximum(_FEWEST_PAIRS * self.n_observed * taper, 1)
         )
+
+    def cosine_projections(self, count: int) -> Floats:
+        """Return the projections on the slowest cosines; for Dask, on at most 12."""
+        n = self.n_periods
+        if self.raw_sums is None and n <= MOST_SEGMENTS:
+            return segment_weights(count, n)[1:] @ self._values_and_products[0]
+        if self.raw_sums is None and (
+            self.centring.has_gaps or self.centring.remainder is not None
+        ):
+            sums = cosine_sums(self.rows, count, self.centring)
+        else:  # Centring the sums is as good, and spares a copy of each block.
+            sums = cosine_sums(self.rows, count) if self.raw_sums is None else self.raw_sums
+            sums = sums - np.outer(cosine_sums_of_ones(len(sums) - 1, n), self.mean)
+        return apply_gram_factor(sums[1 : count + 1], self.gram_factor)
 
     @cached_property
     def ordinary_covariance(self) -> Floats:

@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._common import Floats, Integers, check_count
-from .._drawing.axes import AxesLike, FigureLike, panels, whole_ticks
+from .._drawing.axes import AxesLike, FigureLike, count_axes, panels, whole_ticks
 from .._drawing.labels import add_legend, ink
 from .._estimators.arguments import clone_and_read
 from .._estimators.kernel import LongRunCovariance
+from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
 from .._math.bandwidth import BandwidthSelection
+from .._math.low_frequencies import cosine_variances, n_slow_cosines
 from .._math.sums.chunks import is_chunked
 from .._preprocessing.reader import Missing
 from ..inference import autocorrelation
@@ -25,6 +27,8 @@ if TYPE_CHECKING:
 
 _FEWEST_LAGS = 10
 _LEVEL = 0.95
+#: The variance is drawn for up to 128 cosines, in bands that double in width.
+_MOST_COSINES = 128
 
 
 def plot_bandwidth(
@@ -48,6 +52,10 @@ def plot_bandwidth(
 
     The second panel has the estimated error (AMSNE) against the bandwidth.
 
+    The third has the total variance along frequency, from the series' projections on
+    cosines, beside the level that the estimate implies at frequency zero. If the slowest
+    projections lie well above it, the estimate is too small.
+
     Args:
         X: The curves.
         estimator: A ``LongRunCovariance`` with a plug-in bandwidth and no
@@ -56,7 +64,7 @@ def plot_bandwidth(
         missing: How to treat missing data. ``"raise"`` keeps the estimator's own setting.
             ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
             :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
-        ax: The two axes to draw on.
+        ax: The three axes to draw on, or two for the first two panels.
         fig: The figure to draw on, if ``ax`` is not given.
 
     Returns:
@@ -77,7 +85,9 @@ def plot_bandwidth(
         max_lag = max(_FEWEST_LAGS, math.ceil(2 * widest))
     lags = np.arange(1, min(check_count("max_lag", max_lag), series.longest_lag) + 1)
     correlations = curves.autocorrelations(lags)
-    figure, (left, right) = panels(ax, fig, (1, 2))
+    figure, (left, right, *third) = panels(
+        ax, fig, (1, 2 if count_axes(ax, fig) == 2 else 3)
+    )
     left.bar(lags, correlations, color=ink(), alpha=0.3, label="autocorrelation")
     bounds = None if is_chunked(X) else _noise_bounds(curves, lags, selection)
     x = np.linspace(0, lags[-1] + 0.5, 400)
@@ -93,6 +103,8 @@ def plot_bandwidth(
     whole_ticks(left)
     add_legend(left)
     _draw_amsne(right, selection)
+    for axis in third:
+        _draw_frequencies(axis, curves, fitted.covariance_)
     return figure
 
 
@@ -120,3 +132,30 @@ def _draw_amsne(axis: Axes, selection: BandwidthSelection) -> None:
     axis.axvline(chosen, color="C0", linestyle=":", label=f"chosen: h = {chosen:.3g}")
     axis.set(xlabel="bandwidth h", ylabel="estimated AMSNE", ylim=(0, None))
     axis.legend(fontsize="small")
+
+
+def _draw_frequencies(axis: Axes, curves: Curves, estimate: CovarianceFunction) -> None:
+    n = curves.series.n_periods
+    axis.set(xlabel="frequency (cycles per curve)", ylabel="total variance", xscale="log")
+    if estimate.low_frequency_ratio is None:
+        return
+    count = min(n - 1, _MOST_COSINES)
+    # The noise of smoothing adds the same variance at every frequency.
+    no_variance = np.zeros((curves.series.rows.shape[1],) * 2)
+    variances = (
+        cosine_variances(curves.series, count) + curves.without_noise(no_variance).trace()
+    )
+    count = len(variances)
+    frequencies = np.arange(1, count + 1) / (2 * n)
+    axis.plot(frequencies, variances, ".", color=ink(), alpha=0.3, label="each cosine")
+    ends = n_slow_cosines(n) * 2 ** np.arange(count.bit_length())
+    ends = np.append(0, np.append(ends[ends < count], count))
+    means = np.add.reduceat(variances, ends[:-1]) / np.diff(ends)
+    axis.stairs(
+        means, (ends + 0.5) / (2 * n), baseline=None, color="C1", label="their mean"
+    )
+    axis.axhline(estimate.trace(), color="C0", label="the estimate")
+    axis.set_title(
+        f"low-frequency ratio {estimate.low_frequency_ratio:.2g}", fontsize="medium"
+    )
+    add_legend(axis)

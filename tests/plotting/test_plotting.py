@@ -68,7 +68,7 @@ def test_comparison_shares_one_scale():
 
 
 def test_bandwidth_diagnostic_marks_the_minimum():
-    left, right = plotting.plot_bandwidth(X).axes
+    left, right, _ = plotting.plot_bandwidth(X).axes
     expected = autocovariance(X, 2).norm() / autocovariance(X, 0).trace()
     assert left.patches[1].get_height() == pytest.approx(expected)
     h, amsne = right.lines[0].get_data()
@@ -151,7 +151,7 @@ def test_vector_valued_curves_get_a_panel_each():
         (lambda: C.plot(ax=plt.gca(), fig=plt.gcf()), "not both"),
         (lambda: plotting.plot_smoothing(X, curves=[]), "curves is empty"),
         (lambda: plotting.plot_smoothing(X, CurveSmoother().fit_transform(X[:9])), "match"),
-        (lambda: plotting.plot_bandwidth(X, ax=plt.gca()), "1 x 2 panels"),
+        (lambda: plotting.plot_bandwidth(X, ax=plt.gca()), "1 x 3 panels"),
         (lambda: plotting.plot_bandwidth(X, LongRunCovariance(bandwidth=2)), "plug-in"),
     ],
 )

@@ -56,6 +56,13 @@ def _sum_over_chunks(rows: Any, task: Task, overlap: int) -> Floats:
         delayed(_sum_over_chunk)(shared, overlap, chunk, *heads(index + 1))
         for index, (chunk, _) in enumerate(chunks)
     ]
+    return add_up(sums)
+
+
+def add_up(sums: list[Any]) -> Floats:
+    """Compute the total of some delayed arrays, on the workers."""
+    from dask.delayed import delayed
+
     while len(sums) > 1:
         sums = [
             delayed(sum)(sums[start : start + _FAN_IN])

@@ -40,8 +40,8 @@ def test_long_series_matches_exact_covariance(ar, missing):
 
 
 def test_isolated_curves_fall_back_on_the_kernel_with_a_warning():
-    X = ar1(60, 3)
-    X[np.arange(60) % 5 > 1] = np.nan
+    X = ar1(62, 3)
+    X[np.arange(62) % 5 > 1] = np.nan
     with pytest.warns(UserWarning, match="consecutive|apart") as caught:
         adaptive = AdaptiveLongRunCovariance(missing="pairwise").fit(X).covariance_
         plain = long_run_covariance(X, missing="pairwise")

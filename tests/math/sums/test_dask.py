@@ -71,7 +71,7 @@ def test_only_small_results_come_back():
         lazy = da.from_array(X, (50, 4))
         long_run_covariance(lazy)
         assert_close(autocovariance(lazy, 70).coefficients, gamma(X, 70))
-    assert max(sizes) <= 2 * 4 * 4
+    assert max(sizes) <= 13 * 4  # Two 4 x 4 sums, or the mean and 12 slow cosines.
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,38 @@
+"""How often the estimate warns that it is too small.
+
+python tests/benchmarks/self_check.py
+"""
+
+import warnings
+
+import measure  # noqa: F401 (it puts the tests' helpers on the path)
+import numpy as np
+import pandas as pd
+from lifelike import lifelike
+
+from skfda_lrc import long_run_covariance
+from skfda_lrc.exceptions import StationarityWarning
+
+RUNS = 200
+
+
+def outcomes():
+    for name, process in lifelike().items():
+        truth = process.long_run_covariance().trace()
+        for n in (60, 200, 1000):
+            for seed in range(RUNS):
+                X = process.sample(n, np.random.default_rng([n, seed, 5]))
+                with warnings.catch_warnings(record=True, action="always") as caught:
+                    share = long_run_covariance(X).trace() / truth
+                warned = any("too small" in str(w.message) for w in caught)
+                wanders = any(w.category is StationarityWarning for w in caught)
+                yield name, n, share, warned, warned or wanders
+
+
+if __name__ == "__main__":
+    table = pd.DataFrame(outcomes(), columns=["process", "T", "share", "warned", "either"])
+    kinds = pd.cut(
+        table["share"], [-np.inf, 0.5, 0.8, np.inf], labels=["under half", "low", "right"]
+    )
+    print("Percent warned, by the estimated trace over the true one; or warned of a walk")
+    print(100 * table.groupby([kinds, "T"], observed=True)[["warned", "either"]].mean())
