@@ -29,6 +29,8 @@ from .scattered import ScatteredObservations
 #: Numerical. The multiplications that one pass may take before a subsample stands for the
 #: series: for the prior, which has five parameters; for a table; for scattered readings.
 _PRIOR_WORK, _TABLE_WORK, _WORK = 1e7, 1e8, 5e7
+#: Curves with under half as many readings as functions tell little each, and so get more.
+_SPARSE_WORK = 5e8
 #: Numerical. The prior's subsample has at least 8 curves, and a table's at least 3 K.
 _FEWEST_FOR_PRIOR, _CURVES_PER_COEFFICIENT = 8, 3
 #: Tuned on the dense cases. Bins are given up if the detail that they lose is over 2% of
@@ -183,8 +185,9 @@ def _fit_exact(
         passes = _table_passes(readings)
         model = _fit_table(readings, fit_to_table(readings, frequencies))
         return keep_persistent(readings, model)
+    is_sparse = 2 * readings.counts.mean() < readings.size
     few = subsample(readings, _PRIOR_WORK, _FEWEST_FOR_PRIOR)
-    part = subsample(readings, _WORK, readings.size)
+    part = subsample(readings, _SPARSE_WORK if is_sparse else _WORK, readings.size)
     passes = _PRIOR_PASSES * few.n_curves / readings.n_curves + _passes(
         readings, part.n_curves
     )
