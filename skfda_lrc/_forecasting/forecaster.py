@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import Any, Self
@@ -40,6 +40,7 @@ from .._preprocessing.reader import Missing
 from .._storage import Stored
 from ..exceptions import OutlierWarning, StationarityWarning
 from .autoregression import AveragedAutoregression
+from .bounded import FEWEST_PATHS, within_bounds
 from .history import History
 from .known import check_bounds, future_design, past_design, warn_if_negative
 from .paths import ForecastModel, Future
@@ -70,8 +71,10 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
             ``"smooth"``, or a :class:`.CurveSmoother`, smooths incomplete or irregular
             curves and forecasts the smoothed ones.
         bounds: The least and the greatest possible value, such as ``(0, None)`` for counts.
-            Each may be None, or hold a value for each coordinate. Forecasts, intervals and
-            paths are cut off there, so curves in a basis are then forecast on a fine grid.
+            Each may be None, or hold a value for each coordinate. Forecasts, intervals,
+            paths and fitted values are cut off there, so curves in a basis then come on a
+            fine grid. Paths are also shifted, so that cutting them does not raise their
+            mean.
 
     Attributes:
         components_ (LongRunFPCA | None): The fitted components, if any were given.
@@ -272,41 +275,58 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         size = history.space.size if self._bounds is None else history.shown[0].size
         sizes = {"paths": count, "steps": future.length, "points": size}
         check_product("These paths", sizes, "Draw fewer paths at a time, with other seeds.")
-        paths = np.empty((count, *baseline.shape))
+        points = history.space.display_points()
+        is_bounded = self._is_bounded()
+        shape = history.shown.shape[1:] if is_bounded else baseline.shape[1:]
+        paths = np.empty((count, len(baseline), *shape))
         with single_threaded():
-            draws = future.paths(count, as_generator(random_state))
+            n_drawn = max(count, FEWEST_PATHS * is_bounded)
+            draws = future.paths(n_drawn, as_generator(random_state))
             for step, rows in enumerate(islice(draws, history.n_missing_at_end, None)):
-                paths[:, step] = history.departures(rows) + baseline[step]
-        return [self._curves(path, labels) for path in paths]
+                curves = history.departures(rows) + baseline[step]
+                if is_bounded:
+                    assert self._bounds is not None
+                    curves = within_bounds(
+                        history.space.evaluate(curves, points), self._bounds
+                    )
+                paths[:, step] = curves[:count]
+        build = self._on_points if is_bounded else history.space.to_fdata
+        return [build(path, labels) for path in paths]
 
     @property
     def residuals_(self) -> FData:
         """The one-step forecast errors; NaN where the previous curve is missing."""
-        return self._in_sample(
-            lambda periods, rows, expected: self._history.departures(rows - expected)
+        observed, fitted, labels = self._in_sample()
+        space = self._history.space
+        if not self._is_bounded():
+            return space.to_fdata(observed - fitted, labels)
+        points = space.display_points()
+        values = space.evaluate(observed, points) - self._bounded(
+            space.evaluate(fitted, points)
         )
+        return self._on_points(values, labels)
 
     @property
     def fitted_(self) -> FData:
         """The one-step forecast of each curve, from the model fitted to all of them."""
+        _, fitted, labels = self._in_sample()
+        return self._curves(fitted, labels)
 
-        def curves(periods: Integers, rows: Floats, expected: Floats) -> Floats:
-            usual = self._history.baseline(periods, self._history.design[periods])
-            return usual + self._history.departures(expected)
-
-        return self._in_sample(curves)
-
-    def _in_sample(self, curves: Callable[[Integers, Floats, Floats], Floats]) -> FData:
+    def _in_sample(self) -> tuple[Floats, Floats, list[Any] | None]:
+        """Return the curves that follow an observed one, their forecasts, and labels."""
         check_is_fitted(self)
-        history, model = self._history, self._model
+        history = self._history
+        model = self._model
         origins = np.flatnonzero(np.diff(model.times) == 1)
-        periods, expected = model.times[origins + 1], next(model.paths(origins, 1))
-        rows = np.full((history.n_before + history.n_periods, history.space.size), np.nan)
-        rows[history.n_before + periods] = curves(
-            periods, model.rows[origins + 1], expected
-        )
-        is_labelled = history.labels and len(history.labels) == len(rows)
-        return history.space.to_fdata(rows, history.labels if is_labelled else None)
+        periods = model.times[origins + 1]
+        usual = history.baseline(periods, history.design[periods])
+        n = history.n_before + history.n_periods
+        observed, fitted = np.full((2, n, history.space.size), np.nan)
+        places = history.n_before + periods
+        observed[places] = usual + history.departures(model.rows[origins + 1])
+        fitted[places] = usual + history.departures(next(model.paths(origins, 1)))
+        is_labelled = history.labels is not None and len(history.labels) == n
+        return observed, fitted, list(history.labels or []) if is_labelled else None
 
     def _future(
         self,
@@ -358,9 +378,17 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
 
     def _curves(self, rows: Floats, labels: list[Any] | None) -> FData:
         space = self._history.space
-        if self._bounds is None or not np.isfinite(self._bounds).any():
+        if not self._is_bounded():
             return space.to_fdata(rows, labels)
         values = self._bounded(space.evaluate(rows, space.display_points()))
+        return self._on_points(values, labels)
+
+    def _is_bounded(self) -> bool:
+        return self._bounds is not None and bool(np.isfinite(self._bounds).any())
+
+    def _on_points(self, values: Floats, labels: Sequence[Any] | None) -> FData:
+        """Return the curves that have these values at the display points."""
+        space = self._history.space
         if isinstance(space, GridSpace):
             return space.to_fdata(flatten_grid(values), labels)
         return space.on_grid(values, space.display_points(), labels)

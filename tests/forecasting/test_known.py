@@ -96,3 +96,20 @@ def test_bad_bounds():
             CurveForecaster(bounds=bounds).fit(ar1(30, 3))
     with pytest.warns(AccuracyWarning, match="outside bounds"):
         CurveForecaster(bounds=(0, None)).fit(ar1(30, 3))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_bounds_do_not_move_the_total_of_small_counts(sign):
+    counts = sign * np.random.default_rng(0).poisson(0.3, (300, 24))
+    model = CurveForecaster(bounds=(0, None) if sign > 0 else (None, 0)).fit(counts)
+    paths = sign * np.array([path.data_matrix for path in model.simulate(10, 100)])
+    assert paths.min() == 0
+    assert paths.mean() == pytest.approx(sign * model.predict(10).data_matrix.mean(), 0.05)
+
+
+def test_fitted_values_respect_the_bounds_and_add_up():
+    Y = ar1(300, 5, 0.9).clip(0)
+    model = CurveForecaster(bounds=(0, None)).fit(Y)
+    assert np.nanmin(model.fitted_.data_matrix) == 0
+    total = model.fitted_.data_matrix + model.residuals_.data_matrix
+    np.testing.assert_allclose(total[1:, :, 0], Y[1:], atol=1e-9)
