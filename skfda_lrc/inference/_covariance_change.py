@@ -16,23 +16,27 @@ from .._common import (
     RandomStateLike,
     check_count,
     check_level,
+    muted,
     warn,
 )
 from .._drawing.axes import AxesLike, FigureLike, panels
 from .._drawing.labels import add_legend, argument_label, period_label, value_label, write
+from .._estimators.centred import read_curves
 from .._functional.covariance import CovarianceFunction, operator_of
 from .._input.coefficients import CurvesLike
 from .._input.curves import as_curves, centre
+from .._input.readings import as_readings
+from .._input.smoothed import with_source
 from .._math.least_squares import polynomials, principal_axes, residuals_of
 from .._math.sums.chunks import refuse_chunked
 from .._outliers.screening import scaling_line
-from .._preprocessing.reader import Missing, read_series
+from .._preprocessing.reader import Missing, Series, read_series
+from .._smoothing.smoother import CurveSmoother, fit_of
 from .._summary import Result, Table, record
-from ..exceptions import MissingDataWarning
+from ..exceptions import AccuracyWarning, MissingDataWarning
 from ._calibration import Method
 from ._change import change_point_test
-from ._observed import ObservedCurves
-from ._statistics import cusum
+from ._observed import FEWEST_CURVES, ObservedCurves
 from ._statistics.evident_changes import with_evident_changes
 
 if TYPE_CHECKING:
@@ -168,10 +172,10 @@ def covariance_change_test(
 ) -> CovarianceChange:
     r"""Test for one change in how the curves vary about their mean, and date it.
 
-    The curves are centred on each side of their best break in the mean, and of any other
-    evident ones. Then :func:`change_point_test` is applied to two series. With :math:`u_t`
-    three standardised principal component scores, the size is the ranks of :math:`\|e_t\|`
-    and of :math:`|u_t|`, and the shape is :math:`u_t u_t' / |u_t|^2`.
+    The curves are centred, on each side of any break in their mean that an information
+    criterion selects. Then :func:`change_point_test` is applied to two series. With
+    :math:`u_t` three standardised principal component scores, the size is the ranks of
+    :math:`\|e_t\|` and of :math:`|u_t|`, and the shape is :math:`u_t u_t' / |u_t|^2`.
 
     Args:
         X: One curve in each row, oldest first.
@@ -179,6 +183,7 @@ def covariance_change_test(
         missing: How to treat missing data. ``"raise"`` makes any NaN an error.
             ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
             :class:`.CurveSmoother`, smooths incomplete curves and tests the smoothed ones.
+            The two covariances are corrected for the smoother's shrinkage.
         method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the
             asymptotic distribution. ``"auto"`` uses the bootstrap for up to 2,000 curves.
         n_simulations: The number of bootstrap replicates, by default 1,099, or of draws
@@ -205,8 +210,8 @@ def covariance_change_test(
     series = read_series(X, missing, "curves", scaling=scaling_line(X))
     sample = ObservedCurves.read(centre(series.data, "pairwise"), None, "pairwise")
     mean = with_evident_changes(sample.values, sample.times, polynomials(sample.times, 0))
-    batch = residuals_of(sample.values.T[..., np.newaxis], mean)
-    residuals = cusum.remove_best_break(batch, mean)[0][..., 0].T
+    # Removing a break that is only chance would shift the ranks of skewed curves.
+    residuals = residuals_of(sample.values, mean)
     sample.check_noise(residuals)
     options: dict[str, Any] = {
         "method": method,
@@ -226,6 +231,8 @@ def covariance_change_test(
         sample.curves.covariance(part.T @ part / len(part), lag=0)
         for part in np.split(residuals, [best.index])
     )
+    if series.smoother is not None and fit_of(series.smoother).learned_fits:
+        before, after = _corrected(series, sample, residuals, best.index) or (before, after)
     index, first, last = (int(sample.times[k]) for k in (best.index, *best.interval))
     if series.readings is not None and kinds:
         _check_readings(series.readings.counts()[sample.times], best.index)
@@ -261,6 +268,28 @@ def _series(residuals: Floats) -> dict[str, Floats]:
             units[:, rows] * units[:, columns] * np.sqrt(1 + (rows != columns))
         )
     return series
+
+
+def _corrected(
+    series: Series, sample: ObservedCurves, residuals: Floats, split: int
+) -> list[CovarianceFunction] | None:
+    """Return each side's covariance from its own readings, unless a side has too few."""
+    assert series.smoother is not None and series.readings is not None
+    if min(split, len(sample) - split) < FEWEST_CURVES:
+        return None
+    means = series.data.rows.copy()
+    means[sample.times] -= sample.curves.to_coefficients(residuals)
+    departures = series.readings.to_fdata() - with_source(series.data.space.to_fdata(means))
+    # scikit-fda sorts each curve's points, so the readings are taken from it anew.
+    readings = as_readings(departures, arrange=False)
+    is_later = np.arange(readings.n_curves) >= sample.times[split]
+    smoother = CurveSmoother(series.smoother.basis_, progress=False)
+    covariances = []
+    with muted(AccuracyWarning, MissingDataWarning):  # The whole series has drawn them.
+        for side in (~is_later, is_later):
+            curves = read_curves(readings.select(side), "trapezoid", smoother)
+            covariances.append(curves.at_lag_zero(curves.series.ordinary_covariance, lag=0))
+    return covariances
 
 
 def _check_readings(counts: Integers, split: int) -> None:

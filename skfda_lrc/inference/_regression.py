@@ -43,11 +43,15 @@ from ._distributions import chi_square, tube
 from ._observed import FEWEST_CURVES, ObservedCurves, points_for_mean
 from ._regression_fit import RegressionFit, least_squares
 from ._result import TestResult
+from ._statistics.coefficient_errors import FEWEST_COSINES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _INTERCEPT = "intercept"
+#: Convention. With normal critical values, a coefficient needs an effective number of
+#: curves of at least this: (sum of w^2)^2 / sum of w^4, for its weights w.
+_FEWEST_EFFECTIVE = 4
 _FILL_IN = 'Fill it in, or pass missing="pairwise" to leave those curves out.'
 
 
@@ -127,6 +131,8 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         residuals = values - basis @ (basis.T @ values)
         sample.check_noise(residuals)
         _warn_if_spurious(residuals)
+        if not sample.by_default:
+            _warn_if_few_curves(weights[1:], encoding.names)
         rows = curves.to_coefficients(weights @ values)
         rows[0] += curves.mean
         left = np.full((len(labels), curves.space.size), np.nan)
@@ -146,6 +152,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
             weights=weights,
             basis=basis,
             residuals=np.ascontiguousarray(residuals.T),
+            fewest_cosines=FEWEST_COSINES,
         )
         self.names_, self.n_samples_ = encoding.names, len(times)
         self.intercept_ = curves.space.to_fdata(rows[:1].copy(), [_INTERCEPT])
@@ -308,7 +315,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         """
         fit, rows = self._fit_or_raise(), {}
         one = fit.space.to_orthonormal(fit.space.coefficients_of(1.0))[0]
-        length = float(one @ one) / fit.space.n_coordinates
+        length = float(one @ one)
         functions = fit.space.to_orthonormal(fit.coefficients)
         for place, name in enumerate([_INTERCEPT, *self.names_]):
             result = self.test([name])
@@ -411,6 +418,20 @@ def _check_design(design: Floats, names: list[Hashable]) -> None:
     if len({_INTERCEPT, *names}) <= len(names):
         raise ValueError(
             "Two coefficients share a name, or are called intercept. Rename one."
+        )
+
+
+def _warn_if_few_curves(weights: Floats, names: list[Hashable]) -> None:
+    """Warn of a coefficient that rests on so few curves that it fits them exactly."""
+    squares = (weights / np.abs(weights).max(axis=1, keepdims=True)) ** 2
+    counts = squares.sum(axis=1) ** 2 / np.sum(squares**2, axis=1)
+    if few := [repr(names[k]) for k in np.flatnonzero(counts < _FEWEST_EFFECTIVE)]:
+        warn(
+            f"The coefficient of {list_items(few)} rests on about {counts.min():.0f} "
+            "curve(s), like a dummy for one day, and so few cannot give a standard error. "
+            "With estimator=, its p-value and band are far too small. Omit estimator=, "
+            "since the default allows for that.",
+            AccuracyWarning,
         )
 
 

@@ -34,6 +34,7 @@ class RegressionFit(Stored):
         weights: (X'X)^-1 X'.
         basis: Orthonormal columns that span X.
         residuals: Orthonormal coordinates x curves.
+        fewest_cosines: The least number of cosines in the default estimate.
     """
 
     space: FunctionSpace
@@ -45,6 +46,7 @@ class RegressionFit(Stored):
     weights: Floats
     basis: Floats
     residuals: Floats
+    fewest_cosines: int
 
     @property
     def design(self) -> Floats:
@@ -60,7 +62,7 @@ class RegressionFit(Stored):
         if len(weights) > 1:
             check_product("This test", sizes, "Test fewer coefficients together.")
         if self.estimator is None:
-            return cosine_errors(weights, self.basis, self.residuals)
+            return cosine_errors(weights, self.basis, self.residuals, self.fewest_cosines)
         n = len(self.basis)
         products = (weights[:, np.newaxis] * self.residuals).reshape(-1, n).T
         # Uniform weights on [0, 1] keep the geometry, apart from one factor.
@@ -72,7 +74,9 @@ class RegressionFit(Stored):
         """Return one coefficient's degrees of freedom, which the design alone decides."""
         if self.estimator is not None:
             return math.inf
-        return cosine_errors(self.weights[[place]], self.basis, self.residuals[:0])[1]
+        return cosine_errors(
+            self.weights[[place]], self.basis, self.residuals[:0], self.fewest_cosines
+        )[1]
 
     def covariance(self, factor: Floats) -> CovarianceFunction:
         """Return F'F as a function."""

@@ -1,7 +1,7 @@
 """Size, power and coverage of the inference procedures.
 
 python tests/benchmarks/calibration.py [tests] [walks] [growth] [breaks] [noise] [eigen]
-    [--release FOLDER] [--development]
+    [skewed] [--release FOLDER] [--development]
 
 With --release, the tests also run on the same samples with the checkout in that folder.
 """
@@ -217,8 +217,61 @@ def eigen(options):
     show("The first eigenpair of 500 curves, covered at 95%", rates(covered, cells, 300))
 
 
+def rejections_of_independent(draw_curves, mean, seed):
+    """Run every test on 200 independent curves with a known mean."""
+    rng = np.random.default_rng([200, seed, 7])
+    X = draw_curves(rng, 200)
+    own = {"n_simulations": REPLICATES, "random_state": seed}
+    model = inference.LongRunRegression().fit(np.arange(200.0), X)
+    results = {
+        "Mean": inference.mean_test(X - mean, 0, **own),
+        "Two samples": inference.two_sample_mean_test(X, draw_curves(rng, 200), **own),
+        "Stationarity": inference.stationarity_test(X, **own),
+        "KPSS": inference.stationarity_test(X, True, **own),
+        "Change": inference.change_point_test(X, **own),
+        "Covariance": inference.covariance_change_test(X, **own),
+        "Period": inference.periodicity_test(X, **own),
+        "White noise": inference.white_noise_test(X),
+        "Trend": model.test("x0"),
+    }
+    found = {name: result.pvalue <= 0.05 for name, result in results.items()}
+    found["Breaks"] = len(inference.change_points(X, **own).indices) > 0
+    bands = {
+        "Band": inference.mean_confidence_band(X - mean, **own),
+        "Trend's band": model.confidence_band("x0"),
+    }
+    for name, band in bands.items():
+        found[name] = (
+            (band.lower.data_matrix > 1e-9) | (band.upper.data_matrix < -1e-9)
+        ).any()
+    return found
+
+
+def skewed(options):
+    from skewed_cases import SKEWED
+
+    def covers_eigenfunction(draw_curves, truth, seed):
+        X = draw_curves(np.random.default_rng([200, seed, 8]), 200)
+        bands = inference.eigenfunction_bands(X, 1, n_simulations=199)
+        inside = (bands.lower.data_matrix[0] <= truth) & (
+            truth <= bands.upper.data_matrix[0]
+        )
+        return {"Eigenfunction's band": not inside.all()}
+
+    many = {name: f(np.random.default_rng(0), 1_000_000) for name, f in SKEWED.items()}
+    cells = {name: [f, many[name].mean(axis=0)] for name, f in SKEWED.items()}
+    table = rates(rejections_of_independent, cells, 200)
+    for name, curves in many.items():
+        cells[name][1] = long_run_covariance(
+            curves, bandwidth=0
+        ).eigenfunctions.data_matrix[0]
+    table = table.join(rates(covers_eigenfunction, cells, 200))
+    show("200 independent skewed curves: rejected at 5%, or missed by a 95% band", table.T)
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (walks, growth, noise, eigen, breaks, tests)}
+    every = walks, growth, noise, eigen, breaks, tests, skewed
+    parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser()
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--release", type=Path)

@@ -1,6 +1,6 @@
 """Level, power and speed of the regression, and of the test for a change in covariance.
 
-python tests/benchmarks/regression.py [level] [covariance] [speed]
+python tests/benchmarks/regression.py [level] [short] [covariance] [speed]
 """
 
 import sys
@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from calibration import draw, processes, rates, show
 from measure import far, peak_bytes, report, seconds
+from scipy import stats
 from scipy.signal import lfilter
 
 from skfda_lrc import inference, long_run_covariance
@@ -67,6 +68,38 @@ def level():
     )
 
 
+def short():
+    def outcomes(n, seed):
+        rng = np.random.default_rng([n, seed])
+        trend = np.arange(float(n))
+        shocks = rng.normal(size=(n + 50, 1)) + rng.normal(size=(n + 50, 23))
+        band = inference.LongRunRegression().fit(trend, shocks[:n]).confidence_band("x0")
+        residuals = shocks[:n] - np.polyval(
+            np.polyfit(trend, shocks[:n], 1), trend[:, None]
+        )
+        errors = np.sqrt(np.sum(residuals**2, axis=0) / (n - 2) / (n * trend.var()))
+        bonferroni = stats.t.isf(0.025 / 23, n - 2) * errors
+        found = {
+            "band / Bonferroni's": np.mean((band.upper - band.mean).data_matrix)
+            / bonferroni.mean()
+        }
+        dependent = lfilter([1], [1, -0.5], shocks, axis=0)[50:]
+        for name, Y in (
+            ("AR(0.5) curves", dependent),
+            ("AR(0.5) scalars", dependent[:, :1]),
+        ):
+            found[name] = (
+                inference.LongRunRegression().fit(trend, Y).test("x0").pvalue <= 0.05
+            )
+        return found
+
+    table = rates(outcomes, {n: [n] for n in (20, 25, 35, 50)}, 600)
+    show(
+        "A trend in a short series: the band's width in percent, and rejections at 5%",
+        table,
+    )
+
+
 def covariance():
     def outcomes(process, seed):
         X, late = draw(process, 200, seed), np.arange(200)[:, None] >= 100
@@ -102,6 +135,6 @@ def speed():
 
 
 if __name__ == "__main__":
-    for part in (level, covariance, speed):
+    for part in (level, short, covariance, speed):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

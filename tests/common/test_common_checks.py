@@ -47,6 +47,11 @@ EXCEPTIONS = {
         None,
         "A forecast is for the periods after the last row, even an empty one.",
     ),
+    "long table": (
+        ("covariance_change_test",),
+        None,
+        "Without a change, the date is the largest of many nearly equal statistics.",
+    ),
     "empty first rows, pairwise": (
         (*_TAPERED, "LongRunCovariance"),
         0.02,

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from oracles import ar1, assert_close
+from skewed_cases import SKEWED
 
 from skfda_lrc import inference
 from skfda_lrc.exceptions import MissingDataWarning
@@ -52,3 +53,23 @@ def test_a_change_in_the_recording_is_named():
     Y[LATE & (np.random.default_rng(0).random(Y.shape) < 0.5)] = np.nan
     with pytest.warns(MissingDataWarning, match="in the recording"):
         run(np.where(LATE, Y / 3, Y), missing="smooth")
+
+
+@pytest.mark.filterwarnings("ignore:Some readings stand apart")
+@pytest.mark.parametrize("name", ["log-normal", "rain"])
+def test_independent_skewed_curves_do_not_set_it_off(name):
+    draws = (SKEWED[name](np.random.default_rng(seed), 200) for seed in range(25))
+    assert np.mean([run(Y).pvalue <= 0.05 for Y in draws]) <= 0.2
+
+
+@pytest.mark.filterwarnings("ignore:.*(strayed|in the recording)")
+def test_covariances_from_sparse_readings_match_the_whole_curves():
+    rng = np.random.default_rng(0)
+    shapes = np.sin(np.pi * np.outer(np.arange(1, 6), np.linspace(0, 1, 24)))
+    whole = rng.normal(size=(1000, 5)) @ shapes * np.repeat([1, 2], 500)[:, None]
+    sparse = whole + 0.3 * rng.normal(size=whole.shape)
+    sparse[rng.random(whole.shape) > 0.15] = np.nan
+    result = run(sparse, missing="smooth")
+    sides = result.covariance_before, result.covariance_after
+    assert [side.trace() for side in sides] == pytest.approx([2.5, 10], rel=0.12)
+    assert (sides[1] - sides[0]).trace() > 0

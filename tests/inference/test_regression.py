@@ -69,7 +69,7 @@ def test_cosine_errors_match_the_dense_formulas(columns):
     basis = np.linalg.qr(DESIGN)[0]
     weights = np.linalg.qr(np.linalg.pinv(DESIGN)[columns].T)[0].T
     M, q = np.eye(N) - basis @ basis.T, len(columns)
-    factor, freedom = cosine_errors(weights, basis, (M @ Y).T)
+    factor, freedom = cosine_errors(weights, basis, (M @ Y).T, 8)
     angles = np.pi * np.outer(np.arange(1, len(factor) + 1), np.arange(N) + 0.5) / N
     A = np.vstack([np.sqrt(2 / N) * np.cos(angles) * w @ M for w in weights])
     G = A @ A.T
@@ -224,3 +224,17 @@ def test_a_spurious_regression_and_a_coded_covariate_draw_warnings():
         LongRunRegression().fit(X, ar1(N, 5).cumsum(axis=0))
     with pytest.warns(OutlierWarning, match="'heat'.*-999"):
         LongRunRegression().fit(X.assign(heat=X["heat"].mask(DAYS[9] == DAYS, -999)), Y)
+
+
+@pytest.mark.parametrize("days", [1, 2])
+def test_dummy_for_a_day_or_two_with_an_estimator_draws_a_warning(days):
+    model = LongRunRegression(LongRunCovariance("bartlett", 5))
+    with pytest.warns(UserWarning, match="cannot give a standard error"):
+        model.fit(np.arange(200) < days, ar1(200, 3))
+
+
+def test_size_of_a_step_is_its_root_mean_square_over_the_coordinates():
+    late = 1.0 * (np.arange(60) >= 30)
+    Y = FDataGrid(ar1(60, 10).reshape(60, 5, 2) / 100 + 3 * late[:, None, None], range(5))
+    size = LongRunRegression().fit(late, Y).summary().loc["x0", "size"]
+    assert size == pytest.approx(3, abs=0.02)

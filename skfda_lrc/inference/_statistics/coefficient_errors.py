@@ -23,10 +23,13 @@ from .cosines import n_cosines
 
 #: Numerical. More cosines would hardly narrow a band, and G grows as their square.
 _MOST_COSINES = 400
+#: Tuned on 20 to 50 curves. A trend takes up much of the first cosines, so with fewer than
+#: this its band is three times as wide as it need be.
+FEWEST_COSINES = 8
 
 
 def cosine_errors(
-    weights: Floats, basis: Floats, residuals: Floats
+    weights: Floats, basis: Floats, residuals: Floats, fewest: int
 ) -> tuple[Floats, float]:
     """Return F, as cosines x q x coordinates, such that V = F'F; and f.
 
@@ -34,9 +37,10 @@ def cosine_errors(
         weights: q x T. Several rows must be orthonormal.
         basis: Q, the T x p orthonormal columns that span the design.
         residuals: M Y, as coordinates x T.
+        fewest: The fewest cosines, if the series has twice as many curves.
     """
     n = len(basis)
-    count = min(n_cosines(n), _MOST_COSINES)
+    count = min(max(n_cosines(n), min(fewest, n // 2)), _MOST_COSINES)
 
     def project(rows: Floats) -> Floats:
         return np.asarray(
