@@ -14,7 +14,7 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 from skfda.representation import FData, FDataGrid, FDataIrregular
-from skfda.representation.basis import Basis, BSplineBasis
+from skfda.representation.basis import Basis, BSplineBasis, TensorBasis
 from skfda.representation.interpolation import SplineInterpolation
 from sklearn.base import clone
 
@@ -116,6 +116,12 @@ def catalogue():
         dense = FDataIrregular(128 * np.arange(5), points, np.cos(9 * points))
         dense.values[:, 0] += np.resize(VALUES, len(points)) / 100
         estimators["smoother with bins"] = lrc.CurveSmoother(), dense
+        maps = FDataGrid(VALUES.reshape(61, 3, 4), [range(3), range(4)])
+        tensors = maps.to_basis(TensorBasis([BSplineBasis((0, n), 2, 2) for n in (2, 3)]))
+        objects["of maps"] = lrc.long_run_covariance(maps)
+        objects["of tensors"] = lrc.long_run_covariance(tensors)
+        with mock.patch("skfda_lrc._input.curves._VERY_WIDE", 0):
+            objects["very wide"] = lrc.long_run_covariance(WIDE)
         estimators["penalised fpca"] = lrc.LongRunFPCA(2, regularization="auto"), X
     found = {name: (thing, None) for name, thing in objects.items()}
     for name, (estimator, curves) in estimators.items():
@@ -138,7 +144,7 @@ def observe(thing, curves=None):
     if isinstance(thing, list | tuple):
         return {"length": len(thing), **observe(dict(enumerate(thing)))}
     if isinstance(thing, FData):
-        points = np.linspace(*thing.domain_range[0], 4)
+        points = np.linspace(*np.transpose(thing.domain_range), 4)
         names = thing.dataset_name, thing.argument_names, thing.coordinate_names
         return {"values": thing(points), "names": str((*names, thing.sample_names))}
     if type(thing).__module__.startswith("skfda_lrc"):

@@ -71,8 +71,8 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         n_lags: How far the filters reach each way. By default, the smallest number that
             reconstructs the curves nearly as well as the best one.
         kernel: The kernel of the spectral density.
-        quadrature: How to integrate on a grid: ``"trapezoid"``, or ``"uniform"`` for equal
-            weights.
+        quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
+            weights, or an array with the weight of each point.
         missing: How to treat missing data. ``"raise"`` makes any NaN an error.
             ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
             :class:`.CurveSmoother`, also smooths incomplete or irregular curves.

@@ -88,6 +88,7 @@ class _Penalty:
     @classmethod
     def of(cls, space: FunctionSpace, linear_operator: Any) -> _Penalty:
         # scikit-fda's penalty_matrix takes seconds for splines, and squares the rounding.
+        space.display_points()  # Surfaces are refused here, before anything large is built.
         check_matrix_size(space.size, space.size)
         identity = np.eye(space.size)
         if isinstance(linear_operator, Identity | None):

@@ -18,8 +18,8 @@ class AdaptiveLongRunCovariance(LongRunEstimator):
     is this project's own and rests on simulation; see :doc:`/adaptive`.
 
     Args:
-        quadrature: How to integrate on a grid: ``"trapezoid"``, or ``"uniform"`` for equal
-            weights.
+        quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
+            weights, or an array with the weight of each point.
         missing: How to treat missing data. ``"raise"`` makes any NaN an error.
             ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
             :class:`.CurveSmoother`, also smooths incomplete or irregular curves.

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import Any, Literal, Self, TypeAlias
 
+from numpy.typing import ArrayLike
 from skfda.exploratory.stats.covariance import CovarianceEstimator
 from skfda.representation import FData, FDataIrregular
 from sklearn.pipeline import Pipeline
@@ -27,7 +28,7 @@ from .scoring import distance_on_grid, unbiased_target
 from .self_check import warn_if_too_small
 from .stationarity import warn_unless_stationary
 
-Quadrature: TypeAlias = Literal["trapezoid", "uniform"]
+Quadrature: TypeAlias = Literal["trapezoid", "uniform"] | ArrayLike
 
 
 class LongRunEstimator(Stored, CovarianceEstimator[FData]):

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._common import EPSILON, Floats
 from .._functional.covariance import CovarianceFunction
+from .._functional.quadrature import QuadratureLike
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves, centre
 from .._input.readings import Readings
@@ -55,7 +56,7 @@ class UnshrunkCurves(Curves):
 
 def read_curves(
     X: CurvesLike | Curves | Readings,
-    quadrature: str,
+    quadrature: QuadratureLike,
     missing: Missing,
     *,
     for_mean: bool = False,

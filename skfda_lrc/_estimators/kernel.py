@@ -26,8 +26,8 @@ class LongRunCovariance(LongRunEstimator):
             :class:`Kernel`, or a weight function.
         bandwidth: ``"plug-in"``, a number, a rule (:class:`PlugIn`, :class:`PowerRule`,
             :class:`FlatTopRule`), or a function of the number of curves.
-        quadrature: How to integrate on a grid: ``"trapezoid"``, or ``"uniform"`` for equal
-            weights.
+        quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
+            weights, or an array with the weight of each point.
         prewhiten: Whether to fit a functional autoregression, estimate on its residuals,
             and recolour.
         missing: How to treat missing data. ``"raise"`` makes any NaN an error.
@@ -106,15 +106,16 @@ def long_run_covariance(
         X: One curve per row, oldest first (the transpose of R's convention): an
             ``FDataGrid``, an ``FDataBasis``, a wide table (pandas, polars, pyarrow or
             xarray), or a NumPy or Dask array whose columns are equally spaced on [0, 1].
-            With ``missing="smooth"``, also an ``FDataIrregular``.
+            With ``missing="smooth"``, also an ``FDataIrregular``. For a series of
+            surfaces, see :doc:`/surfaces`.
         kernel: :math:`W`: ``"bartlett"``, ``"parzen"``, ``"tukey-hanning"``,
             ``"quadratic-spectral"``, ``"daniell"``, ``"flat-top"``,
             ``"truncated"``, a :class:`Kernel`, or a weight function.
         bandwidth: :math:`h`: ``"plug-in"``, a number, a rule (:class:`PlugIn`,
             :class:`PowerRule`, :class:`FlatTopRule`), or a function of the number
             of curves. It is never rounded, and 0 gives the ordinary covariance.
-        quadrature: How to integrate on a grid: ``"trapezoid"``, or ``"uniform"``
-            for equal weights.
+        quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
+            weights, or an array with the weight of each point.
         prewhiten: Whether to fit a functional autoregression, estimate on its
             residuals, and recolour. The bandwidth is then that of the residuals.
         missing: ``"raise"`` refuses any gap. ``"pairwise"`` keeps the places of wholly
@@ -163,8 +164,8 @@ def autocovariance(
     Args:
         X: One curve in each row, oldest first.
         lag: Any whole number between -T and T. The result is symmetric only at 0.
-        quadrature: How to integrate on a grid: ``"trapezoid"``, or ``"uniform"`` for equal
-            weights.
+        quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
+            weights, or an array with the weight of each point.
         missing: How to treat missing data. ``"raise"`` makes any NaN an error.
             ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
             :class:`.CurveSmoother`, also smooths incomplete or irregular curves.

@@ -38,8 +38,8 @@ def spectral_density(
         bandwidth: ``"plug-in"`` minimises the estimated error over all frequencies. Or a
             number, a rule, or a function of the number of curves; the rule :class:`PlugIn`
             suits frequency 0 alone.
-        quadrature: How to integrate on a grid: ``"trapezoid"``, or ``"uniform"`` for equal
-            weights.
+        quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
+            weights, or an array with the weight of each point.
         missing: How to treat missing data. ``"raise"`` makes any NaN an error.
             ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
             :class:`.CurveSmoother`, also smooths incomplete or irregular curves.

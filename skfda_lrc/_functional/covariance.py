@@ -12,6 +12,7 @@ from skfda.representation import FData
 from .._common import Floats, Integers, check_choice, check_count, check_number, is_number
 from .._drawing.axes import AxesLike, FigureLike
 from .._drawing.lines import draw_eigenfunctions
+from .._drawing.maps import draw_maps
 from .._drawing.surfaces import draw_surfaces, thinned
 from .._math.bandwidth import BandwidthSelection
 from .._math.kernels import Kernel
@@ -20,6 +21,7 @@ from .._summary import Result, Table, numbered
 from .interpolation import on_given_grid
 from .operator import Operator
 from .space import FunctionLike
+from .surface_spaces import SurfaceSpace
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -83,7 +85,8 @@ class CovarianceFunction(Result):
         """Evaluate at every pair of points.
 
         Args:
-            s: Points of the first argument, within the curves' domain.
+            s: Points of the first argument, within the curves' domain. For surfaces, a
+                row of arguments for each point.
             t: Points of the second.
 
         Returns:
@@ -212,6 +215,8 @@ class CovarianceFunction(Result):
     ) -> Figure:
         """Draw the function, with a panel for each pair of coordinates.
 
+        For surfaces, it draws a map of the variance at each point.
+
         Args:
             kind: ``"heatmap"``, or ``"surface"`` (also ``"3d"``).
             ax: The axes to draw on, one for each panel; 3-D axes for a surface.
@@ -228,6 +233,12 @@ class CovarianceFunction(Result):
             title = f"Long-run covariance ({self.kernel}, h = {self.bandwidth:.3g})"
         elif self.lag is not None:
             title = f"Autocovariance at lag {self.lag}"
+        if isinstance(space, SurfaceSpace):
+            check_choice("kind, for surfaces,", kind, ("heatmap",))
+            values = self._operator.variances().reshape([len(axis) for axis in space.axes])
+            maps = {f"{title}\nat each point with itself": values}
+            is_signed = bool(self.lag)
+            return draw_maps(space.axes, space.arguments, maps, is_signed, ax, fig, options)
         points = thinned(space.display_points())
         values = self._operator.evaluate(points, points)
         thin = space.stretches.thin
@@ -245,6 +256,8 @@ class CovarianceFunction(Result):
     ) -> Figure:
         """Draw the leading eigenfunctions, with their shares of the variance.
 
+        For surfaces, each is a map in its own panel.
+
         Args:
             n_components: How many to draw, at most.
             ax: The axes to draw on, one for each coordinate of the curves.
@@ -255,6 +268,17 @@ class CovarianceFunction(Result):
             The figure.
         """
         operator, count = self._operator, check_count("n_components", n_components)
+        if isinstance(space := operator.space, SurfaceSpace):
+            pairs = zip(
+                space.maps(operator.eigenfunctions(count)),
+                operator.variance_shares(),
+                strict=False,
+            )
+            maps = {
+                f"Eigenfunction {k} ({share:.1%})": f
+                for k, (f, share) in enumerate(pairs, 1)
+            }
+            return draw_maps(space.axes, space.arguments, maps, True, ax, fig, options)
         points, names = operator.space.display_points(), operator.space.names
         values = operator.space.evaluate(operator.eigenfunctions(count), points)
         shares = operator.variance_shares()

@@ -15,7 +15,7 @@ from skfda.representation.interpolation import SplineInterpolation
 from .._common import ROUNDING, Floats, Integers
 from .interpolation import AxisInterpolation
 from .names import Names
-from .quadrature import basis_rule, grid_weights
+from .quadrature import QuadratureLike, basis_rule, checked_weights, grid_weights
 from .space import FunctionLike, FunctionSpace
 
 
@@ -25,14 +25,17 @@ class GridSpace(FunctionSpace):
     def __init__(
         self,
         points: Floats,
-        quadrature: str = "trapezoid",
+        quadrature: QuadratureLike = "trapezoid",
         names: Names | None = None,
         settings: dict[str, Any] | None = None,
     ) -> None:
         self.points = points
         self.names = names or Names()
         self.domain = float(points[0]), float(points[-1])
-        weights = grid_weights(points, quadrature)
+        if isinstance(quadrature, str):
+            weights = grid_weights(points, quadrature)
+        else:
+            weights = checked_weights(quadrature, points.shape)
         self.gram_factor = np.tile(np.sqrt(weights), self.n_coordinates)
         self.condition_numbers = np.ones(self.size)
         # Keywords of the user's FDataGrid that curves in this space keep.

@@ -13,6 +13,7 @@ from .._math.norms import norm
 from .._storage import Stored
 from .limits import check_matrix_size
 from .space import FunctionSpace
+from .span import Span
 
 #: Numerical. A function whose coefficients magnify rounding this much is one that a
 #: singular basis only seems to hold.
@@ -38,7 +39,7 @@ class Operator(Stored):
 
     space: FunctionSpace
     matrix: Floats
-    span: Floats | None = None
+    span: Span | None = None
     rank: int | None = None
 
     @property
@@ -59,14 +60,14 @@ class Operator(Stored):
     def eigenfunctions(self, count: int | None = None) -> Floats:
         """Return the first eigenfunctions' coefficients, signed so that <f, e^x> > 0."""
         rows = self._in_space(self._eigenpairs[1][:count])
-        low, high = self.space.domain
-        tilt = self.space.coefficients_of(lambda t: np.exp((t - low) / ((high - low) or 1)))
-        reference = self.space.to_orthonormal(tilt)[0]
+        reference = self.space.sign_reference()
         cosines = rows @ reference / norm(reference)
         for index in np.flatnonzero(np.abs(cosines) < _ORTHOGONAL):
             sizes = np.abs(rows[index])
             cosines[index] = rows[index, np.argmax(sizes > _PROMINENT * sizes.max())]
-        return self.space.from_orthonormal(rows * np.sign(cosines)[:, np.newaxis])
+        functions = self.space.from_orthonormal(rows)
+        functions *= np.sign(cosines)[:, np.newaxis]  # In place, since they may be large.
+        return functions
 
     def factor(self) -> Floats:
         """Return the coefficients of f_j, for the positive part sum f_j(s) f_j(t)."""
@@ -91,6 +92,11 @@ class Operator(Stored):
         values = np.tensordot(left, np.tensordot(self.matrix, right, 1), (0, 0))
         return values.transpose(0, 2, 1, 3)
 
+    def variances(self) -> Floats:
+        """Return C(t, t) at the space's cells, for functions with one coordinate."""
+        axes = self.space.cell_values(self._functions(np.eye(len(self.matrix))))[..., 0]
+        return np.asarray(np.einsum("ij,ij->j", axes, self.matrix @ axes))
+
     def apply(self, coefficients: Floats) -> Floats:
         """Return the coefficients of the images of some functions."""
         rows = self.space.to_orthonormal(coefficients)
@@ -114,7 +120,7 @@ class Operator(Stored):
         whole = self.span is None and other.span is None
         if whole and np.array_equal(space.gram_factor, other.space.gram_factor):
             return Operator(space, self.matrix + other.matrix)
-        ours = np.eye(space.size) if self.span is None else self.span
+        ours = np.eye(space.size) if self.span is None else np.asarray(self.span)
         theirs = space.to_orthonormal(other._functions(np.eye(len(other.matrix))))
         span, triangle = np.linalg.qr(np.vstack([ours, theirs]).T)
         a, b = np.hsplit(triangle, [len(ours)])

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from typing import TypeAlias
+
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import roots_legendre
 from skfda.representation import FDataBasis, FDataGrid
 from skfda.representation.basis import (
@@ -12,10 +15,17 @@ from skfda.representation.basis import (
     VectorValuedBasis,
 )
 
-from .._common import SQRT_TINY, Floats, warn
+from .._common import SQRT_TINY, Floats, check_choice, warn
 from ..exceptions import AccuracyWarning
 from .cardinal import SplineBasis, as_spline
 
+#: The name of a rule, or each grid point's weight.
+QuadratureLike: TypeAlias = str | ArrayLike
+
+#: Numerical. The cosine of 90 degrees in single precision is a little below zero. A weight
+#: of zero becomes a tiny one, since eigenfunctions are divided by its root.
+_ZERO_WEIGHT = 1e-6
+_LEAST_WEIGHT = 1e-18
 _NODES_PER_PANEL = 16
 _MOST_PANELS = 2048
 #: Numerical. The first rule has a panel for every 4 to 8 functions.
@@ -23,6 +33,43 @@ _FUNCTIONS_PER_PANEL = 8
 #: Numerical. Panels double until the Gram matrix changes by less than the first of these
 #: shares. A change above the second draws a warning.
 _CONVERGED, _ACCEPTABLE = 1e-10, 1e-6
+
+
+def check_quadrature(quadrature: QuadratureLike, *, on_grid: bool) -> None:
+    """Raise for an unknown rule, or for weights where there is no grid to weight."""
+    if np.ndim(quadrature) == 0:
+        check_choice("quadrature", quadrature, ("trapezoid", "uniform"))
+    elif not on_grid:
+        raise ValueError(
+            "An array of weights needs curves on a grid, and these are in a basis or are "
+            "to be smoothed into one. Put them on a grid with to_grid, or omit quadrature."
+        )
+
+
+def checked_weights(given: ArrayLike, shape: tuple[int, ...]) -> Floats:
+    """Return a user's weight for each point of a grid."""
+    weights = np.asarray(given, dtype=float)
+    fits = weights.ndim == len(shape) and all(
+        n == m or (n == 1 and len(shape) > 1)
+        for n, m in zip(weights.shape, shape, strict=True)
+    )
+    if not fits:
+        raise ValueError(
+            f"quadrature has the shape {weights.shape}, and the grid {shape}. Give a "
+            "weight for each point. For surfaces an axis of length 1 is repeated, as in "
+            "weights[:, None]."
+        )
+    largest = weights.max()
+    if not (
+        np.isfinite(weights).all()
+        and largest > 0
+        and weights.min() >= -_ZERO_WEIGHT * largest
+    ):
+        raise ValueError(
+            "The weights in quadrature must be finite and not negative, and not all zero. "
+            "For latitudes in degrees, use np.cos(np.deg2rad(latitudes))."
+        )
+    return np.broadcast_to(np.maximum(weights, _LEAST_WEIGHT * largest), shape)
 
 
 def grid_weights(points: Floats, quadrature: str) -> Floats:

@@ -1,4 +1,4 @@
-"""The function space. Its two kinds are the one place where grid and basis differ."""
+"""The function space: the geometry of a grid or a basis, for curves or surfaces."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ FunctionLike: TypeAlias = float | FData | Callable[[Floats], ArrayLike]
 
 
 class FunctionSpace(Stored, ABC):
-    """K functions on an interval, with the geometry of L2.
+    """K functions on a domain, with the geometry of L2.
 
     A row of coefficients times ``gram_factor`` gives orthonormal coordinates.
     Vector-valued curves hold one coordinate's coefficients after another's.
@@ -86,6 +86,20 @@ class FunctionSpace(Stored, ABC):
     @abstractmethod
     def for_penalty(self, coefficients: Floats) -> tuple[FData, Floats, Floats]:
         """Return curves to differentiate, and nodes and weights to integrate the result."""
+
+    def sign_reference(self) -> Floats:
+        """Return the orthonormal coordinates of e^x, with the domain taken as [0, 1]."""
+        low, high = self.domain
+        tilt = self.coefficients_of(lambda t: np.exp((t - low) / ((high - low) or 1)))
+        return np.asarray(self.to_orthonormal(tilt)[0])
+
+    def cell_values(self, coefficients: Floats) -> Floats:
+        """Return functions x points x coordinates, at points that show every feature."""
+        return self.evaluate(coefficients, self.display_points())
+
+    def for_screening(self, coefficients: Floats) -> tuple[FunctionSpace, Floats]:
+        """Return the curves in which wild values are looked for, and their space."""
+        return self, coefficients
 
     def check_same(self, other: FunctionSpace, remedy: str) -> None:
         """Raise unless coefficients mean the same in both spaces."""

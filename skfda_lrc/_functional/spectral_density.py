@@ -18,6 +18,7 @@ from .._storage import Stored
 from .._summary import Result, Table
 from .operator import Operator
 from .space import FunctionSpace
+from .span import Span
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,7 +43,7 @@ class Spectra(Stored):
     """
 
     space: FunctionSpace
-    span: Floats | None
+    span: Span | None
     estimate: FromLags | FromSeries
     size: int
     noise: Floats | None

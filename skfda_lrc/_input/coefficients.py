@@ -10,20 +10,23 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from skfda.representation import FData, FDataBasis, FDataGrid, FDataIrregular
 
-from .._common import Flags, Integers, check_choice, list_items, warn
+from .._common import Flags, Integers, list_items, warn
 from .._drawing.labels import period_label
 from .._functional.basis_space import BasisSpace
 from .._functional.grid_space import GridSpace, flatten_grid
 from .._functional.limits import check_matrix_size
 from .._functional.names import Names
+from .._functional.quadrature import QuadratureLike, check_quadrature, checked_weights
 from .._functional.space import FunctionSpace
 from .._math.sums.blocks import Rows, block_length
 from .._math.sums.chunks import is_chunked, refuse_chunked
 from ..exceptions import LabelWarning
 from .periods import Periods
 from .smoothed import source_of
+from .surfaces import read_surfaces
 from .tables.cells import is_real_cell
 from .tables.containers import as_pandas, without_column
+from .tables.fields import weights_for
 from .tables.rows import AS_CONSECUTIVE, arrange_curves
 from .tables.wide_table import read_wide_table
 
@@ -104,20 +107,23 @@ class Coefficients:
 
 
 def as_coefficients(
-    X: CurvesLike, quadrature: str = "trapezoid", *, arrange: bool = True
+    X: CurvesLike, quadrature: QuadratureLike = "trapezoid", *, arrange: bool = True
 ) -> Coefficients:
     """Read any accepted input, without copying it where that can be avoided.
 
     Without ``arrange``, labelled curves are not put in time order, and gaps get no places.
     """
-    check_choice("quadrature", quadrature, ("trapezoid", "uniform"))
+    quadrature = weights_for(X, quadrature)
     X = without_column(X)
+    check_quadrature(quadrature, on_grid=not isinstance(X, FDataBasis))
     if isinstance(X, FDataIrregular):
         raise TypeError(f"X holds irregular curves. {_SMOOTH}")
     with as_pandas(X) as frame:
         if isinstance(frame, pd.DataFrame):
             check_matrix_size(min(frame.shape), min(frame.shape))
             table = read_wide_table(frame, arrange=arrange)
+            if not isinstance(quadrature, str):  # The weights follow the table's columns.
+                quadrature = checked_weights(quadrature, frame.shape[1:])[table.columns]
             data = _read_grid(table.curves, quadrature, table.names)
             start = "" if frame is X else "frame = X.to_pandas(), indexed by date, and "
             placed = table.arrangement
@@ -135,16 +141,21 @@ def as_coefficients(
         raise ValueError(
             f"X has shape {rows.shape}. Pass a 2-D array with one curve in each row, "
             "oldest first. For a scalar series use x.reshape(-1, 1); for time-stamped "
-            "readings, curves_from_series; for several coordinates, an FDataGrid."
+            "readings, curves_from_series; for several coordinates or for surfaces, an "
+            "FDataGrid."
         )
     points = np.linspace(0, 1, rows.shape[1])
     space = GridSpace(points, quadrature, Names(origin="array"))
     return Coefficients(space, rows, Periods(len(rows)))
 
 
-def _read_fdata(X: FData, quadrature: str, arrange: bool) -> Coefficients:
-    check_univariate(X)
-    if isinstance(X, FDataBasis):
+def _read_fdata(X: FData, quadrature: QuadratureLike, arrange: bool) -> Coefficients:
+    if X.dim_domain > 1:
+        closing = f"X[wanted].{AS_CONSECUTIVE}, where wanted flags the others"
+        data = Coefficients(
+            *read_surfaces(X, quadrature), Periods.of(X.sample_names), closing
+        )
+    elif isinstance(X, FDataBasis):
         space, source = BasisSpace(X.basis, Names.of(X), X.extrapolation), source_of(X)
         closing = (
             'empty="drop" when building the curves, or '
@@ -163,16 +174,6 @@ def _read_fdata(X: FData, quadrature: str, arrange: bool) -> Coefficients:
         skipped[placed.places] = data.periods.skipped
     periods = Periods.of(placed.labels, skipped)
     return replace(data, rows=placed.apply(data.rows), periods=periods)
-
-
-def check_univariate(X: FData) -> None:
-    """Raise for surfaces."""
-    if X.dim_domain != 1:
-        raise ValueError(
-            f"X holds functions of {X.dim_domain} arguments, and surfaces are not "
-            "supported. Pass curves of one argument, or flatten each surface to a "
-            'row of an array and use quadrature="uniform".'
-        )
 
 
 def as_real(X: Any) -> Rows:
@@ -204,13 +205,17 @@ def as_real(X: Any) -> Rows:
     return np.where(X.mask, np.nan, values) if np.ma.is_masked(X) else values
 
 
-def _read_grid(X: FDataGrid, quadrature: str, names: Names | None = None) -> Coefficients:
+def _read_grid(
+    X: FDataGrid, quadrature: QuadratureLike, names: Names | None = None
+) -> Coefficients:
     points, values = np.array(X.grid_points[0], dtype=float), as_real(X.data_matrix)
     if not np.isfinite(points).all():
         raise ValueError("The grid has missing or infinite points. Remove them.")
     given_order = None
     if (np.diff(points) <= 0).any():
         order = np.argsort(points)
+        if not isinstance(quadrature, str):
+            quadrature = checked_weights(quadrature, points.shape)[order]
         points, values, given_order = points[order], values[:, order], np.argsort(order)
     repeated = np.unique(points[1:][np.diff(points) == 0])
     if len(repeated):

@@ -13,7 +13,9 @@ from .._common import Floats, Integers
 from .._functional.covariance import CovarianceFunction, record_ratio
 from .._functional.limits import check_matrix_size
 from .._functional.operator import Operator
+from .._functional.quadrature import QuadratureLike
 from .._functional.space import FunctionSpace
+from .._functional.span import RowSpan, Span
 from .._math.centred_series import CentredSeries
 from .._math.low_frequencies import low_frequency_ratio
 from .._math.sums.chunks import is_chunked
@@ -22,6 +24,8 @@ from .periods import Periods
 
 #: Numerical. With more columns than this, and than curves, we work in the curves' span.
 _WIDE = 256
+#: Numerical. With more than this, the span comes from inner products, which is far faster.
+_VERY_WIDE = 10_000
 #: Numerical. Coefficients that magnify rounding more are made orthonormal at once.
 _ILL_CONDITIONED = 100
 #: Numerical. Between these, sums of fourth powers neither overflow nor underflow.
@@ -47,7 +51,7 @@ class Curves:
     series: CentredSeries
     mean: Floats
     periods: Periods
-    span: Floats | None = None
+    span: Span | None = None
     empty_ends: tuple[int, int] = (0, 0)
     given_order: Integers | None = None
 
@@ -102,7 +106,7 @@ class Curves:
 
 
 def as_curves(
-    X: CurvesLike | Curves, quadrature: str = "trapezoid", missing: str = "raise"
+    X: CurvesLike | Curves, quadrature: QuadratureLike = "trapezoid", missing: str = "raise"
 ) -> Curves:
     """Check a functional time series, and centre it."""
     if isinstance(X, Curves):
@@ -129,8 +133,12 @@ def centre(data: Coefficients, missing: str, *, in_span: bool = True) -> Curves:
             present = None if observed[kept].all() else observed[kept]
             series = CentredSeries.from_rows(rows[kept], space.gram_factor, present)
     _check_scale(series)
-    mean, span = series.mean, None
-    if wide:
+    mean = series.mean
+    span: Span | None = None
+    if wide and space.size > _VERY_WIDE:
+        coordinates, span = RowSpan.of(series.values())
+        series = CentredSeries.from_centred(coordinates, series.observed)
+    elif wide:
         columns, triangle = scipy.linalg.qr(
             series.values().T, mode="economic", overwrite_a=True, check_finite=False
         )

@@ -8,12 +8,13 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from skfda.representation import FDataBasis, FDataGrid, FDataIrregular
+from skfda.representation import FData, FDataBasis, FDataGrid, FDataIrregular
 
 from .._common import Flags, Floats, Integers
 from .._functional.names import Names
+from .._functional.surface_spaces import refuse_surfaces
 from .._math.sums.chunks import refuse_chunked
-from .coefficients import CurvesLike, as_coefficients, as_real, check_univariate
+from .coefficients import CurvesLike, as_coefficients, as_real
 from .layout import Layout
 from .periods import Periods
 from .tables.containers import as_pandas, without_column
@@ -96,6 +97,8 @@ def as_readings(X: CurvesLike, *, arrange: bool | Literal["tables"] = True) -> R
     """
     refuse_chunked(X, "Smoothing")
     X = without_column(X)
+    if isinstance(X, FData) and X.dim_domain > 1:
+        refuse_surfaces("Smoothing, like anything else that takes readings,")
     if isinstance(X, FDataBasis):
         raise TypeError(
             "X is already in a basis. Pass the raw readings, or X.to_grid(points)."
@@ -109,7 +112,6 @@ def as_readings(X: CurvesLike, *, arrange: bool | Literal["tables"] = True) -> R
     if not isinstance(X, FDataGrid | FDataIrregular):
         data = as_coefficients(X)
         X, names = data.space.to_fdata(data.rows.astype(float)), data.space.names
-    check_univariate(X)
     if isinstance(X, FDataIrregular):
         starts = X.start_indices.astype(np.intp)
         counts = np.diff(starts, append=len(X.points))

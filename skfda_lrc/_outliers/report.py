@@ -14,6 +14,7 @@ from .._drawing.axes import AxesLike, FigureLike
 from .._drawing.labels import value_label
 from .._drawing.outliers import draw_outliers
 from .._functional.names import Names
+from .._functional.surface_spaces import refuse_surfaces
 from .._input.coefficients import CurvesLike, as_coefficients, as_real
 from .._input.readings import Readings, as_readings
 from .._input.tables.containers import as_pandas, with_cells_missing, without_column
@@ -133,7 +134,10 @@ def find_outliers(X: CurvesLike, threshold: float = 1.0) -> Outliers:
     """
     threshold = check_number("threshold", threshold, above=0)
     refuse_chunked(X, "Finding outliers")
-    if (curves := without_column(X)) is not X:
+    curves = without_column(X)
+    if getattr(curves, "dim_domain", 1) > 1:
+        refuse_surfaces("find_outliers")
+    if curves is not X:
         found_in_curves = find_outliers(curves, threshold)
         column = pd.Series(found_in_curves.cleaned, X.index, name=getattr(X, "name", None))  # type: ignore[union-attr]
         cleaned = column.to_frame(X.columns[0]) if isinstance(X, pd.DataFrame) else column

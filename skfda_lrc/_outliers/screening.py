@@ -58,6 +58,10 @@ def screen_curves(data: Coefficients, remedy: str, scaling: str | None = None) -
     """Do the same for curves on a grid or in a basis. Dask arrays are spared the pass."""
     if not len(data.rows) or is_chunked(data.rows):
         return
+    space, rows = data.space.for_screening(data.rows)
+    if space is not data.space:
+        remedy = "replace them, or make those cells NaN at every time"
+        data = replace(data, space=space, rows=rows)
     checks_units = scaling and data.space.n_coordinates > 1
     if not checks_units and (is_muted(OutlierWarning) or is_clean(data)):
         return

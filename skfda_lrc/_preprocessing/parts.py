@@ -100,7 +100,7 @@ class SeasonalDecomposition(Result):
 
 def _values(curves: FData) -> Floats:
     data = as_coefficients(curves, arrange=False)
-    return data.space.evaluate(data.rows, data.space.display_points())
+    return data.space.cell_values(data.rows)
 
 
 def _levels(curves: FData) -> Floats:

@@ -20,9 +20,10 @@ from typing import Literal, TypeAlias
 from skfda.representation import FDataBasis, FDataIrregular
 from sklearn.base import clone
 
-from .._common import Floats, check_choice, muted
+from .._common import Floats, muted
 from .._functional.basis_space import BasisSpace
 from .._functional.limits import check_matrix_size
+from .._functional.quadrature import QuadratureLike, check_quadrature
 from .._input.coefficients import Coefficients, CurvesLike, as_coefficients
 from .._input.curves import Curves
 from .._input.readings import Readings, as_readings
@@ -67,7 +68,7 @@ def read_series(
     missing: Missing,
     need: Need,
     *,
-    quadrature: str = "trapezoid",
+    quadrature: QuadratureLike = "trapezoid",
     fitted: CurveSmoother | None = None,
     arrange: bool = True,
     remedy: str = WITH_MISSING,
@@ -99,7 +100,7 @@ def read_series(
         elif need == "cells":
             data.scan()
         return Series(data)
-    check_choice("quadrature", quadrature, ("trapezoid", "uniform"))
+    check_quadrature(quadrature, on_grid=False)
     if isinstance(X, Readings):
         readings = fit_readings(smoother, X)
     elif fitted is None:

@@ -11,6 +11,7 @@ from .._common import Floats, Integers, check_count, check_level, list_items
 from .._drawing.axes import AxesLike, FigureLike, panels, whole_ticks
 from .._estimators.base import Quadrature
 from .._estimators.centred import read_curves
+from .._functional.quadrature import QuadratureLike
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
 from .._math.centred_series import CentredSeries
@@ -102,8 +103,8 @@ def autocorrelation(
         X: One curve in each row, oldest first.
         max_lag: The last lag; by default 10, or a fifth of a shorter series.
         level: The level of the bounds, each for its own lag.
-        quadrature: How to integrate on a grid: ``"trapezoid"``, or ``"uniform"`` for equal
-            weights.
+        quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
+            weights, or an array with the weight of each point.
         missing: How to treat missing data. ``"raise"`` makes any NaN an error.
             ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
             :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
@@ -141,8 +142,8 @@ def white_noise_test(
     Args:
         X: One curve in each row, oldest first.
         max_lag: The last lag; by default 10, or a fifth of a shorter series.
-        quadrature: How to integrate on a grid: ``"trapezoid"``, or ``"uniform"`` for equal
-            weights.
+        quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
+            weights, or an array with the weight of each point.
         missing: How to treat missing data. ``"raise"`` makes any NaN an error.
             ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
             :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
@@ -174,7 +175,7 @@ def white_noise_test(
 
 
 def _read(
-    X: CurvesLike, max_lag: int | None, quadrature: str, missing: Missing
+    X: CurvesLike, max_lag: int | None, quadrature: QuadratureLike, missing: Missing
 ) -> tuple[Curves, Integers, LagDistributions]:
     refuse_chunked(X, "Inference")
     curves = read_curves(X, quadrature, missing)

@@ -203,7 +203,5 @@ def _direction(rows: Floats, curves: Curves) -> Floats:
     """Return the first principal direction, signed so that higher curves score higher."""
     centred, space = rows - rows.mean(axis=0), curves.space
     direction = principal_axes(centred.T @ centred, 1)[1][:, 0]
-    values = space.evaluate(
-        curves.to_coefficients(direction[np.newaxis]), space.display_points()
-    )
-    return np.asarray(direction * math.copysign(1, values.sum()))
+    values = space.cell_values(curves.to_coefficients(direction[np.newaxis]))
+    return np.asarray(direction * math.copysign(1, np.nansum(values)))

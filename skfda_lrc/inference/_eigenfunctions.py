@@ -180,8 +180,8 @@ def eigenfunction_bands(
         X: One curve in each row, oldest first.
         n_components: How many of the leading eigenfunctions get bands.
         level: The confidence level of each band and interval.
-        quadrature: How to integrate on a grid: ``"trapezoid"``, or ``"uniform"`` for equal
-            weights.
+        quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
+            weights, or an array with the weight of each point.
         missing: How to treat missing data. ``"raise"`` makes any NaN an error.
             ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
             :class:`.CurveSmoother`, also smooths incomplete or irregular curves.

@@ -14,6 +14,7 @@ from .._estimators.base import LongRunEstimator
 from .._functional.covariance import CovarianceFunction, operator_of
 from .._functional.operator import Operator
 from .._functional.space import FunctionSpace
+from .._functional.span import Span
 from .._input.curves import as_curves
 from .._preprocessing.encoding import Encoding
 from .._storage import Stored
@@ -38,7 +39,7 @@ class RegressionFit(Stored):
     """
 
     space: FunctionSpace
-    span: Floats | None
+    span: Span | None
     points: Floats
     estimator: LongRunEstimator | None
     encoding: Encoding

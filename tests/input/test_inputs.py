@@ -138,7 +138,7 @@ def test_two_or_three_curves(n, kernel):
         (changed(7, np.nan), 'Curve 7 has no data.*missing="pairwise"'),
         (FDataGrid(X, [0, 1, 2, 2, 3, 4]), "duplicated points: 2"),
         (FDataGrid(X, [0, 1, np.nan, 2, 3, 4]), "missing or infinite points"),
-        (FDataGrid(X.reshape(50, 2, 3), [[0, 1], [0, 1, 2]]), "surfaces"),
+        (FDataGrid(X.reshape(50, 1, 3, 2), [[0], [0, 1, 2]]), "surfaces have 2"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -13,11 +13,10 @@ from skfda.representation import FData
 
 from ..._common import Flags
 from ..._math.sums.chunks import is_chunked
+from .fields import TIME_NAMES, as_surfaces, is_field
 
 #: An object with one of these has labels, which ``np.asarray`` would drop.
 _SIGNS_OF_LABELS = ("columns", "column_names", "colnames", "dims", "__dataframe__")
-#: A coordinate beside a dimension orders it only if it holds times, or has such a name.
-_TIME_NAMES = "time", "date", "year"
 
 
 @contextmanager
@@ -41,10 +40,13 @@ def as_pandas(X: Any, *, index_dates: bool = True) -> Iterator[Any]:
 
 
 def without_column(X: Any) -> Any:
-    """Return the curves that a pandas column holds, and anything else as it is.
+    """Return the FData that a pandas column or an xarray field holds, or else X as it is.
 
-    They are named by the column's index, unless that has no name and counts from 0.
+    A column's curves are named by the column's index, unless that has no name and counts
+    from 0.
     """
+    if is_field(X):
+        return as_surfaces(X)
     column = X.iloc[:, 0] if isinstance(X, pd.DataFrame) and X.shape[1] == 1 else X
     if not (isinstance(column, pd.Series) and isinstance(column.array, FData)):
         return X
@@ -134,7 +136,7 @@ def _from_xarray(X: Any) -> Any:
         along = [
             name
             for name, values in X.coords.items()
-            if values.dims == (dim,) and (values.dtype.kind in "Mm" or name in _TIME_NAMES)
+            if values.dims == (dim,) and (values.dtype.kind in "Mm" or name in TIME_NAMES)
         ]
         if dim not in X.coords and len(along) == 1:
             X = X.swap_dims({dim: along[0]})
