@@ -159,6 +159,8 @@ def checked_estimate(estimator: LongRunEstimator, curves: Curves) -> CovarianceF
     )
     wanders = not is_ordinary and warn_unless_stationary(curves)
     estimate = estimator._estimate(curves)
+    if isinstance(bandwidth, str | DataRule) and estimate.bandwidth == 0:
+        curves.series.check_pairs(0, 2)  # Gaps may be why no dependence was found.
     # Both warnings are about slow variation. A study, which knows the truth, wants neither.
     if isinstance(bandwidth, str | DataRule) and not (
         wanders or is_muted(StationarityWarning)

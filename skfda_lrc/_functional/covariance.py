@@ -45,7 +45,8 @@ class CovarianceFunction(Result):
         low_frequency_ratio (float | None): The variation of the series at its lowest
             frequencies, divided by what this estimate implies. It is near 1 if the estimate
             accounts for the slowest variation. It is None for anything but a long-run
-            estimate from 16 curves or more; see :doc:`/choosing`.
+            estimate from 16 curves or more, and if gaps leave few neighbours;
+            see :doc:`/choosing`.
 
     See Also:
         :func:`long_run_covariance`, :func:`autocovariance`

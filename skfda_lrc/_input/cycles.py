@@ -12,12 +12,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from .._common import Integers, warn
+from .._common import Flags, Integers, warn
 from ..exceptions import LabelWarning
 from .tables.calendars import YEAR
 from .tables.timeline import commonest
 
-_SECONDS_A_DAY = 86_400
+_SECONDS_AN_HOUR, _SECONDS_A_DAY = 3600, 86_400
+#: Convention. A schedule is carried into the future once it has come round three times.
+_TURNS = 3
 #: Convention. Labels this many days apart count months, and this many hours apart, days.
 _MONTHLY_DAYS = 28
 _DAILY_HOURS = 20
@@ -49,7 +51,8 @@ def cycle_positions(clock: pd.DatetimeIndex, lengths: Sequence[float]) -> Intege
         return rows
     positions = np.rint((slots - slots[0]) / step).astype(np.intp)
     # A period such as 252 trading days counts the curves that a year has left.
-    later = np.searchsorted(seconds, seconds + round(YEAR) * _SECONDS_A_DAY)
+    year = round(YEAR) * _SECONDS_A_DAY - np.median(np.diff(seconds)) / 2  # To the nearest.
+    later = np.searchsorted(seconds, seconds + year)
     has_year = later < len(rows)
     if not has_year.any():
         return np.asarray(positions)
@@ -79,7 +82,7 @@ def _slots(clock: pd.DatetimeIndex) -> Integers:
         return _scheduled(clock.year.to_numpy(int), clock.month.to_numpy(int))
     days, times = np.divmod(seconds, _SECONDS_A_DAY)
     if 24 * usual < _DAILY_HOURS:
-        return _scheduled(_scheduled(*np.divmod(days, 7)), times)
+        return _scheduled(_scheduled(*np.divmod(days, 7)), _local(days, times))
     # Local midnights in UTC move by an hour when the clocks change.
     days = np.rint((seconds - commonest(times)) / _SECONDS_A_DAY).astype(np.intp)
     return _scheduled(*np.divmod(days, 7))
@@ -87,9 +90,62 @@ def _slots(clock: pd.DatetimeIndex) -> Integers:
 
 def _scheduled(turns: Integers, phases: Integers) -> Integers:
     """Count through repeated turns, in which only the usual phases exist."""
+    usual = _usual(phases)
+    slots = turns * len(usual) + np.searchsorted(usual, phases)
+    # A label off the schedule is a late one, if the period before it is missing.
+    is_late = ~np.isin(phases, usual) & ~np.isin(slots - 1, slots)
+    return np.asarray(slots - is_late)
+
+
+def _usual(phases: Integers) -> Integers:
+    """Return the weekdays, months or times that are part of the schedule."""
     distinct, counts = np.unique(phases, return_counts=True)
-    usual = distinct[counts >= _SCHEDULED * counts.max()]
-    return np.asarray(turns * len(usual) + np.searchsorted(usual, phases))
+    return np.asarray(distinct[counts >= _SCHEDULED * counts.max()])
+
+
+def _local(days: Integers, times: Integers) -> Integers:
+    """Undo the hour by which opening times in UTC move when the clocks change."""
+    daily = pd.Series(times).groupby(days)
+    opens, closes = (ends - commonest(ends) for ends in (daily.min(), daily.max()))
+    shifts = opens.where((opens == closes) & opens.abs().isin([0, _SECONDS_AN_HOUR]))
+    return np.asarray(times - shifts.ffill().bfill().fillna(0)[days].to_numpy(int))
+
+
+def _phases(clock: pd.DatetimeIndex) -> tuple[Integers, Integers]:
+    """Return each label's weekday and time of day."""
+    days, times = np.divmod(clock.as_unit("s").asi8, _SECONDS_A_DAY)
+    return days % 7, times
+
+
+def is_scheduled(past: pd.DatetimeIndex, future: pd.DatetimeIndex) -> Flags:
+    """Flag the dates whose weekday and time of day are on the schedule of the past."""
+    scheduled = np.ones(len(future), dtype=bool)
+    (weekdays, times), (next_weekdays, next_times) = _phases(past), _phases(future)
+    days = np.ptp(past.as_unit("s").asi8) / _SECONDS_A_DAY
+    step = np.median(np.diff(past.as_unit("s").asi8)) / _SECONDS_A_DAY
+    if step < 7 and days >= _TURNS * 7 * max(step, 1):
+        scheduled &= np.isin(next_weekdays, _usual(weekdays))
+    if 24 * step < _DAILY_HOURS and len(past) >= _TURNS * len(np.unique(times)):
+        scheduled &= np.isin(next_times, _usual(times))
+    return scheduled
+
+
+def warn_of_closed_periods(
+    clock: pd.DatetimeIndex, skipped: Flags, lengths: Sequence[float]
+) -> None:
+    """Warn if a period counts the open days or hours, where the closed ones were added."""
+    days, times = (len(np.unique(phases)) for phases in _phases(clock))
+    open_days, open_times = (len(_usual(phases)) for phases in _phases(clock[~skipped]))
+    meant = {open_days * open_times: days * times, open_times: times}
+    for length in lengths:
+        if meant.get(int(length), length) != length and length == int(length):
+            warn(
+                "A period counts curves, including the empty ones that were added for the "
+                f"days or times which the labels skip. So the cycle of {length:g} curves "
+                f"with data has the period {meant[int(length)]}. Use that, or drop the "
+                "rows that are off the schedule.",
+                LabelWarning,
+            )
 
 
 def _warn_of_working_days(clock: pd.DatetimeIndex, lengths: Sequence[float]) -> None:

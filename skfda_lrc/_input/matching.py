@@ -51,10 +51,14 @@ def _comparable(curves: Times, rows: Times) -> tuple[pd.Index, pd.Index]:
     """Return both sets of labels as indexes of one kind."""
     if curves.clock is None or rows.clock is None:
         if curves.are_years and rows.clock is not None:
-            return curves.keys, rows.clock.year
-        if rows.are_years and curves.clock is not None and curves.clock.year.is_unique:
-            return curves.clock.year, rows.keys
+            return curves.keys, _years_of(rows)
+        if rows.are_years and curves.clock is not None and _years_of(curves).is_unique:
+            return _years_of(curves), rows.keys
         return curves.keys, rows.keys
+    has_text = not all(isinstance(side.keys, pd.PeriodIndex) for side in (curves, rows))
+    if has_text and _are_quarters(curves) and _are_quarters(rows):
+        # Text such as 2020Q1 does not say when the year ends.
+        return curves.keys.astype(str), rows.keys.astype(str)
     if curves.spans is not None:
         return curves.spans, _days_of(rows).to_period(curves.spans.freq)
     if rows.spans is not None:
@@ -80,6 +84,16 @@ def _comparable(curves: Times, rows: Times) -> tuple[pd.Index, pd.Index]:
             LabelWarning,
         )
     return curves.clock, rows.clock
+
+
+def _years_of(times: Times) -> pd.Index:
+    """Return the year of each date. A fiscal year has the number that pandas prints."""
+    assert times.clock is not None
+    return times.clock.year if times.spans is None else times.spans.year
+
+
+def _are_quarters(times: Times) -> bool:
+    return times.spans is not None and times.spans.freqstr.startswith("Q")
 
 
 def _days_of(rows: Times) -> pd.DatetimeIndex:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,18 @@ import pandas as pd
 from .._common import ITEMS_LISTED, Flags, Integers, is_whole, list_items, warn
 from .._drawing.labels import period_label
 from ..exceptions import LabelWarning
-from .cycles import cycle_positions
+from .cycles import cycle_positions, is_scheduled, warn_of_closed_periods
 from .matching import is_same_period, match_rows
 from .tables.labels import timeline
 from .tables.rows import Arrangement, counts_rows
+from .tables.timeline import Timeline
 from .tables.times import Times
 
 #: Convention. The step of the periods to come is read from the last 30 labels.
 _RECENT = 30
+#: Convention. A schedule's unit is a minute or more, and its usual step at most 4 units.
+_MOST_UNITS = 4
+_WEEK, _MINUTE = pd.Timedelta(days=7), pd.Timedelta(minutes=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,12 +100,26 @@ class Periods:
 
         Dropped holidays thus keep a week in phase. Without dates these are 0, 1, 2, ...
         """
-        if not lengths or self.times is None or self.times.clock is None:
+        if not lengths or self.times is None:
             return np.arange(self.count)
+        if self.times.clock is None:
+            return self._numbered_in_years()
+        if self.skipped is not None and self.skipped.any():
+            warn_of_closed_periods(self.times.clock, self.skipped, lengths)
         instants = self.times.instants
         if instants is not None and (instants[1:] - instants[:-1]).nunique() == 1:
             return np.arange(self.count)  # None is dropped, though the clocks may change.
         return cycle_positions(self.times.clock, lengths)
+
+    def _numbered_in_years(self) -> Integers:
+        """Return the places of months or weeks such as 201001, or else 0, 1, 2, ..."""
+        line = timeline(pd.Index(self.names(), tupleize_cols=False))
+        if line is None or not line.dated or not (np.diff(line.ticks) > 0).all():
+            return np.arange(self.count)
+        step = np.gcd.reduce(np.diff(line.ticks)) or 1
+        if np.mean(np.diff(line.ticks) == step) <= 0.5:
+            return np.arange(self.count)
+        return np.asarray((line.ticks - line.ticks[0]) // step)
 
     def rows_in(self, index: pd.Index, needed: Flags) -> Integers:
         """Return the row of the covariates' index that has each period's label, or -1.
@@ -148,6 +167,30 @@ class Periods:
             )
         if not (steps > 0).all():
             return Periods(count)
+        if np.ptp(steps) and (scheduled := self._scheduled_after(line, count)):
+            return Periods(count, scheduled)
         step = int(np.quantile(steps, 0.5, method="lower"))
         ticks = int(line.ticks[-1]) + step * np.arange(1, count + 1)
         return Periods(count, list(map(line.name_of, ticks.tolist())))
+
+    def _scheduled_after(self, line: Timeline, count: int) -> list[Any] | None:
+        """Go on past closed days and hours. Return None if the dates show none."""
+        if self.times is None or self.times.clock is None or line.name_of is None:
+            return None
+        past, steps = self.times.clock, np.diff(line.ticks)
+        step = int(np.gcd.reduce(steps))
+        duration = (past[-1] - past[-len(line.ticks)]) * (step / steps.sum())
+        if np.median(steps) > _MOST_UNITS * step or duration < _MINUTE:
+            return None
+        batch = max(count, int(_WEEK / duration) + 1)  # It spans a week or more.
+        labels: list[Any] = []
+        last, has_closures = int(line.ticks[-1]), False
+        while len(labels) < count:
+            ticks = range(last + step, last + step * (batch + 1), step)
+            names = list(map(line.name_of, ticks))
+            future = Times.of(pd.Index(names, tupleize_cols=False)).clock
+            if future is None or not (kept := is_scheduled(past, future)).any():
+                return None
+            labels.extend(compress(names, kept))
+            last, has_closures = ticks[-1], has_closures or not kept.all()
+        return labels[:count] if has_closures else None

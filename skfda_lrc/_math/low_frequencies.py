@@ -21,6 +21,8 @@ _FEWEST_COSINES = 4
 _FEWEST_CURVES = 16
 #: Convention. Each end of the interval is a one-sided 95% bound.
 _TAILS = np.array([0.05, 0.95])
+#: Convention. Gaps are too regular if a lag below 8 has half as many pairs again as lag 1.
+_NEAR_LAGS, _MORE_PAIRS = 8, 1.5
 
 
 def n_slow_cosines(n_periods: int) -> int:
@@ -49,8 +51,8 @@ def low_frequency_ratio(
     if series.n_observed < _FEWEST_CURVES or trace <= 0:
         return None
     share, excess = _gap_effects(series)
-    if series.observed is not None and series.pair_counts[1] < series.steady_pair_counts[1]:
-        return None  # Too few curves are neighbours to undo the gaps.
+    if series.observed is not None and not _can_undo_gaps(series):
+        return None
     count = n_slow_cosines(n)
     observed = norm(series.cosine_projections(count)) ** 2 / count
     expected = with_noise
@@ -61,6 +63,14 @@ def low_frequency_ratio(
     levels = observed * np.append(1, freedom / chdtri(freedom, _TAILS))
     ratio, lower, upper = np.maximum(1 + (levels - total) / (share * trace), 0).tolist()
     return ratio, lower, upper
+
+
+def _can_undo_gaps(series: CentredSeries) -> bool:
+    """Tell whether enough curves are neighbours, and the next lags have no more pairs."""
+    pairs = series.pair_counts
+    if pairs[1] < series.steady_pair_counts[1]:
+        return False
+    return bool(pairs[2:_NEAR_LAGS].max() <= _MORE_PAIRS * pairs[1])
 
 
 def _gap_effects(series: CentredSeries) -> tuple[float, float]:
