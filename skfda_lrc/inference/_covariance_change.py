@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.stats import rankdata
+from scipy.stats import mannwhitneyu, rankdata
 
 from .._common import (
     ROUNDING,
@@ -46,6 +46,8 @@ if TYPE_CHECKING:
 _COMPONENTS = 3
 #: Convention. It warns if one side's curves have under 80% of the other's readings.
 _FEWER_READINGS = 0.8
+#: Convention. The level of the rank tests that decide on the warning of a shifted mean.
+_CLEAR = 0.01
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -236,6 +238,8 @@ def covariance_change_test(
     index, first, last = (int(sample.times[k]) for k in (best.index, *best.interval))
     if series.readings is not None and kinds:
         _check_readings(series.readings.counts()[sample.times], best.index)
+    if kinds:
+        _check_level(residuals, best.index)
     return CovarianceChange(
         pvalue=min(len(tests) * best.pvalue, 1.0),
         size_pvalue=tests["size"].pvalue,
@@ -290,6 +294,23 @@ def _corrected(
             curves = read_curves(readings.select(side), "trapezoid", smoother)
             covariances.append(curves.at_lag_zero(curves.series.ordinary_covariance, lag=0))
     return covariances
+
+
+def _check_level(residuals: Floats, split: int) -> None:
+    """Warn if the typical curve moves at the break, and the curves' differences do not."""
+    scores = residuals @ principal_axes(residuals.T @ residuals, 1)[1][:, 0]
+    jumps = np.linalg.norm(np.diff(residuals, axis=0), axis=1)
+    if not 1 < split < len(jumps):
+        return
+    level, spread = (mannwhitneyu(x[:split], x[split:]).pvalue for x in (scores, jumps))
+    if level < _CLEAR < spread:
+        warn(
+            "The typical curve shifts at the date of the change, while the differences "
+            "between successive curves keep their size. In skewed curves a shift of the "
+            "mean can pass for a change of covariance. To tell them apart, test "
+            "difference(X), which a shift does not affect.",
+            AccuracyWarning,
+        )
 
 
 def _check_readings(counts: Integers, split: int) -> None:
