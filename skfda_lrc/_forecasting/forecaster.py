@@ -139,6 +139,7 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
             record, design, encoding.names, self.periods, self.components is None, calendar
         )
         components = None
+        _check_weights(self.components, grid_order(without_column(X)))
         model: ForecastModel
         with single_threaded():  # The matrices are small.
             if self.components is None:
@@ -411,6 +412,16 @@ def fit_in_calendar(
 ) -> None:
     """Fit to the start of a series whose later periods' places in the cycles are known."""
     model._fit(X, covariates, calendar)
+
+
+def _check_weights(components: LongRunFPCA | None, order: Integers | None) -> None:
+    """Raise if weights follow an unsorted grid, since components get the sorted one."""
+    estimator = None if components is None else components.estimator
+    if order is not None and estimator is not None and np.ndim(estimator.quadrature):
+        raise ValueError(
+            "The components have an array of weights, and the grid is not sorted. Put the "
+            "grid and the weights in increasing order."
+        )
 
 
 def _fit_components(

@@ -8,12 +8,16 @@ import numpy as np
 from skfda.representation import FData, FDataBasis, FDataGrid
 from skfda.representation.basis import TensorBasis
 
-from .._common import Flags, Floats
+from .._common import Flags, Floats, warn
 from .._functional.names import Names
 from .._functional.quadrature import QuadratureLike, checked_weights, grid_weights
 from .._functional.space import FunctionSpace
 from .._functional.surface_spaces import SurfaceGridSpace, TensorSpace
+from ..exceptions import AccuracyWarning
 from .periods import Periods
+
+#: Convention. A hole is five times as wide as the usual step.
+_SEAM = 5
 
 
 def read_surfaces(X: FData, quadrature: QuadratureLike) -> tuple[FunctionSpace, Floats]:
@@ -36,12 +40,15 @@ def read_surfaces(X: FData, quadrature: QuadratureLike) -> tuple[FunctionSpace, 
 
 def _read_grid(X: FDataGrid, quadrature: QuadratureLike) -> tuple[FunctionSpace, Floats]:
     values = X.data_matrix[..., 0]
+    if np.ma.isMaskedArray(values):
+        values = np.where(np.ma.getmaskarray(values), np.nan, np.ma.getdata(values))
     if values.dtype.kind not in "biuf":
         raise TypeError(f"The surfaces have the dtype {values.dtype}. Pass real numbers.")
     axes = [np.sort(np.asarray(axis, dtype=float)) for axis in X.grid_points]
     if not all(np.isfinite(axis).all() and np.diff(axis).all() for axis in axes):
         raise ValueError("An axis has repeated or missing points. Average or drop them.")
     if isinstance(quadrature, str):
+        _warn_of_seams(X)
         weights = reduce(
             np.multiply.outer, [grid_weights(axis, quadrature) for axis in axes]
         )
@@ -56,6 +63,20 @@ def _read_grid(X: FDataGrid, quadrature: QuadratureLike) -> tuple[FunctionSpace,
     if not kept.all():
         rows = rows.compress(kept.ravel(), axis=1)
     return SurfaceGridSpace(axes, weights, kept, Names.of(X), tuple(X.argument_names)), rows
+
+
+def _warn_of_seams(X: FDataGrid) -> None:
+    """Warn of an axis that wraps round, as the longitudes 350, 0, 10 do."""
+    for name, axis in zip(X.argument_names, X.grid_points, strict=True):
+        given, steps = np.diff(axis), np.diff(np.sort(axis))
+        turns = (given < 0).any() and (given > 0).any()
+        if turns and steps.max() > _SEAM * np.median(steps):
+            warn(
+                f"The axis {name!r} seems to wrap round. It was sorted, so integrals "
+                f"include its hole of width {steps.max():g}. Make it increase, as "
+                "np.unwrap(longitudes, period=360) does.",
+                AccuracyWarning,
+            )
 
 
 def _cells_with_values(X: FDataGrid, values: Floats, axes: list[Floats]) -> Flags:
