@@ -15,11 +15,13 @@ from .._storage import Stored
 class RowSpan(Stored):
     """Orthonormal rows that are kept as a product, ``weights @ rows``.
 
+    Rows without weights are those of ``filler``, followed by zeros.
     It stands in for that array. A few functions of the span cost only a few passes.
     """
 
     weights: Floats
     rows: Floats
+    filler: Floats
 
     __array_ufunc__ = None  # Makes an array times this call __rmatmul__.
 
@@ -27,24 +29,31 @@ class RowSpan(Stored):
     def of(cls, rows: Floats) -> tuple[Floats, RowSpan]:
         """Return the rows' coordinates and their span, from their inner products.
 
-        This is the method of snapshots. It drops directions that rounding hides, which have
-        under about 1e-13 of the largest variance.
+        This is the method of snapshots. Rounding hides directions with under about 1e-13 of
+        the largest variance. Others take their place, so there is one for each row.
         """
+        n = len(rows)
         squares, vectors = np.linalg.eigh(rows @ rows.T)
-        kept = squares > len(rows) * EPSILON * squares[-1]
-        if not kept.any():  # A constant series, for which any direction will do.
-            return np.zeros((len(rows), 1)), cls(np.ones((1, 1)), np.eye(1, rows.shape[1]))
-        lengths = np.sqrt(squares[kept])
-        return vectors[:, kept] * lengths, cls((vectors[:, kept] / lengths).T, rows)
+        hidden = int(np.sum(squares <= n * EPSILON * squares[-1]))
+        lengths = np.sqrt(squares[hidden:])
+        coordinates, weights, filler = np.zeros((3, n, n))
+        coordinates[:, hidden:] = vectors[:, hidden:] * lengths
+        weights[hidden:] = (vectors[:, hidden:] / lengths).T
+        # The first n columns of the span leave at least so many directions free.
+        first = weights[hidden:] @ rows[:, :n]
+        filler[:hidden] = np.linalg.qr(first.T, mode="complete")[0].T[n - hidden :]
+        return coordinates, cls(weights, rows, filler)
 
     def __len__(self) -> int:
         return len(self.weights)
 
     def __rmatmul__(self, other: Floats) -> Floats:
-        return other @ self.weights @ self.rows
+        product = other @ self.weights @ self.rows
+        product[..., : len(self)] += other @ self.filler
+        return product
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Floats:
-        return self.weights @ self.rows
+        return self.__rmatmul__(np.eye(len(self)))
 
     @property
     def T(self) -> Floats:

@@ -135,7 +135,9 @@ def test_very_many_cells_match_the_singular_values():
     C = lrc.long_run_covariance(X, bandwidth=0, quadrature=np.ones((1, 1)))
     rows = X.data_matrix.reshape(12, -1)
     _, values, vectors = np.linalg.svd(rows - rows.mean(axis=0), full_matrices=False)
-    assert_close(C.eigenvalues, values[:11] ** 2 / 12)
+    assert_close(C.eigenvalues, values**2 / 12)
+    functions = C.eigenfunctions.data_matrix.reshape(12, -1)
+    assert_close(functions @ functions.T, np.eye(12))
     assert_close(np.abs(C.eigenfunctions.data_matrix[0].ravel()), np.abs(vectors[0]))
     assert (C - C).norm() < 1e-10 * C.norm()
 
