@@ -30,6 +30,7 @@ class WithoutTrailingSpaces(doctest.OutputChecker):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda p: p.name
 )
+@pytest.mark.filterwarnings("ignore:The estimate is probably too small")  # Air pressure.
 def test_code_in_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}

@@ -196,6 +196,7 @@ def test_changed_curves_have_no_readings():
 @pytest.mark.parametrize(
     "points", [range(6), [5, 3, 4, 0, 1, 2]], ids=["sorted", "unsorted"]
 )
+@pytest.mark.filterwarnings("ignore:The estimate is probably too small")
 def test_cov_fdata_keeps_the_curves_settings(order, monotone, points):
     settings = {"domain_range": (-1, 6), "extrapolation": "zeros"}
     interpolation = SplineInterpolation(order, monotone=monotone)

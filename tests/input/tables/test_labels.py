@@ -18,6 +18,9 @@ from skfda_lrc import (
     long_run_covariance,
 )
 
+# This sample happens to draw the warning, whatever its labels are.
+pytestmark = pytest.mark.filterwarnings("ignore:The estimate is probably too small")
+
 X = ar1(400, 3)
 DAYS = pd.date_range("2019-12-20", periods=400)
 STAMPS = pd.date_range("2019-12-20", periods=24 * 60, freq="h")
