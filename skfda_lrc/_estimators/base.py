@@ -159,11 +159,11 @@ def checked_estimate(estimator: LongRunEstimator, curves: Curves) -> CovarianceF
     )
     wanders = not is_ordinary and warn_unless_stationary(curves)
     estimate = estimator._estimate(curves)
-    if isinstance(bandwidth, str | DataRule) and estimate.bandwidth == 0:
+    if not isinstance(bandwidth, str | DataRule):
+        return estimate
+    if estimate.bandwidth == 0:
         curves.series.check_pairs(0, 2)  # Gaps may be why no dependence was found.
     # Both warnings are about slow variation. A study, which knows the truth, wants neither.
-    if isinstance(bandwidth, str | DataRule) and not (
-        wanders or is_muted(StationarityWarning)
-    ):
+    if not (wanders or is_muted(StationarityWarning)):
         warn_if_too_small(estimate, curves.series.n_observed, is_adaptive=is_adaptive)
     return estimate

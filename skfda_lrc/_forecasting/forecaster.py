@@ -138,8 +138,10 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         history, rows, times = History.read(
             record, design, encoding.names, self.periods, self.components is None, calendar
         )
+        curves = without_column(X)
+        order = grid_order(curves)
+        _check_weights(self.components, order)
         components = None
-        _check_weights(self.components, grid_order(without_column(X)))
         model: ForecastModel
         with single_threaded():  # The matrices are small.
             if self.components is None:
@@ -150,8 +152,8 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
                 model = ScoreModels.fit(rows, times, axes, self.score_model)
         self._history, self._model, self._encoding = history, model, encoding
         self._bounds, self.components_, self.smoother_ = bounds, components, record.smoother
-        self._given_order = grid_order(without_column(X))
-        with as_pandas(without_column(X)) as table:
+        self._given_order = order
+        with as_pandas(curves) as table:
             self._columns = list(table.columns) if isinstance(table, pd.DataFrame) else None
         record_features(self, X)
         return self

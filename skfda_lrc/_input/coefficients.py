@@ -26,9 +26,9 @@ from .smoothed import source_of
 from .surfaces import read_surfaces
 from .tables.cells import is_real_cell
 from .tables.containers import as_pandas, without_column
-from .tables.fields import weights_for
 from .tables.rows import AS_CONSECUTIVE, arrange_curves
 from .tables.wide_table import read_wide_table
+from .weights import weights_for
 
 CurvesLike: TypeAlias = FData | pd.DataFrame | ArrayLike
 

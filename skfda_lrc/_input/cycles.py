@@ -121,8 +121,9 @@ def is_scheduled(past: pd.DatetimeIndex, future: pd.DatetimeIndex) -> Flags:
     """Flag the dates whose weekday and time of day are on the schedule of the past."""
     scheduled = np.ones(len(future), dtype=bool)
     (weekdays, times), (next_weekdays, next_times) = _phases(past), _phases(future)
-    days = np.ptp(past.as_unit("s").asi8) / _SECONDS_A_DAY
-    step = np.median(np.diff(past.as_unit("s").asi8)) / _SECONDS_A_DAY
+    seconds = past.as_unit("s").asi8
+    days = np.ptp(seconds) / _SECONDS_A_DAY
+    step = np.median(np.diff(seconds)) / _SECONDS_A_DAY
     if step < 7 and days >= _TURNS * 7 * max(step, 1):
         scheduled &= np.isin(next_weekdays, _usual(weekdays))
     if 24 * step < _DAILY_HOURS and len(past) >= _TURNS * len(np.unique(times)):

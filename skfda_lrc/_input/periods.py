@@ -114,10 +114,11 @@ class Periods:
     def _numbered_in_years(self) -> Integers:
         """Return the places of months or weeks such as 201001, or else 0, 1, 2, ..."""
         line = timeline(pd.Index(self.names(), tupleize_cols=False))
-        if line is None or not line.dated or not (np.diff(line.ticks) > 0).all():
+        if line is None or not line.dated:
             return np.arange(self.count)
-        step = np.gcd.reduce(np.diff(line.ticks)) or 1
-        if np.mean(np.diff(line.ticks) == step) <= 0.5:
+        steps = np.diff(line.ticks)
+        step = np.gcd.reduce(steps) or 1
+        if (steps <= 0).any() or np.mean(steps == step) <= 0.5:
             return np.arange(self.count)
         return np.asarray((line.ticks - line.ticks[0]) // step)
 

@@ -22,7 +22,7 @@ def is_field(X: Any) -> bool:
 
 def as_surfaces(X: Any) -> FDataGrid:
     """Return the field with its coordinates and names."""
-    time = _time_dimension(X)
+    time = time_dimension(X)
     X = X.transpose(time, ...)
     if time in X.indexes:
         _check_unread_times(X.indexes[time])
@@ -44,61 +44,6 @@ def as_surfaces(X: Any) -> FDataGrid:
     )
 
 
-def weights_for(X: Any, weights: Any) -> Any:
-    """Return labelled weights as a plain array, matched to the grid by their labels."""
-    if isinstance(weights, pd.DataFrame):
-        raise ValueError(
-            "The weights are a DataFrame. Pass a DataArray, which is matched by its "
-            "coordinates, or weights.to_numpy() in the order of the grid."
-        )
-    if np.ma.is_masked(weights):
-        return weights.filled(0)
-    if isinstance(weights, pd.Series) and not isinstance(weights.index, pd.RangeIndex):
-        theirs = {weights.index.name: weights.index}
-    elif hasattr(weights, "dims"):
-        theirs = {dim: weights.indexes.get(dim) for dim in weights.dims}
-    else:
-        return weights
-    axes, values = _axes_of(X), np.asarray(weights)
-    if not axes:
-        return weights
-    names = [name for name, _ in axes]
-    if len(axes) == len(theirs) == 1:
-        names = list(theirs)
-    if not set(theirs) <= set(names):
-        raise ValueError(
-            f"The weights have the dimensions {tuple(theirs)}. Give them some of "
-            f"{tuple(names)}, or pass a plain array in the order of the grid."
-        )
-    for k, (name, labels) in enumerate(theirs.items()):
-        points = axes[names.index(name)][1]
-        if labels is None or points is None:
-            continue
-        places = labels.get_indexer(pd.Index(points))
-        if (places < 0).any():
-            raise ValueError(
-                f"The weights have no value at {name} = {points[places.argmin()]}. Give "
-                "them exactly the coordinates of the data, with the same dtype."
-            )
-        values = values.take(places, axis=k)
-    absent = [name for name in names if name not in theirs]
-    order = [*theirs, *absent]
-    values = values.reshape(values.shape + (1,) * len(absent))
-    return values.transpose([order.index(name) for name in names])
-
-
-def _axes_of(X: Any) -> list[tuple[Any, Any]]:
-    """Return the name and the points of each argument, if X has any."""
-    if isinstance(X, FDataGrid):
-        return list(zip(X.argument_names, X.grid_points, strict=True))
-    if isinstance(X, pd.DataFrame):
-        return [(X.columns.name, X.columns)]
-    if not (hasattr(X, "dims") and hasattr(X, "indexes")):
-        return []
-    time = _time_dimension(X) if is_field(X) else next(iter(X.dims))
-    return [(dim, X.indexes.get(dim)) for dim in X.dims if dim != time]
-
-
 def _check_unread_times(times: pd.Index) -> None:
     """Raise for decimal years or cftime dates that are out of order or have gaps."""
     is_cftime = type(times).__name__ == "CFTimeIndex"
@@ -113,7 +58,7 @@ def _check_unread_times(times: pd.Index) -> None:
         )
 
 
-def _time_dimension(X: Any) -> Any:
+def time_dimension(X: Any) -> Any:
     dated = [dim for dim in X.dims if X[dim].dtype.kind == "M"]
     found = dated or [dim for dim in X.dims if dim in TIME_NAMES]
     if len(found) != 1:
