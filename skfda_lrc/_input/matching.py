@@ -19,6 +19,8 @@ _UNEVEN_STEPS = {"MS": (28, 31), "QS": (89, 92), "YS": (365, 366)}
 #: Convention. Rows are finer than the curves if their usual step is under 3/4 of the
 #: curves'.
 _FINER = 0.75
+#: The hour in UTC of the first local midnight.
+_EARLIEST_MIDNIGHT = 10
 
 
 def match_rows(curves: Times, rows: Times) -> Integers:
@@ -100,12 +102,15 @@ def _days_of(rows: Times) -> pd.DatetimeIndex:
     """Return the rows' dates, for curves that are whole days or longer and have no zone."""
     assert rows.clock is not None
     days = rows.clock.normalize()
-    if rows.instants is not None and days.is_unique and (rows.clock.hour >= 12).all():
+    hours = rows.clock.hour
+    follows_a_clock_change = np.ptp(hours) == 1 and not rows.clock.minute.to_numpy().any()
+    is_utc = follows_a_clock_change or (rows.instants is not None and hours.min() >= 12)
+    if is_utc and days.is_unique and hours.min() >= _EARLIEST_MIDNIGHT:
         warn(
             f"The covariates have stamps such as {rows.keys[0]}, and the curves have no "
             "time zone, so each row was given to the date that it shows. If the stamps are "
             "local midnights, that is a day early: use covariates.tz_convert with the "
-            "local zone.",
+            "local zone, after tz_localize('UTC') if they have no zone.",
             LabelWarning,
         )
     return days

@@ -103,3 +103,23 @@ def test_gaps_that_favour_the_second_lag_give_no_low_frequency_ratio():
     X, t = np.random.default_rng(0).normal(size=(400, 3)), np.arange(400)
     X[(t % 2 == 1) & (t % 8 != 1)] = np.nan
     assert long_run_covariance(X, missing="pairwise").low_frequency_ratio is None
+
+
+@pytest.mark.parametrize(
+    ("zone", "kept"), [("Europe/Berlin", None), ("Pacific/Auckland", "UTC")]
+)
+def test_midnights_that_move_with_the_clocks_draw_a_warning(zone, kept):
+    days = pd.date_range("2021-03-01", periods=70)
+    effect = np.random.default_rng(0).normal(size=70)
+    covariates = pd.DataFrame({"x": effect}, days.tz_localize(zone).tz_convert(kept))
+    with pytest.warns(LabelWarning, match="a day early"):
+        LongRunRegression().fit(covariates, table(days, effect)[3:60])
+
+
+def test_years_of_two_digits_skip_no_periods():
+    days = pd.date_range("2017-04-17", periods=196)
+    wide = table(
+        pd.Index(days.strftime("%y%m%d").astype(int), name="day"), days.day_of_week
+    )
+    with pytest.warns(LabelWarning, match="taken as they stand"):
+        assert remainder(wide, 7) < 0.15

@@ -188,6 +188,10 @@ def _whole_numbers(
         line = _dates(days, days, weekends)
         return _renamed(line, labels, lambda day: kind(day.strftime(pattern)))
     years, counts = np.divmod(numbers, 100)
+    has_months = within(years % 100, 1, 12) and np.ptp(years) > 0
+    has_days = counts.min() == 1 and counts.max() in (30, 31)
+    if has_months and has_days and within(numbers, 10**5, 10**6 - 1):
+        return None  # 170417 may be a day of 2017, or a week of 1704.
     if within(years, *YEARS) and within(counts, 1, 53):
         unit = "M" if counts.max() <= 12 else "W"
         return _parts_of_years(labels, years, counts, unit, lambda y, n: kind(100 * y + n))
