@@ -16,7 +16,8 @@ from skfda_lrc.datasets import load_jfk_weather
 raw = curves_from_series(load_jfk_weather()["pressure"])
 X = CurveSmoother().fit_transform(raw).to_grid(np.arange(24))
 X = X.copy(argument_names=raw.argument_names)
-train, test = X[:240], X[240:]
+train = X[:240]
+test = X[240:]
 
 # %%
 # Fit on the first eight months, and rebuild the other four from their scores.

@@ -30,11 +30,13 @@ ROUNDING = 1e-12
 #: Numerical. A point may overstep a limit by this share of the range, as sums of steps do.
 SLACK = 1e-9
 #: Numerical. Keep a divisor from zero: a size, and a squared size.
-SQRT_TINY, TINY = 1e-150, 1e-300
+SQRT_TINY = 1e-150
+TINY = 1e-300
 #: A message lists this many items, and counts the rest.
 ITEMS_LISTED = 5
 #: The most steps of a forecast, and the most random draws or simulated curves.
-MOST_STEPS, MOST_DRAWS = 10**5, 10**7
+MOST_STEPS = 10**5
+MOST_DRAWS = 10**7
 #: The most values in an array that a call builds beyond its input: 0.8 GB.
 MOST_VALUES = 10**8
 
@@ -50,9 +52,11 @@ def warn(message: str, category: type[UserWarning]) -> None:
         return
     if category in (watched := _MUTED.get() or {}):
         watched[category] = True
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame and frame.f_globals.get("__name__", "").startswith("skfda_lrc"):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(message, category, stacklevel=level)
 
 

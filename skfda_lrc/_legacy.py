@@ -77,7 +77,8 @@ def _space_1(state: State) -> None:
 
 def _covariance_1(state: State) -> None:
     # The cached eigenvalues were the only record that some are exactly zero.
-    eigenpairs, rank = state.pop("_eigenpairs", None), None
+    eigenpairs = state.pop("_eigenpairs", None)
+    rank = None
     if eigenpairs is not None and eigenpairs[0].min() == 0:
         rank = int((eigenpairs[0] > 0).sum())
     parts = state.pop("_space"), state.pop("_core"), state.pop("_frame")
@@ -102,7 +103,8 @@ def _smoother_1(state: State) -> None:
 
 
 def _result_1(state: State) -> None:
-    state["method"], state["covariance"] = "asymptotic", None
+    state["method"] = "asymptotic"
+    state["covariance"] = None
     if "cusum" in state:
         state["curve_labels"] = ()
 
@@ -115,7 +117,8 @@ def _process_1(state: State) -> None:
 def _smoother_2(state: State) -> None:
     state["robust"] = False
     if "_fitted" in state:
-        state["_limits"], state["n_outliers_"] = None, 0
+        state["_limits"] = None
+        state["n_outliers_"] = 0
 
 
 def _learned_fit_2(state: State) -> None:
@@ -136,12 +139,11 @@ def _forecaster_2(state: State) -> None:
 def _history_2(state: State) -> None:
     space = state["space"]
     state["shown"] = space.evaluate(state.pop("recent"), space.display_points())
-    state["n_before"], state["unfinished"] = 0, None
+    state["n_before"] = 0
+    state["unfinished"] = None
     state["extremes"] = np.full((2, space.n_coordinates), np.nan)
-    state["design"], state["effects"] = (
-        np.empty((state["n_periods"], 0)),
-        np.empty((0, space.size)),
-    )
+    state["design"] = np.empty((state["n_periods"], 0))
+    state["effects"] = np.empty((0, space.size))
 
 
 def _level_2(state: State) -> None:
@@ -149,7 +151,8 @@ def _level_2(state: State) -> None:
 
 
 def _forecast_2(state: State) -> None:
-    state["past"], state["unfinished"] = state["recent"], None
+    state["past"] = state["recent"]
+    state["unfinished"] = None
 
 
 def _band_2(state: State) -> None:

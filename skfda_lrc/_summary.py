@@ -64,7 +64,9 @@ def long_table(
     """
     if at is not None:
         functions = {name: interpolated(f, at) for name, f in functions.items()}
-    before, after, first = before or {}, after or {}, next(iter(functions.values()))
+    before = before or {}
+    after = after or {}
+    first = next(iter(functions.values()))
     curves, points, coordinates = np.indices(first.data_matrix.shape).reshape(3, -1)
     columns = {name: pd.Series(list(x)).array[curves] for name, x in before.items()}
     argument = first.argument_names[0]
@@ -81,7 +83,8 @@ def long_table(
 
 def interpolated(curves: FDataGrid, points: ArrayLike) -> FDataGrid:
     """Return curves at some points within their grid, by linear interpolation."""
-    grid, at = curves.grid_points[0], np.unique(np.asarray(points, dtype=float))
+    grid = curves.grid_points[0]
+    at = np.unique(np.asarray(points, dtype=float))
     if not (len(at) and grid[0] <= at[0] and at[-1] <= grid[-1]):
         raise ValueError(
             f"points must lie from {grid[0]:g} to {grid[-1]:g}; got {points!r}."
@@ -92,7 +95,8 @@ def interpolated(curves: FDataGrid, points: ArrayLike) -> FDataGrid:
 
 def as_html(title: str, table: Table) -> str:
     """Write a small table. Every name is escaped, and kept from MathJax, which reads $."""
-    notes, has_index = [], table.index.name is not None
+    notes = []
+    has_index = table.index.name is not None
     if table.empty:
         body = "<p>None were found.</p>"
     elif len(table) == 1 and not has_index:

@@ -111,11 +111,13 @@ class Fitted(Process):
         pasts = np.hstack([X[order - k : -k] @ self.axes for k in range(1, order + 1)])
         self.slopes = np.linalg.lstsq(pasts, X[order:])[0]
         residuals = X[order:] - pasts @ self.slopes
-        self.residuals, self.order = residuals - residuals.mean(axis=0), order
+        self.residuals = residuals - residuals.mean(axis=0)
+        self.order = order
 
     def draw(self, n, rng):
         shocks = rng.choice(self.residuals, n)
-        scores, slopes = shocks @ self.axes, self.slopes @ self.axes
+        scores = shocks @ self.axes
+        slopes = self.slopes @ self.axes
         pasts = np.zeros((n + 1, len(slopes)))
         for t, score in enumerate(scores):
             pasts[t + 1] = np.append(score + pasts[t] @ slopes, pasts[t])[: len(slopes)]
@@ -187,7 +189,8 @@ def jfk_days(column):
 
 def lifelike():
     """Return processes by name. Names that differ only in a last number are one family."""
-    el_nino, one = datasets.load_el_nino().data_matrix[..., 0], np.ones((1, 1))
+    el_nino = datasets.load_el_nino().data_matrix[..., 0]
+    one = np.ones((1, 1))
     families = {
         "fitted to real curves": [
             Fitted(jfk_days("temp"), 3),

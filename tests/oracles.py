@@ -63,7 +63,8 @@ CONSTANTS = {
 
 def plug_in(X, G, kernel="bartlett", pilot="flat-top", pilot_bandwidth=None, printed=False):
     """Minimise the AMSNE; or with ``printed``, use the preprint's constant q."""
-    n, (q, w, square_integral) = int((~np.isnan(X[:, 0])).sum()), CONSTANTS[kernel]
+    n = int((~np.isnan(X[:, 0])).sum())
+    q, w, square_integral = CONSTANTS[kernel]
     h1 = pilot_bandwidth or n**0.2
     C, Cq = (lag_loop(X, WEIGHTS[pilot], h1, p) @ G for p in (0, q))
     spread = (np.trace(C @ C) + np.trace(C) ** 2) * square_integral

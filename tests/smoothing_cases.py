@@ -32,7 +32,8 @@ def far_mean(t):
 
 def far_readings(n_curves, points, seed=0, family="Brownian, 5 terms", noise=0.1):
     """Return noisy readings of FAR(0.5) curves, and the whole curves on GRID."""
-    rng, functions = np.random.default_rng(seed), FAMILIES[family]
+    rng = np.random.default_rng(seed)
+    functions = FAMILIES[family]
     shocks = rng.normal(size=(n_curves + 50, len(functions(GRID))))
     scores = lfilter([1], [1, -0.5], shocks, axis=0)[50:]
     counts = rng.integers(points[0], points[1] + 1, n_curves)
@@ -45,7 +46,8 @@ def far_readings(n_curves, points, seed=0, family="Brownian, 5 terms", noise=0.1
 
 def true_model_curves(raw, family, noise=0.1):
     """Return the conditional expectations under the model that made the readings."""
-    functions, curves = FAMILIES[family], []
+    functions = FAMILIES[family]
+    curves = []
     points, values = (
         np.split(a[:, 0], raw.start_indices[1:]) for a in (raw.points, raw.values)
     )
@@ -86,7 +88,9 @@ def without_cells(whole, seed):
 
 def without_ends(whole, seed):
     """Delete the first or last 25-75% of a fifth of the curves."""
-    rng, holed, (n, p) = np.random.default_rng(seed), whole.copy(), whole.shape
+    rng = np.random.default_rng(seed)
+    holed = whole.copy()
+    n, p = whole.shape
     for row in rng.choice(n, n // 5, replace=False):
         length = round(p * rng.uniform(0.25, 0.75))
         holed[row, slice(length) if rng.random() < 0.5 else slice(-length, None)] = np.nan
@@ -99,7 +103,8 @@ def table_errors(table, whole):
 
 def record(frequency, n_days, seed=0):
     """Return time-stamped readings, 5% absent: a daily wave, weather and noise."""
-    rng, n = np.random.default_rng(seed), pd.Timedelta("1D") // pd.Timedelta(frequency)
+    rng = np.random.default_rng(seed)
+    n = pd.Timedelta("1D") // pd.Timedelta(frequency)
     stamps = pd.date_range("2010", periods=n * n_days, freq=frequency)
     phi = np.exp(-1 / n)
     weather = lfilter([np.sqrt(1 - phi**2)], [1, -phi], rng.normal(size=len(stamps)))

@@ -136,7 +136,8 @@ def test_every_pickled_name_is_in_a_fixture():
 
 @pytest.mark.parametrize("path", COMPLETE, ids=lambda path: path.stem)
 def test_opened_objects_have_todays_attributes(path):
-    opened, fresh = attributes_in(pickle.loads(path.read_bytes())), attributes_in(today())
+    opened = attributes_in(pickle.loads(path.read_bytes()))
+    fresh = attributes_in(today())
     kinds = {kind for kind, _ in opened}
     # These are there only after a fit to a table, or to curves with a thin stretch.
     optional = {pair for pair in fresh if pair[1].endswith(("_in_", "_stretches"))}
@@ -145,7 +146,8 @@ def test_opened_objects_have_todays_attributes(path):
 
 def test_caches_are_left_out():
     process = lrc.simulation.paper_processes()["FAR_psi2(1)"]
-    sample, C = process.sample(5, 0), process.long_run_covariance()
+    sample = process.sample(5, 0)
+    C = process.long_run_covariance()
     before = pickle.dumps(C)
     assert C.eigenvalues[0] > 0
     assert pickle.dumps(C) == before

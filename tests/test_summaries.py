@@ -133,7 +133,8 @@ def test_parts_have_the_variances_that_made_them():
 
 def test_codes_are_counted():
     X = TABLE.copy()
-    X.iloc[[5, 9, 40], 1], X.iloc[7, 0] = -999, 5000.5
+    X.iloc[[5, 9, 40], 1] = -999
+    X.iloc[7, 0] = 5000.5
     table = lrc.find_outliers(X).summary().set_index("why")
     assert table.loc["code"].tolist() == [3, -999, -999, DAYS[5], DAYS[40]]
     assert table.loc["isolated", "readings"] == 1

@@ -45,7 +45,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 #: Numerical. There are max(2 h, 24) steps from frequency 0 to pi, for the bandwidth h.
-_STEPS_PER_BANDWIDTH, _FEWEST_STEPS = 2, 24
+_STEPS_PER_BANDWIDTH = 2
+_FEWEST_STEPS = 24
 #: Convention. A chosen filter reaches over at most a tenth of the series.
 _PARTS = 10
 
@@ -149,21 +150,23 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
                 reach = filters.fewest_lags(
                     curves.series.values(), taps, min(steps // 2, n // _PARTS)
                 )
-        space, taps = curves.space, filters.shortened(taps, reach)
+        space = curves.space
+        taps = filters.shortened(taps, reach)
         functions = [curves.to_coefficients(rows) for rows in taps.transpose(2, 0, 1)]
-        points, lags = space.display_points(), list(range(-reach, reach + 1))
+        points = space.display_points()
+        lags = list(range(-reach, reach + 1))
         self.filters_ = [
             space.to_fdata(
                 rows * math.copysign(1, space.evaluate(rows, points).sum()), lags
             )
             for rows in functions
         ]
-        self.n_lags_, self.n_components_ = reach, count
-        self.explained_variance_, self.explained_variance_ratio_ = (
-            variances[:count],
-            shares[:count],
-        )
-        self.mean_, self.spectral_density_ = curves.mean_curve(), density
+        self.n_lags_ = reach
+        self.n_components_ = count
+        self.explained_variance_ = variances[:count]
+        self.explained_variance_ratio_ = shares[:count]
+        self.mean_ = curves.mean_curve()
+        self.spectral_density_ = density
         self.smoother_ = curves.smoother if isinstance(curves, UnshrunkCurves) else None
         record_features(self, X)
         return self
@@ -276,7 +279,8 @@ def _eigenpairs(spectra: Spectra, steps: int, wanted: float) -> tuple[Floats, Co
         if is_whole(wanted)
         else spectra.size
     )
-    values, vectors = [], []
+    values = []
+    vectors = []
     for batch in spectra.matrices(np.linspace(0, np.pi, steps + 1)):
         ascending, columns = np.linalg.eigh(batch)
         values.append(ascending[:, ::-1])

@@ -125,7 +125,8 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         self.regularization_ = penalty
         self._penalised = penalised
         self.mean_ = curves.mean_curve()
-        self.n_components_, self.n_samples_ = count, curves.series.n_observed
+        self.n_components_ = count
+        self.n_samples_ = curves.series.n_observed
         self.components_ = curves.space.to_fdata(operator.eigenfunctions(count))
         self.explained_variance_ = operator.eigenvalues[:count]
         self.explained_variance_ratio_ = shares[:count]

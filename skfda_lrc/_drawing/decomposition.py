@@ -19,9 +19,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 #: More than 20 turns of a cycle would merge into a block, so then the first 6 are drawn.
-_MOST_TURNS, _TURNS_SHOWN = 20, 6
+_MOST_TURNS = 20
+_TURNS_SHOWN = 6
 #: A trend is drawn at 5 times. A cycle of over 7 curves is drawn at 6.
-_TREND_CURVES, _WEEK, _CYCLE_CURVES = 5, 7, 6
+_TREND_CURVES = 5
+_WEEK = 7
+_CYCLE_CURVES = 6
 
 
 def trend_positions(n_curves: int) -> list[int]:
@@ -51,7 +54,9 @@ def draw_decomposition(
         ax: The axes along time, row by row, and then any for the curves.
         fig: The figure to draw on, if ``ax`` is not given.
     """
-    d, n, given = len(names.coordinates), len(labels), count_axes(ax, fig)
+    d = len(names.coordinates)
+    n = len(labels)
+    given = count_axes(ax, fig)
     n_rows = 0 if given == 3 * d or len(points) == 1 else 1 + len(cycles)
     size = (10.5 if n_rows else 7.2), 6 / (3 + n_rows)
     figure, axes = panels(ax, fig, (3 + n_rows, d), size=size)
@@ -60,7 +65,8 @@ def draw_decomposition(
         for axis, (row, i) in zip(axes, np.ndindex(3 + n_rows, d), strict=True):
             top, height = (row * n_rows, n_rows) if row < 3 else (3 * (row - 3), 3)
             axis.set_subplotspec(grid[top : top + height, 2 * i + (row >= 3)])
-    shortest, panel = min(cycles, default=n), iter(axes)
+    shortest = min(cycles, default=n)
+    panel = iter(axes)
     for row, (part, values) in enumerate(means.items()):
         is_cut = row == 1 and n > _MOST_TURNS * shortest
         count = math.ceil(_TURNS_SHOWN * shortest) if is_cut else n
@@ -71,7 +77,8 @@ def draw_decomposition(
             if row == 1 and not values.any():
                 title = "No period was given"
             elif is_cut:
-                title, seen = f"The first {count} curves", values[:count, i]
+                title = f"The first {count} curves"
+                seen = values[:count, i]
                 axis.set_xlim(-0.5, count - 0.5)
                 if np.ptp(seen) > 0:
                     margin = np.ptp(seen) * axis.margins()[1]  # type: ignore[index]

@@ -33,7 +33,8 @@ def draw_eigenfunctions(
     for i, axis in enumerate(axes):
         axis.axhline(0, color=ink(), alpha=0.2, linewidth=0.8)
         for k, curve in enumerate(values[..., i]):
-            style, label = _DASHES[k % len(_DASHES)], f"{k + 1} ({shares[k]:.1%})"
+            style = _DASHES[k % len(_DASHES)]
+            label = f"{k + 1} ({shares[k]:.1%})"
             axis.plot(points, curve, linestyle=style, label=label)[0].set(**options)
         shade(axis, thin)
         title = with_coordinate("Eigenfunctions", names, i)
@@ -51,7 +52,9 @@ def draw_filters(
     fig: FigureLike,
 ) -> Figure:
     """Draw components x lags x points x coordinates, each lag in its own slot."""
-    count, reach, d = len(values), values.shape[1] // 2, values.shape[3]
+    count = len(values)
+    reach = values.shape[1] // 2
+    d = values.shape[3]
     figure, axes = panels(ax, fig, (count, d), size=(7.2 if d == 1 else 5.2, 1.9))
     within = (points - points[0]) / (np.ptp(points) or 1) - 0.5
     for axis, (m, i) in zip(axes, np.ndindex(count, d), strict=True):

@@ -27,7 +27,8 @@ def working(task: str, passes: float, shown: bool) -> Iterator[Advance]:
     ``passes`` is only a guess, so the bar slows down near its end and never runs back.
     """
     check_choice("progress", shown, (False, True))
-    done, layout = 0.0, "{l_bar}{bar}| {elapsed}"
+    done = 0.0
+    layout = "{l_bar}{bar}| {elapsed}"
     with tqdm(
         desc=task,
         total=100,

@@ -39,7 +39,8 @@ def draw_surfaces(
     options: dict[str, Any],
 ) -> Figure:
     """Draw one function, with a panel for each pair of coordinates."""
-    d, flat = values.shape[-1], kind == "heatmap"
+    d = values.shape[-1]
+    flat = kind == "heatmap"
     figure, axes = panels(
         ax, fig, (d, d), size=(4.8, 3.9), projection=None if flat else "3d"
     )
@@ -66,7 +67,8 @@ def draw_side_by_side(
     options: dict[str, Any],
 ) -> Figure:
     """Draw several functions, with a row and a colour scale for each coordinate."""
-    d, count = len(names.coordinates), len(by_title)
+    d = len(names.coordinates)
+    count = len(by_title)
     figure, axes = panels(ax, fig, (d, count), size=(4.4, 3.8))
     for i in range(d):
         row = axes[count * i : count * (i + 1)]
@@ -117,6 +119,7 @@ def _label(axis: Any, names: Named, i: int, j: int, title: str) -> None:
     if i == j:
         title = with_coordinate(title, names, i)
     else:
-        x, y = f"{x}, {value_label(names, i)}", f"{y}, {value_label(names, j)}"
+        x = f"{x}, {value_label(names, i)}"
+        y = f"{y}, {value_label(names, j)}"
         title += f"\n{value_label(names, i)} with {value_label(names, j)}"
     write(axis, x, y, title)

@@ -19,7 +19,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 #: About how many characters fit along an axis, and how many dates.
-_TICK_CHARACTERS, _FEWEST_DATES, _MOST_DATES = 48, 3, 7
+_TICK_CHARACTERS = 48
+_FEWEST_DATES = 3
+_MOST_DATES = 7
 _DATE = re.compile(r"\d{4}-\d\d(-\d\d([ T]\d\d:\d\d(:\d\d)?)?)?")
 _SECONDS_A_DAY = 86_400
 #: A tick is dropped if the next one follows within this share of the usual step.
@@ -58,7 +60,8 @@ class _DateLocator(dates.AutoDateLocator):
 
     def __init__(self, days: Floats) -> None:
         super().__init__("UTC", _FEWEST_DATES, _MOST_DATES)  # type: ignore[no-untyped-call]
-        self.days, self.positions = days, np.arange(len(days))
+        self.days = days
+        self.positions = np.arange(len(days))
 
     def __call__(self) -> Any:
         assert self.axis is not None

@@ -27,7 +27,8 @@ def unbiased_target(curves: Curves) -> Operator:
     It is flat-top, with divisors T - l in place of T. Centring takes about C / T from each
     lag, so the sum is then divided by 1 - (the sum of all weights) / T.
     """
-    series, kernel = curves.series, KERNELS["flat-top"]
+    series = curves.series
+    kernel = KERNELS["flat-top"]
     n = series.n_observed
     if n < _FEWEST_CURVES:
         raise ValueError(
@@ -51,7 +52,8 @@ def unbiased_target(curves: Curves) -> Operator:
 
 def distance_on_grid(estimate: Operator, target: Operator) -> float:
     """Return the L2 distance of functions in different spaces, on the target's points."""
-    points, (low, high) = target.space.display_points(), estimate.space.domain
+    points = target.space.display_points()
+    low, high = estimate.space.domain
     points = points[(low <= points) & (points <= high)]
     if not len(points) or estimate.space.n_coordinates != target.space.n_coordinates:
         raise ValueError(

@@ -66,7 +66,8 @@ def estimate_density(
     curves: Curves, kernel: KernelLike, rule: BandwidthLike
 ) -> SpectralDensity:
     """Return the estimate for checked curves."""
-    series, kernel = curves.series, as_kernel(kernel)
+    series = curves.series
+    kernel = as_kernel(kernel)
     warn_unless_stationary(curves)
     if isinstance(rule, str) and rule == "plug-in":
         bandwidth = cap_bandwidth(integrated_plug_in(series, kernel), series, quiet=True)

@@ -15,11 +15,15 @@ from ..exceptions import StationarityWarning
 
 #: Tuned on walks and FAR(0.7). The lag is T / 20, from 4 to 10; beyond that, T / 40. Fewer
 #: than 40 curves are not judged.
-_SHORT_PARTS, _LAG_LIMITS, _LONG_PARTS, _FEWEST_CURVES = 20, (4, 10), 40, 40
+_SHORT_PARTS = 20
+_LAG_LIMITS = (4, 10)
+_LONG_PARTS = 40
+_FEWEST_CURVES = 40
 #: Tuned on the same. At that lag a random walk or a trend keeps more correlation than this.
 _THRESHOLD = 0.6
 #: Numerical. 96 pairs of curves tell that well enough, at next to no cost.
-_PAIRS, _FEWEST_PAIRS = 96, 10
+_PAIRS = 96
+_FEWEST_PAIRS = 10
 #: Multiples of this spread the pairs evenly, and never in step with a cycle.
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _PLACES = np.arange(_PAIRS) * _GOLDEN % 1
@@ -57,7 +61,8 @@ def lasting_correlation(series: CentredSeries) -> tuple[int, float] | None:
     rows = apply_gram_factor(rows, series.gram_factor)
     # The variance is about these rows' own mean, which an outlier elsewhere cannot move.
     rows = rows - rows[:1]
-    total, steps = rows.sum(axis=0), rows[len(starts) :] - rows[: len(starts)]
+    total = rows.sum(axis=0)
+    steps = rows[len(starts) :] - rows[: len(starts)]
     squares = float(np.vdot(rows, rows) - total @ total / len(rows))
     correlation = 1 - float(np.vdot(steps, steps)) / squares if squares else 0.0
     return (lag, correlation) if correlation > _THRESHOLD else None

@@ -28,13 +28,18 @@ _LEVELS = (1.0,), (0.9,), (0.6,), (0.0,), (0.6, 0.9)
 #: Those that return to nothing, as a random walk does.
 WALK_LEVELS = _LEVELS[-2:]
 #: Lags 1 and 2 bring 6 scores, and later lags 3. The smallest model has 2.
-_SCORES, _LATER_SCORES, _FIRST_SCORES = 6, 3, 2
+_SCORES = 6
+_LATER_SCORES = 3
+_FIRST_SCORES = 2
 #: Lags reach a week and a day, and at most T / 12.
-_LONGEST_LAG, _CURVES_PER_LAG = 8, 12
+_LONGEST_LAG = 8
+_CURVES_PER_LAG = 12
 #: A stated period of up to 60 curves is a lag too, if the series holds it four times.
-_LONGEST_SEASONAL_LAG, _CYCLES_FOR_A_LAG = 60, 4
+_LONGEST_SEASONAL_LAG = 60
+_CYCLES_FOR_A_LAG = 4
 #: The ridge penalties at lag 1 and later, for signals whose largest step has variance 1.
-_FIRST_PENALTY, _LATER_PENALTY = 1.0, 4.0
+_FIRST_PENALTY = 1.0
+_LATER_PENALTY = 4.0
 
 #: Turns a step's number and its expected rows into the rows that paths go on from.
 Outcome: TypeAlias = Callable[[int, Floats], Floats]
@@ -59,14 +64,17 @@ class Regressors(Stored):
     @classmethod
     def choose(cls, steps: Floats, ends: Floats, periods: Sequence[float]) -> Regressors:
         """Take the scores from the principal components of the steps between curves."""
-        size, steps = norm(steps) / np.sqrt(len(steps)), steps - steps.mean(axis=0)
-        n, axes = len(steps) + 1, leading_axes(steps)
+        size = norm(steps) / np.sqrt(len(steps))
+        steps = steps - steps.mean(axis=0)
+        n = len(steps) + 1
+        axes = leading_axes(steps)
         spread = np.sqrt(np.mean((steps @ np.hstack([ends, axes[:, :1]])) ** 2, axis=0))
         # A signal that is only rounding is not magnified.
         spread = np.maximum(spread, np.sqrt(ROUNDING) * max(spread.max(), size))
         spread[spread == 0] = 1
         readout = np.hstack([ends / spread[:-1], axes / spread[-1]])
-        own, scores = range(ends.shape[1]), range(ends.shape[1], readout.shape[1])
+        own = range(ends.shape[1])
+        scores = range(ends.shape[1], readout.shape[1])
         longest = min(_LONGEST_LAG, n // _CURVES_PER_LAG)
         seasonal = {
             round(p)
@@ -88,11 +96,13 @@ class Regressors(Stored):
 
     def is_stable(self, coefficients: Floats) -> bool:
         """Tell whether signals die out, given the first regressors' coefficients."""
-        lags, signals = self.lags[: len(coefficients)], self.signals[: len(coefficients)]
+        lags = self.lags[: len(coefficients)]
+        signals = self.signals[: len(coefficients)]
         # The companion matrix carries each signal along as far as its last lag.
         reach = np.ones(self.readout.shape[1], np.intp)
         np.maximum.at(reach, signals, lags)
-        starts, companion = reach.cumsum() - reach, np.eye(reach.sum(), k=1)
+        starts = reach.cumsum() - reach
+        companion = np.eye(reach.sum(), k=1)
         companion[:, starts] = 0
         companion[np.ix_(starts[signals] + lags - 1, starts)] = coefficients @ self.readout
         return bool(np.abs(np.linalg.eigvals(companion)).max() <= 1)
@@ -161,7 +171,8 @@ class AveragedAutoregression(Stored):
         drifts, families = zip(
             *(_regress(rows, times, d, regressors, scales) for d in discounts), strict=True
         )
-        levels, n_parameters = [], 0.0
+        levels = []
+        n_parameters = 0.0
         for k, weights in enumerate(jackknife_weights(families)):
             if weights.any():
                 coefficients, trace = families[k].average(weights)
@@ -191,8 +202,11 @@ class _State:
     def __init__(
         self, model: AveragedAutoregression, level: Level, origins: Integers
     ) -> None:
-        rows, times, discounts = model.rows, model.times, level.discounts
-        self.level, self.regressors = level, model.regressors
+        rows = model.rows
+        times = model.times
+        discounts = level.discounts
+        self.level = level
+        self.regressors = model.regressors
         self.means = np.array([running_means(rows, d)[origins] for d in discounts])
         self.counts = np.array(
             [discounted_counts(len(rows), d)[origins] for d in discounts]
@@ -242,7 +256,8 @@ def _regress(
 ) -> tuple[Floats, NestedRidge]:
     """Return the signals' drift, and the regressions of one level's departures."""
     ages, departures = _departures(rows, times, discounts)
-    signals, used = departures @ regressors.readout, _usable(times)
+    signals = departures @ regressors.readout
+    used = _usable(times)
     # The slope has no penalty. The mean gets no slope, since a line through the whole past
     # fits it far better than it forecasts: its column is zero, as a local line's is,
     # and any penalty will do.

@@ -59,7 +59,8 @@ class NestedRidge:
 
     def left_out(self, rows: slice) -> Floats:
         """Return regressions x rows x coordinates: each residual over 1 - its leverage."""
-        columns, errors = self.columns[rows], []
+        columns = self.columns[rows]
+        errors = []
         for size in self.sizes:
             used = columns[:, :size]
             rest = np.maximum(1 - np.sum(used**2, axis=1, keepdims=True), EPSILON)
@@ -82,7 +83,8 @@ def jackknife_weights(families: Sequence[NestedRidge]) -> list[Floats]:
     """
     n, width = families[0].targets.shape
     ends = np.cumsum([len(family.sizes) for family in families])
-    count, length = int(ends[-1]), block_length(width)
+    count = int(ends[-1])
+    length = block_length(width)
     products = np.zeros((count, count))
     for start in range(0, n, length):
         rows = slice(start, start + length)

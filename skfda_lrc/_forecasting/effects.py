@@ -24,15 +24,14 @@ def covariate_effects(
         cycles: The terms of their cycles.
         metric: The same rows in coordinates whose squares can be added up.
     """
-    q, gaps = design.shape[1], np.diff(times)[:, np.newaxis]
+    q = design.shape[1]
+    gaps = np.diff(times)[:, np.newaxis]
     sizes = design.std(axis=0)
     columns = np.column_stack(
         [(design - design.mean(axis=0)) / sizes, cycles, np.ones(len(times))]
     )
-    line, spanned = (
-        polynomials(times, 1)[:, 1],
-        joined(np.empty((len(times), 0)), *columns.T),
-    )
+    line = polynomials(times, 1)[:, 1]
+    spanned = joined(np.empty((len(times), 0)), *columns.T)
     if joined(spanned, line) is not spanned:  # A covariate may be the trend itself.
         columns = np.column_stack([columns, line])
 
@@ -49,7 +48,8 @@ def covariate_effects(
         earlier, later = left[:-1][gaps[:, 0] == 1], left[1:][gaps[:, 0] == 1]
         rho = 2 * np.sum(earlier * later) / (np.sum(earlier**2 + later**2) + TINY)
         rho = float(np.clip(rho, 0, 1 - SLACK))
-    inverse, targets = np.linalg.pinv(whitened(columns, rho)), whitened(metric, rho)
+    inverse = np.linalg.pinv(whitened(columns, rho))
+    targets = whitened(metric, rho)
     effects = inverse @ targets
     squares = np.sum((targets - whitened(columns, rho) @ effects) ** 2)
     variances = np.sum(inverse[:q] ** 2, axis=1) * squares / (len(rows) - len(inverse))

@@ -86,7 +86,8 @@ def evaluate_forecasts(
         [0.961, 2.321]
     """
     refuse_chunked(X, "Forecasting")
-    steps, level = check_count("steps", steps, most=MOST_STEPS), check_level(level)
+    steps = check_count("steps", steps, most=MOST_STEPS)
+    level = check_level(level)
     if not isinstance(forecaster, CurveForecaster | None):
         raise TypeError(
             "forecaster must be a CurveForecaster or None; got "
@@ -138,7 +139,8 @@ def _roll(
     progress: bool,
 ) -> list[list[float]]:
     """Return the sums of errors for each origin, step and coordinate."""
-    bounds, records = np.searchsorted(truth.curves, np.arange(len(curves) + 1)), []
+    bounds = np.searchsorted(truth.curves, np.arange(len(curves) + 1))
+    records = []
     for origin in counting(origins, "Forecasting", progress):
         ahead = range(origin, min(origin + steps, len(curves)))
         if bounds[origin] == bounds[ahead.stop]:
@@ -154,10 +156,12 @@ def _roll(
             raise ValueError(
                 f"The forecast from the first {origin} curves failed. {error}"
             ) from error
-        simple, grid = _mean_and_last(model, curves[:origin]), forecast.mean.grid_points[0]
+        simple = _mean_and_last(model, curves[:origin])
+        grid = forecast.mean.grid_points[0]
         for step, curve in enumerate(ahead):
             own = slice(bounds[curve], bounds[curve + 1])
-            points, values = truth.points[own], truth.values[own]
+            points = truth.points[own]
+            values = truth.values[own]
             edges = forecast.mean, forecast.lower, forecast.upper
             shown = np.array([*(edge.data_matrix[step] for edge in edges), *simple])
             mean, lower, upper, *others = _interpolated(shown, grid, points)

@@ -150,8 +150,12 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
             else:
                 components, axes = _fit_components(self.components, history, rows, times)
                 model = ScoreModels.fit(rows, times, axes, self.score_model)
-        self._history, self._model, self._encoding = history, model, encoding
-        self._bounds, self.components_, self.smoother_ = bounds, components, record.smoother
+        self._history = history
+        self._model = model
+        self._encoding = encoding
+        self._bounds = bounds
+        self.components_ = components
+        self.smoother_ = record.smoother
         self._given_order = order
         with as_pandas(curves) as table:
             self._columns = list(table.columns) if isinstance(table, pd.DataFrame) else None
@@ -210,15 +214,15 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         level = check_level(level)
         check_choice("simultaneous", simultaneous, (False, True))
         future, baseline, labels = self._future(steps, covariates, given, paths=True)
-        history, space = self._history, self._history.space
-        points, skipped, part = (
-            space.display_points(),
-            history.n_missing_at_end,
-            history.unfinished,
-        )
+        history = self._history
+        space = self._history.space
+        points = space.display_points()
+        skipped = history.n_missing_at_end
+        part = history.unfinished
         first = skipped if part is None else part.step
         with single_threaded():
-            widths, rows = future.widths(first, level, simultaneous), future.expected()
+            widths = future.widths(first, level, simultaneous)
+            rows = future.expected()
 
         def result(
             centres: Floats, widths: Floats, labels: list[Any] | None, n_later: int = 0
@@ -340,7 +344,8 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
     ) -> tuple[Future, Floats, list[Any] | None]:
         """Return the periods to come, and the baseline and labels of those asked for."""
         check_is_fitted(self)
-        steps, history = check_count("steps", steps, most=MOST_STEPS), self._history
+        steps = check_count("steps", steps, most=MOST_STEPS)
+        history = self._history
         length = history.n_missing_at_end + steps
         if paths and length > history.n_periods:
             raise ValueError(
@@ -430,7 +435,8 @@ def _fit_components(
     given: LongRunFPCA, history: History, rows: Floats, times: Integers
 ) -> tuple[LongRunFPCA, Floats]:
     """Fit a copy to the curves without their cycles; return it and its orthonormal rows."""
-    space, components = history.space, clone(given)
+    space = history.space
+    components = clone(given)
     components.estimator = components.estimator or LongRunCovariance()
     if components.estimator.missing == "raise":  # The forecaster has allowed any gaps.
         components.estimator.missing = "pairwise"

@@ -22,7 +22,8 @@ from .reading import Record
 _FEWEST_CURVES = 6
 #: Convention. It warns if this share of a cycle, and more than a weekend, was never
 #: observed.
-_UNSEEN_SHARE, _WEEKEND = 0.25, 2
+_UNSEEN_SHARE = 0.25
+_WEEKEND = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,10 +101,13 @@ class History(Stored):
         A ``calendar`` replaces that of the curves' labels, and may run on beyond them.
         """
         data = record.data
-        space, rows = data.space, np.asarray(data.rows, dtype=float)
+        space = data.space
+        rows = np.asarray(data.rows, dtype=float)
         seen = np.flatnonzero(~np.isnan(rows[:, 0]) & ~np.isnan(design).any(axis=1))
         _check_count(len(seen))
-        rows, design, times = rows[seen[0] :], design[seen[0] :], seen - seen[0]
+        rows = rows[seen[0] :]
+        design = design[seen[0] :]
+        times = seen - seen[0]
         lengths = seasons.check_periods(periods, times[-1] + 1)
         if calendar is None:
             calendar = data.periods.cycle_positions(lengths)
@@ -129,12 +133,14 @@ class History(Stored):
                 rows[times], times, design[times], terms[times], metric
             )
             rows = rows - design @ effects
-        amplitudes, left = np.zeros((0, space.size)), rows[times]
+        amplitudes = np.zeros((0, space.size))
+        left = rows[times]
         if lengths:
             _warn_of_unseen_phases(calendar[times], lengths)
             line = seasons.polynomial_trend(len(rows), 1)
             trend, amplitudes = seasons.decompose(rows, line, terms)
-            cycles, units = terms[times] @ amplitudes, _units(space, left - trend[times])
+            cycles = terms[times] @ amplitudes
+            units = _units(space, left - trend[times])
             own, rest = (
                 space.to_orthonormal(x / units)
                 for x in (cycles, left - trend[times] - cycles)
@@ -207,7 +213,8 @@ class History(Stored):
 
 def _units(space: FunctionSpace, rows: Floats) -> Floats:
     """Return, for each coefficient, the size of its coordinate's steps."""
-    owners, steps = space.coordinate_of_each(), np.diff(rows, axis=0)
+    owners = space.coordinate_of_each()
+    steps = np.diff(rows, axis=0)
     sizes = [
         norm(space.to_orthonormal(steps * (owners == k))) / np.sqrt(len(steps)) or 1.0
         for k in range(space.n_coordinates)

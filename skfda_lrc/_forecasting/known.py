@@ -30,7 +30,8 @@ def past_design(
     data = record.data
     if covariates is None:
         return Encoding({}), np.empty((len(data.rows), 0))
-    present, needed = ~np.isnan(data.rows[:, 0]), np.zeros(len(data.rows), dtype=bool)
+    present = ~np.isnan(data.rows[:, 0])
+    needed = np.zeros(len(data.rows), dtype=bool)
     if record.unfinished:
         present[record.unfinished[0]] = needed[record.unfinished[0]] = True
     needed |= present & (missing == "raise")

@@ -28,11 +28,13 @@ from .updating import Update
 ForecastModel: TypeAlias = AveragedAutoregression | ScoreModels
 
 #: Numerical. Intervals come from 1,000 paths, driven by the last 500 errors.
-_PATHS, _MOST_ERRORS = 1000, 500
+_PATHS = 1000
+_MOST_ERRORS = 500
 _FEWEST_ERRORS = 4
 #: Tuned on the forecast benchmark. About 20 steps set the local scale. It is at least a
 #: tenth of the usual one, for a point that has been still.
-_DISCOUNT, _FLOOR = 0.95, 0.1
+_DISCOUNT = 0.95
+_FLOOR = 0.1
 #: Numerical. The parameters count as at most 90% of the rows, so intervals are finite.
 _MOST_FITTED = 0.9
 
@@ -86,8 +88,10 @@ class Future:
     ) -> Iterator[Floats]:
         """Yield the rows of all paths, a period further each time."""
         past = past or self._errors(_FEWEST_ERRORS)
-        errors, updates = past.rescaled(past.rows), self._updates(past)
-        n, model = len(errors), self.model
+        errors = past.rescaled(past.rows)
+        updates = self._updates(past)
+        n = len(errors)
+        model = self.model
         doubted = (
             WithWalks.of(model) if isinstance(model, AveragedAutoregression) else model
         )
@@ -95,9 +99,11 @@ class Future:
         drifts = rng.standard_normal((count, n)) @ (errors - errors.mean(axis=0)) / n
 
         def drawn(step: int, rows: Floats) -> Floats:
-            pool, rows = errors, rows + drifts
+            pool = errors
+            rows = rows + drifts
             if step in updates:
-                pool, rows = past.rescaled(updates[step].errors), updates[step](rows)
+                pool = past.rescaled(updates[step].errors)
+                rows = updates[step](rows)
             picks = rng.permutation(max(count, n))[:count] % n
             return np.asarray(rows + pool[picks] - pool.mean(axis=0))
 
@@ -110,7 +116,8 @@ class Future:
 
     def widths(self, first: int, level: float, simultaneous: bool) -> Floats:
         """Return half-widths from one period on, as periods x points x coordinates."""
-        fewest, rng = fewest_errors(level), np.random.default_rng(0)
+        fewest = fewest_errors(level)
+        rng = np.random.default_rng(0)
         past = self._errors(fewest)
         # A new error exceeds the quantile of a few old ones more often than those do.
         values = _values(self.history, past.rescaled(past.rows))
@@ -146,7 +153,9 @@ class Future:
         return {part.step: Update.of(self.history, part, past.rows) for part in self.parts}
 
     def _errors(self, fewest: int) -> PastErrors:
-        history, rows, times = self.history, self.model.rows, self.model.times
+        history = self.history
+        rows = self.model.rows
+        times = self.model.times
         origins = np.arange(max(len(rows) - max(_MOST_ERRORS, fewest) - 1, 1), len(rows))
         known = np.flatnonzero(np.diff(times[origins]) == 1)
         if len(known) < fewest:
@@ -193,7 +202,8 @@ def half_widths(errors: Floats, level: float, simultaneous: bool) -> Floats:
     over their scales, or of each curve's largest. An error is left out of its own scale, as
     a new one would be.
     """
-    sizes, n = np.abs(errors), len(errors)
+    sizes = np.abs(errors)
+    n = len(errors)
     totals = sizes.sum(axis=0)
     # A point that never varies, or varied once, has no say in the multiple.
     others = totals - sizes

@@ -66,7 +66,8 @@ class Record:
         elif readings is not None:
             curves = without_column(X)
             noise = np.nanmean((curves.readings - curves).values ** 2, axis=0)
-        space, points = data.space, data.space.display_points()
+        space = data.space
+        points = data.space.display_points()
         whole, unfinished = split_unfinished(data, readings, missing)
         shown = space.evaluate(np.array(data.rows[-SHOWN:], dtype=float), points)
         if readings is not None:

@@ -102,7 +102,8 @@ class Forecast(Result):
             The figure.
         """
         check_choice("kind", kind, ("auto", "sequence", "curves", "fan"))
-        names, grid = Names.of(self.mean), self.mean.grid_points[0]
+        names = Names.of(self.mean)
+        grid = self.mean.grid_points[0]
         argument = argument_label(names)
         if kind == "auto":
             is_time = self._picture(0, self.recent).is_time(names.argument)
@@ -139,7 +140,9 @@ class Forecast(Result):
             parts = map(on_points, (of.mean, of.lower, of.upper))
             return [part.data_matrix[..., coordinate] for part in parts]
 
-        n, steps, shown = len(past), len(self.mean), on_points(past)
+        n = len(past)
+        steps = len(self.mean)
+        shown = on_points(past)
         values = np.full((4, n + steps, len(shown.grid_points[0])), np.nan)
         values[0, :n], values[1:, n:] = shown.data_matrix[..., coordinate], edges(self)
         read = np.flatnonzero(~np.isnan(past.data_matrix).all(axis=(1, 2)))

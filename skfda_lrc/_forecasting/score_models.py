@@ -43,7 +43,8 @@ class ScalarModel(Stored):
     def fit(cls, kind: ScoreModel, series: Floats) -> ScalarModel:
         """Take the model with the least corrected Akaike criterion."""
         _import_statsmodels()  # Now, because that adds warning filters of its own.
-        fits, seen = [], np.flatnonzero(~np.isnan(series))
+        fits = []
+        seen = np.flatnonzero(~np.isnan(series))
         # Starting values need a series without gaps. The likelihood does not.
         filled = np.interp(np.arange(len(series)), seen, series[seen])
         # A candidate that does not converge loses by its likelihood.
@@ -116,11 +117,10 @@ class ScoreModels(Stored):
         self, origins: Integers, steps: int, outcome: Outcome | None = None
     ) -> Iterator[Floats]:
         """Yield the paths from the last row, or the first step from any rows."""
-        starts, size = self.times[origins] + 1, len(self.models)
-        scores, responses = (
-            np.empty((starts.max() + steps, size)),
-            np.empty((steps, 1, size)),
-        )
+        starts = self.times[origins] + 1
+        size = len(self.models)
+        scores = np.empty((starts.max() + steps, size))
+        responses = np.empty((steps, 1, size))
         for k, model in enumerate(self.models):
             scores[:, k] = model.forecasts(0, len(scores))
             responses[:, 0, k] = model.responses(steps)
@@ -153,9 +153,11 @@ def _build(kind: ScoreModel, series: Floats, options: dict[str, Any]) -> Any:
 def _candidates(kind: ScoreModel, series: Floats) -> list[dict[str, Any]]:
     if kind == "ets":
         return [{}, {"trend": True}, {"trend": True, "damped_trend": True}]
-    seen, d = series[~np.isnan(series)], 0
+    seen = series[~np.isnan(series)]
+    d = 0
     while d < _HIGHEST_ORDER and np.ptp(seen) and _wanders(seen):
-        seen, d = np.diff(seen), d + 1
+        seen = np.diff(seen)
+        d = d + 1
     orders = product(range(_HIGHEST_ORDER + 1), repeat=2)
     return [{"order": (p, d, q), "trend": _TRENDS[d]} for p, q in orders]
 

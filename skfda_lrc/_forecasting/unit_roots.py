@@ -43,7 +43,8 @@ class WithWalks:
     @classmethod
     def of(cls, model: AveragedAutoregression) -> WithWalks | AveragedAutoregression:
         """Return the model with its doubt, or as it is if no shape may be a walk."""
-        rows, times = model.rows, model.times
+        rows = model.rows
+        times = model.times
         detrended = residuals_of(rows, polynomials(times, 1))
         axes = leading_axes(detrended).T
         scores = axes @ detrended.T
@@ -56,7 +57,8 @@ class WithWalks:
 
     def paths(self, origins: Integers, steps: int, outcome: Outcome) -> Iterator[Floats]:
         """Yield the paths from some of the rows, a period further each time."""
-        plain, walk = self.model.states(origins), self.walk.states(origins)
+        plain = self.model.states(origins)
+        walk = self.walk.states(origins)
         for step in range(steps):
             rows, other = (np.sum([s.share() for s in x], axis=0) for x in (plain, walk))
             rows += ((other - rows) @ self.axes.T * self.chances) @ self.axes
@@ -68,7 +70,8 @@ class WithWalks:
 def chance_of_walk(series: Floats, times: Integers) -> float:
     """Return the Schwarz weight of a walk with drift, against an AR(1) about a line."""
     follows = np.diff(times) == 1
-    steps, n = np.diff(series)[follows], int(follows.sum())
+    steps = np.diff(series)[follows]
+    n = int(follows.sum())
     design = np.column_stack(
         [polynomials(times, 1)[1:], series[:-1] / (series.std() + TINY)]
     )

@@ -39,13 +39,16 @@ class Update:
     @classmethod
     def of(cls, history: History, part: PartCurve, errors: Floats) -> Update:
         """Learn from past one-step errors."""
-        space, read = history.space, ~np.isnan(part.departures)
+        space = history.space
+        read = ~np.isnan(part.departures)
         check_matrix_size(space.size, space.size)
-        identity, n = np.eye(space.size), len(errors)
+        identity = np.eye(space.size)
+        n = len(errors)
         functions = space.evaluate(identity, part.points)[:, read]
         readout = history.departures(identity) @ functions
         owners = np.nonzero(read)[1]
-        seen, noise = errors @ readout, part.noise[owners]
+        seen = errors @ readout
+        noise = part.noise[owners]
         squares = (
             np.bincount(owners, np.mean(seen**2, axis=0))[owners]
             / np.bincount(owners)[owners]

@@ -90,7 +90,8 @@ class Picture:
         for k, colour in zip(steps, colours, strict=True):
             label = period_label(self.labels[k]) if k in named else None
             axis.plot(self.points, self.mean[k], color=colour, linewidth=1.2, label=label)
-        edges, last = (self.lower[-1], self.upper[-1]), period_label(self.labels[-1])
+        edges = (self.lower[-1], self.upper[-1])
+        last = period_label(self.labels[-1])
         label = f"{self.interval}, {last}"
         axis.fill_between(
             self.points, *edges, color=colours[-1], alpha=0.25, lw=0, label=label
@@ -100,9 +101,11 @@ class Picture:
         """Draw the values at each point along time."""
         x = np.arange(len(self.labels))
         for j, point in enumerate(self.points):
-            colour, label = f"C{j}", f"{argument} = {point:.4g}"
+            colour = f"C{j}"
+            label = f"{argument} = {point:.4g}"
             axis.plot(x, self.observed[:, j], color=colour, linewidth=1, label=label)
             axis.plot(x, self.mean[:, j], ".--", color=colour, markersize=3)
-            edges, label = (self.lower[:, j], self.upper[:, j]), self.interval * (not j)
+            edges = (self.lower[:, j], self.upper[:, j])
+            label = self.interval * (not j)
             axis.fill_between(x, *edges, color=colour, alpha=0.25, lw=0, label=label)
         label_positions(axis, self.labels)

@@ -20,7 +20,8 @@ _PLOT_POINTS = 201
 #: Plots have 201 points, or 4 for each function if that is more.
 _PLOT_POINTS_PER_FUNCTION = 4
 #: Numerical. Projections integrate over at least 32 panels of 12 nodes.
-_FEWEST_PANELS, _NODES_PER_PANEL = 32, 12
+_FEWEST_PANELS = 32
+_NODES_PER_PANEL = 12
 
 
 class BasisSpace(FunctionSpace):
@@ -75,7 +76,8 @@ class BasisSpace(FunctionSpace):
             ends = np.cumsum([part.n_basis for part in parts])[:-1]
             blocks = [b for row in np.vsplit(matrix, ends) for b in np.hsplit(row, ends)]
         elif self.n_coordinates == 1:
-            parts, blocks = [self.basis], [matrix]
+            parts = [self.basis]
+            blocks = [matrix]
         else:
             raise ValueError(
                 f"scikit-fda has no tensor basis for a vector-valued "

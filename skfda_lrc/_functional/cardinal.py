@@ -31,7 +31,9 @@ class CardinalSplineBasis(Stored, Basis):
 
     def __init__(self, splines: BSplineBasis, weights: Floats, nodes: Floats) -> None:
         super().__init__(domain_range=splines.domain_range, n_basis=len(nodes))
-        self.splines, self.weights, self.nodes = splines, weights, nodes
+        self.splines = splines
+        self.weights = weights
+        self.nodes = nodes
 
     @property
     def knots(self) -> tuple[float, ...]:

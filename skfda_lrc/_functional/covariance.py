@@ -167,7 +167,8 @@ class CovarianceFunction(Result):
         Returns:
             The nearest positive semidefinite function in L2.
         """
-        positive, lag = self._operator.positive_part(), 0 if self.lag == 0 else None
+        positive = self._operator.positive_part()
+        lag = 0 if self.lag == 0 else None
         method = self.method.removesuffix(_POSITIVE) + _POSITIVE
         nearest = CovarianceFunction(
             positive, self.kernel, self.bandwidth, self.selection, lag, method
@@ -229,7 +230,8 @@ class CovarianceFunction(Result):
             The figure. The first argument runs along the x axis.
         """
         check_choice("kind", kind, ("heatmap", "surface", "3d"))
-        space, title = self._operator.space, "Covariance"
+        space = self._operator.space
+        title = "Covariance"
         if self.kernel is not None:
             title = f"Long-run covariance ({self.kernel}, h = {self.bandwidth:.3g})"
         elif self.lag is not None:
@@ -268,7 +270,8 @@ class CovarianceFunction(Result):
         Returns:
             The figure.
         """
-        operator, count = self._operator, check_count("n_components", n_components)
+        operator = self._operator
+        count = check_count("n_components", n_components)
         if isinstance(space := operator.space, SurfaceSpace):
             pairs = zip(
                 space.maps(operator.eigenfunctions(count)),
@@ -280,7 +283,8 @@ class CovarianceFunction(Result):
                 for k, (f, share) in enumerate(pairs, 1)
             }
             return draw_maps(space.axes, space.arguments, maps, True, ax, fig, options)
-        points, names = operator.space.display_points(), operator.space.names
+        points = operator.space.display_points()
+        names = operator.space.names
         values = operator.space.evaluate(operator.eigenfunctions(count), points)
         shares = operator.variance_shares()
         thin = operator.space.stretches.thin

@@ -59,7 +59,8 @@ class GridSpace(FunctionSpace):
         )
 
     def to_bivariate(self, matrix: Floats) -> FData:
-        d, p = self.n_coordinates, len(self.points)
+        d = self.n_coordinates
+        p = len(self.points)
         values = matrix.reshape(d, p, d, p).transpose(1, 3, 0, 2).reshape(1, p, p, -1)
         grid = [self.points.copy(), self.points.copy()]
         settings = dict(self._settings)

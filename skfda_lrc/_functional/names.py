@@ -34,7 +34,8 @@ class Names(Stored):
     def check_order(self, other: Names) -> None:
         """Raise if a coordinate or column that both have is in another place."""
         for kind in ("coordinates", "columns"):
-            ours, theirs = getattr(self, kind), getattr(other, kind)
+            ours = getattr(self, kind)
+            theirs = getattr(other, kind)
             shared = set(ours) & set(theirs) - {None}
             moved = (a != b and {a, b} & shared for a, b in zip(ours, theirs, strict=True))
             if len(ours) == len(theirs) and any(moved):

@@ -88,7 +88,8 @@ class Operator(Stored):
         check_matrix_size(d * np.size(s), d * np.size(t))
         check_matrix_size(len(self.matrix), d * max(np.size(s), np.size(t)))
         axes = self._functions(np.eye(len(self.matrix)))
-        left, right = self.space.evaluate(axes, s), self.space.evaluate(axes, t)
+        left = self.space.evaluate(axes, s)
+        right = self.space.evaluate(axes, t)
         values = np.tensordot(left, np.tensordot(self.matrix, right, 1), (0, 0))
         return values.transpose(0, 2, 1, 3)
 
@@ -151,7 +152,8 @@ class Operator(Stored):
 
     def _ordered(self, values: Floats, vectors: Floats) -> tuple[Floats, Floats]:
         """Order eigenpairs, dropping those that a singular basis makes up."""
-        values, rows = values[::-1], vectors.T[::-1]
+        values = values[::-1]
+        rows = vectors.T[::-1]
         if self.rank is not None:  # Rounding turns zeros into tiny numbers of either sign.
             values = np.where(np.arange(len(values)) < self.rank, np.maximum(values, 0), 0)
         conditions = self.space.condition_numbers

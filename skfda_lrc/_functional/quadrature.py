@@ -32,7 +32,8 @@ _MOST_PANELS = 2048
 _FUNCTIONS_PER_PANEL = 8
 #: Numerical. Panels double until the Gram matrix changes by less than the first of these
 #: shares. A change above the second draws a warning.
-_CONVERGED, _ACCEPTABLE = 1e-10, 1e-6
+_CONVERGED = 1e-10
+_ACCEPTABLE = 1e-6
 
 
 def check_quadrature(quadrature: QuadratureLike, *, on_grid: bool) -> None:
@@ -135,7 +136,8 @@ def basis_rule(basis: Basis) -> tuple[Floats, Floats]:
     This stands in for ``Basis.gram_matrix``, which is slow for B-splines, wrong
     for repeated knots, and stale after a change of domain.
     """
-    domain, breaks = basis.domain_range[0], break_points(basis)
+    domain = basis.domain_range[0]
+    breaks = break_points(basis)
     if isinstance(basis, SplineBasis):
         return gauss_rule(domain, breaks, 1, basis.order)
     n_panels = 2 ** int(basis.n_basis // _FUNCTIONS_PER_PANEL).bit_length()
@@ -148,7 +150,8 @@ def basis_rule(basis: Basis) -> tuple[Floats, Floats]:
         change = np.abs((gram - previous) / np.outer(sizes, sizes)).max()
         if change < _CONVERGED or (n_panels >= _MOST_PANELS and change < np.inf):
             break
-        n_panels, previous = 2 * n_panels, gram
+        n_panels = 2 * n_panels
+        previous = gram
     if change > _ACCEPTABLE:
         warn(
             f"The integrals of this {type(basis).__name__} are accurate only to about "

@@ -148,7 +148,8 @@ class FunctionSpace(Stored, ABC):
                 f"The points have shape {at.shape}. Pass a number or a flat list; "
                 "C(s, t) forms every pair itself."
             )
-        at, (low, high) = at.ravel(), self.domain
+        at = at.ravel()
+        low, high = self.domain
         slack = SLACK * (high - low)
         outside = ~((at >= low - slack) & (at <= high + slack))
         if outside.any():
@@ -166,7 +167,8 @@ class FunctionSpace(Stored, ABC):
         shape = (len(points), self.n_coordinates)
         if isinstance(f, FData):
             self.names.check_order(Names.of(f))
-            (low, high), (start, stop) = f.domain_range[0], self.domain
+            low, high = f.domain_range[0]
+            start, stop = self.domain
             if isinstance(f, FDataGrid):
                 low, high = f.grid_points[0].min(), f.grid_points[0].max()
             slack = SLACK * (stop - start)

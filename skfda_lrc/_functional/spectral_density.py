@@ -25,7 +25,8 @@ if TYPE_CHECKING:
 
 _BATCH_CELLS = 2**18
 #: A plot has 4 h frequencies for the bandwidth h, within these limits.
-_PER_BANDWIDTH, _PLOT_LIMITS = 4, (128, 1024)
+_PER_BANDWIDTH = 4
+_PLOT_LIMITS = (128, 1024)
 #: A notebook shows 9 of them.
 _PREVIEWED = 9
 
@@ -166,7 +167,8 @@ class SpectralDensity(Result):
             A row for each ``frequency``, with its ``period`` in curves, ``eigenvalue 1``
             and so on. The ``kernel`` and the ``bandwidth`` are the same in each row.
         """
-        count, frequencies = check_count("n_components", n_components), self._frequencies()
+        count = check_count("n_components", n_components)
+        frequencies = self._frequencies()
         values = self.eigenvalues(frequencies)[:, :count].T
         return Table(
             {

@@ -66,7 +66,8 @@ class Coefficients:
         for start in range(0, len(self.rows), length):
             part = slice(start, start + length)
             gaps = np.isnan(self.rows[part])
-            some[part], only[part] = gaps.any(axis=1), gaps.all(axis=1)
+            some[part] = gaps.any(axis=1)
+            only[part] = gaps.all(axis=1)
             infinite[part] = np.isinf(self.rows[part]).any(axis=1)
         if infinite.any():
             raise ValueError(
@@ -156,7 +157,8 @@ def _read_fdata(X: FData, quadrature: QuadratureLike, arrange: bool) -> Coeffici
             *read_surfaces(X, quadrature), Periods.of(X.sample_names), closing
         )
     elif isinstance(X, FDataBasis):
-        space, source = BasisSpace(X.basis, Names.of(X), X.extrapolation), source_of(X)
+        space = BasisSpace(X.basis, Names.of(X), X.extrapolation)
+        source = source_of(X)
         closing = (
             'empty="drop" when building the curves, or '
             f"X[~np.isnan(X.coefficients[:, 0])].{AS_CONSECUTIVE}"
@@ -208,7 +210,8 @@ def as_real(X: Any) -> Rows:
 def _read_grid(
     X: FDataGrid, quadrature: QuadratureLike, names: Names | None = None
 ) -> Coefficients:
-    points, values = np.array(X.grid_points[0], dtype=float), as_real(X.data_matrix)
+    points = np.array(X.grid_points[0], dtype=float)
+    values = as_real(X.data_matrix)
     if not np.isfinite(points).all():
         raise ValueError("The grid has missing or infinite points. Remove them.")
     given_order = None
@@ -216,7 +219,9 @@ def _read_grid(
         order = np.argsort(points)
         if not isinstance(quadrature, str):
             quadrature = checked_weights(quadrature, points.shape)[order]
-        points, values, given_order = points[order], values[:, order], np.argsort(order)
+        points = points[order]
+        values = values[:, order]
+        given_order = np.argsort(order)
     repeated = np.unique(points[1:][np.diff(points) == 0])
     if len(repeated):
         raise ValueError(

@@ -29,7 +29,8 @@ _VERY_WIDE = 10_000
 #: Numerical. Coefficients that magnify rounding more are made orthonormal at once.
 _ILL_CONDITIONED = 100
 #: Numerical. Between these, sums of fourth powers neither overflow nor underflow.
-_SMALLEST_SCALE, _LARGEST_SCALE = 1e-65, 1e65
+_SMALLEST_SCALE = 1e-65
+_LARGEST_SCALE = 1e65
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,8 @@ def as_curves(
 
 def centre(data: Coefficients, missing: str, *, in_span: bool = True) -> Curves:
     """Centre coefficients. With ``in_span``, a wide series is put in its curves' span."""
-    space, rows = data.space, data.rows
+    space = data.space
+    rows = data.rows
     _check_length(len(rows))
     wide = in_span and space.size > max(len(rows), _WIDE) and not is_chunked(rows)
     size = len(rows) if wide else space.size
@@ -142,7 +144,8 @@ def centre(data: Coefficients, missing: str, *, in_span: bool = True) -> Curves:
         columns, triangle = scipy.linalg.qr(
             series.values().T, mode="economic", overwrite_a=True, check_finite=False
         )
-        series, span = CentredSeries.from_centred(triangle.T, series.observed), columns.T
+        series = CentredSeries.from_centred(triangle.T, series.observed)
+        span = columns.T
     elif space.condition_numbers.max() > _ILL_CONDITIONED:
         # Coefficients in such a basis can be huge and cancel; their products
         # would lose twice as many digits as they do.

@@ -17,7 +17,8 @@ from ..exceptions import LabelWarning
 from .tables.calendars import YEAR
 from .tables.timeline import commonest
 
-_SECONDS_AN_HOUR, _SECONDS_A_DAY = 3600, 86_400
+_SECONDS_AN_HOUR = 3600
+_SECONDS_A_DAY = 86_400
 #: Convention. A schedule is carried into the future once it has come round three times.
 _TURNS = 3
 #: Convention. Labels this many days apart count months, and this many hours apart, days.
@@ -120,7 +121,8 @@ def _phases(clock: pd.DatetimeIndex) -> tuple[Integers, Integers]:
 def is_scheduled(past: pd.DatetimeIndex, future: pd.DatetimeIndex) -> Flags:
     """Flag the dates whose weekday and time of day are on the schedule of the past."""
     scheduled = np.ones(len(future), dtype=bool)
-    (weekdays, times), (next_weekdays, next_times) = _phases(past), _phases(future)
+    weekdays, times = _phases(past)
+    next_weekdays, next_times = _phases(future)
     seconds = past.as_unit("s").asi8
     days = np.ptp(seconds) / _SECONDS_A_DAY
     step = np.median(np.diff(seconds)) / _SECONDS_A_DAY

@@ -13,20 +13,25 @@ from scipy.interpolate import BSpline
 from .._common import ROUNDING, Floats, Integers
 
 #: Numerical. Points within 1e-7 of their range are one, unless there are over 100,000.
-_SAME_POINT, _MOST_MERGED = 1e-7, 10**5
+_SAME_POINT = 1e-7
+_MOST_MERGED = 10**5
 #: Numerical. Readings that fill 60% of a table of up to 2,048 columns are treated as one.
-_TABLE_FILL, _MOST_COLUMNS = 0.6, 2048
+_TABLE_FILL = 0.6
+_MOST_COLUMNS = 2048
 #: The rest are tuned on the smoothing cases. The most nodes for a table, and for other
 #: readings, which cost far more.
-MOST_TABLE_NODES, _MOST_NODES = 400, 150
+MOST_TABLE_NODES = 400
+_MOST_NODES = 150
 #: However sparse the curves, N readings get 1.5 N^(1/4) nodes, and from 6 to 20.
-_POOLED_FACTOR, _POOLED_NODES = 1.5, (6, 20)
+_POOLED_FACTOR = 1.5
+_POOLED_NODES = (6, 20)
 #: A point is usual if it is read 2% as often as the most read one.
 _USUAL = 0.02
 #: The usual points are a grid if they hold this share of the readings.
 _ON_GRID = 0.9
 #: A sharp mean may get up to 64 nodes, each with at least 20 readings.
-_MOST_FOR_MEAN, _READINGS_PER_NODE = 64, 20
+_MOST_FOR_MEAN = 64
+_READINGS_PER_NODE = 20
 #: Nodes are no closer than this share of a short step within a curve.
 _CLOSEST = 0.25
 _SITES_PER_NODE = 8
@@ -35,7 +40,8 @@ _MOST_STEPS = 2**17
 #: Numerical. To choose the nodes, more points than this are rounded to so many.
 _MOST_POOLS = 2**16
 #: The quantiles that make a curve well read, and a step between readings short.
-_WELL_READ, _SHORT_STEP = 0.9, 0.1
+_WELL_READ = 0.9
+_SHORT_STEP = 0.1
 #: The multiples of the number of nodes that are tried for the mean.
 _MULTIPLES = 1.5 ** np.arange(6)
 _CUBIC = 3
@@ -72,7 +78,9 @@ class Layout:
         """Arrange readings, which are grouped by curve and may be NaN."""
         read = ~np.isnan(values)
         if not read.all():
-            curves, points, values = curves[read], points[read], values[read]
+            curves = curves[read]
+            points = points[read]
+            values = values[read]
         distinct, uses = np.unique(points, return_counts=True)
         slack = _SAME_POINT * np.ptp(distinct) if len(distinct) else 0
         apart = np.diff(distinct, prepend=-np.inf) > slack
@@ -194,7 +202,8 @@ class Layout:
         def criterion(size: int) -> float:
             knots = np.pad(np.unique(self.quantiles(size)), _CUBIC, "edge")
             design = BSpline.design_matrix(points, knots, _CUBIC)
-            gram, products = (design.T.multiply(uses) @ design).toarray(), sums @ design
+            gram = (design.T.multiply(uses) @ design).toarray()
+            products = sums @ design
             left = values @ values - products @ np.linalg.lstsq(gram, products)[0]
             return n * math.log(max(left, ROUNDING * n)) + len(gram) * math.log(n)
 

@@ -25,7 +25,8 @@ from .tables.times import Times
 _RECENT = 30
 #: Convention. A schedule's unit is a minute or more, and its usual step at most 4 units.
 _MOST_UNITS = 4
-_WEEK, _MINUTE = pd.Timedelta(days=7), pd.Timedelta(minutes=1)
+_WEEK = pd.Timedelta(days=7)
+_MINUTE = pd.Timedelta(minutes=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +143,8 @@ class Periods:
 
     def is_other_than(self, other: Periods) -> bool:
         """Tell whether two single periods are known to differ. A name tells nothing."""
-        ours, theirs = self.times, other.times
+        ours = self.times
+        theirs = other.times
         if (
             ours is None
             or theirs is None
@@ -178,14 +180,16 @@ class Periods:
         """Go on past closed days and hours. Return None if the dates show none."""
         if self.times is None or self.times.clock is None or line.name_of is None:
             return None
-        past, steps = self.times.clock, np.diff(line.ticks)
+        past = self.times.clock
+        steps = np.diff(line.ticks)
         step = int(np.gcd.reduce(steps))
         duration = (past[-1] - past[-len(line.ticks)]) * (step / steps.sum())
         if np.median(steps) > _MOST_UNITS * step or duration < _MINUTE:
             return None
         batch = max(count, int(_WEEK / duration) + 1)  # It spans a week or more.
         labels: list[Any] = []
-        last, has_closures = int(line.ticks[-1]), False
+        last = int(line.ticks[-1])
+        has_closures = False
         while len(labels) < count:
             ticks = range(last + step, last + step * (batch + 1), step)
             names = list(map(line.name_of, ticks))
@@ -193,5 +197,6 @@ class Periods:
             if future is None or not (kept := is_scheduled(past, future)).any():
                 return None
             labels.extend(compress(names, kept))
-            last, has_closures = ticks[-1], has_closures or not kept.all()
+            last = ticks[-1]
+            has_closures = has_closures or not kept.all()
         return labels[:count] if has_closures else None

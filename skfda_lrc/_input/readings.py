@@ -66,14 +66,17 @@ class Readings:
         if wanted.all():
             return self
         kept = wanted[self.curves]
-        curves, points, values = self.curves[kept], self.points[kept], self.values[kept]
+        curves = self.curves[kept]
+        points = self.points[kept]
+        values = self.values[kept]
         return replace(self, curves=curves, points=points, values=values)
 
     def arranged(self, placed: Arrangement) -> Readings:
         """Return the readings with their curves in other places."""
         curves = placed.places[self.curves]
         order = np.argsort(curves, kind="stable")
-        points, values = self.points[order], self.values[order]
+        points = self.points[order]
+        values = self.values[order]
         moved = replace(self, curves=curves[order], points=points, values=values)
         return replace(moved, periods=Periods.of(placed.labels, placed.skipped))
 
@@ -103,28 +106,37 @@ def as_readings(X: CurvesLike, *, arrange: bool | Literal["tables"] = True) -> R
         raise TypeError(
             "X is already in a basis. Pass the raw readings, or X.to_grid(points)."
         )
-    names, rows = None, None
+    names = None
+    rows = None
     with as_pandas(X) as frame:
         if isinstance(frame, pd.DataFrame):
             wanted = arrange is True or (bool(arrange) and not counts_rows(frame.index))
             table = read_wide_table(frame, arrange=wanted)
-            X, names, rows = table.curves, table.names, table.arrangement
+            X = table.curves
+            names = table.names
+            rows = table.arrangement
     if not isinstance(X, FDataGrid | FDataIrregular):
         data = as_coefficients(X)
-        X, names = data.space.to_fdata(data.rows.astype(float)), data.space.names
+        X = data.space.to_fdata(data.rows.astype(float))
+        names = data.space.names
     if isinstance(X, FDataIrregular):
         starts = X.start_indices.astype(np.intp)
         counts = np.diff(starts, append=len(X.points))
-        points, values = X.points[:, 0], as_real(X.values)
+        points = X.points[:, 0]
+        values = as_real(X.values)
     else:
         assert isinstance(X, FDataGrid)
         counts = np.full(len(X), len(X.grid_points[0]))
         points = np.tile(X.grid_points[0], len(X))
         values = as_real(X.data_matrix).reshape(len(points), X.dim_codomain)
-    read, curves = ~np.isnan(values).all(axis=1), np.repeat(np.arange(len(X)), counts)
+    read = ~np.isnan(values).all(axis=1)
+    curves = np.repeat(np.arange(len(X)), counts)
     if not read.all():
-        curves, points, values = curves[read], points[read], values[read]
-    points, values = np.asarray(points, dtype=float), np.asarray(values, dtype=float)
+        curves = curves[read]
+        points = points[read]
+        values = values[read]
+    points = np.asarray(points, dtype=float)
+    values = np.asarray(values, dtype=float)
     faulty = np.isinf(values).any(axis=1) | ~np.isfinite(points)
     if faulty.any():
         raise ValueError(

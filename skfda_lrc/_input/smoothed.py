@@ -130,7 +130,8 @@ class SmoothedCurves(Stored, FDataBasis):
         )
 
     def __getitem__(self, key: Any) -> SmoothedCurves:
-        part, source = super().__getitem__(key), source_of(self)
+        part = super().__getitem__(key)
+        source = source_of(self)
         key = key[0] if isinstance(key, tuple) and key else key
         curves = np.arange(len(self))[check_array_indexer(self, key)]
         return with_source(part, source and source.take(np.atleast_1d(curves)))
@@ -164,9 +165,11 @@ class SmoothedCurves(Stored, FDataBasis):
                 f"These {len(self)} curves and the {len(other)} irregular ones differ in "
                 "number, names or coordinates. Select the same curves from both."
             )
-        space, values = BasisSpace(self.basis), np.full(other.values.shape, np.nan)
+        space = BasisSpace(self.basis)
+        values = np.full(other.values.shape, np.nan)
         counts = np.diff(other.start_indices, append=len(values))
-        curves, functions = np.repeat(np.arange(len(other)), counts), np.eye(space.size)
+        curves = np.repeat(np.arange(len(other)), counts)
+        functions = np.eye(space.size)
         read = np.flatnonzero(~np.isnan(other.values).all(axis=1))
         for part in np.array_split(read, len(read) // block_length(space.size) + 1):
             points, columns = np.unique(other.points[part, 0], return_inverse=True)

@@ -68,7 +68,8 @@ def _read_grid(X: FDataGrid, quadrature: QuadratureLike) -> tuple[FunctionSpace,
 def _warn_of_seams(X: FDataGrid) -> None:
     """Warn of an axis that wraps round, as the longitudes 350, 0, 10 do."""
     for name, axis in zip(X.argument_names, X.grid_points, strict=True):
-        given, steps = np.diff(axis), np.diff(np.sort(axis))
+        given = np.diff(axis)
+        steps = np.diff(np.sort(axis))
         turns = (given < 0).any() and (given > 0).any()
         if turns and steps.max() > _SEAM * np.median(steps):
             warn(

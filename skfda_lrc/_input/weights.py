@@ -26,7 +26,8 @@ def weights_for(X: Any, weights: Any) -> Any:
         theirs = {dim: weights.indexes.get(dim) for dim in weights.dims}
     else:
         return weights
-    axes, values = _axes_of(X), np.asarray(weights)
+    axes = _axes_of(X)
+    values = np.asarray(weights)
     if not axes:
         return weights
     names = [name for name, _ in axes]

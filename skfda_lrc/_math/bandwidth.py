@@ -172,7 +172,8 @@ class FlatTopRule(DataRule):
             significant = next((k for k in lags if series.autocorrelation(k) > bound), 0)
             if not significant:
                 break
-            m, checked = significant, last
+            m = significant
+            checked = last
         else:
             m = longest
             warn(

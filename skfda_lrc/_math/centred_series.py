@@ -108,7 +108,8 @@ class CentredSeries:
     @property
     def mean(self) -> Floats:
         """The mean row."""
-        mean, remainder = self.centring.mean, self.centring.remainder
+        mean = self.centring.mean
+        remainder = self.centring.remainder
         return mean.copy() if remainder is None else mean + remainder
 
     @cached_property

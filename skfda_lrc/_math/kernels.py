@@ -155,7 +155,8 @@ def _tukey_hanning(x: Floats) -> Floats:
 def _quadratic_spectral(x: Floats) -> Floats:
     z = 6 * np.pi / 5 * x
     # W is 3 (sin(z) / z - cos(z)) / z^2, and near 0 its Taylor series.
-    far, s = np.maximum(z, _TAYLOR_BELOW), np.minimum(z, _TAYLOR_BELOW) ** 2
+    far = np.maximum(z, _TAYLOR_BELOW)
+    s = np.minimum(z, _TAYLOR_BELOW) ** 2
     series = 1 - s / 10 * (1 - s / 28 * (1 - s / 54 * (1 - s / 88)))
     return np.where(
         z < _TAYLOR_BELOW, series, 3 * (np.sin(far) / far - np.cos(far)) / far / far

@@ -22,7 +22,8 @@ _FEWEST_CURVES = 16
 #: Convention. Each end of the interval is a one-sided 95% bound.
 _TAILS = np.array([0.05, 0.95])
 #: Convention. Gaps are too regular if a lag below 8 has half as many pairs again as lag 1.
-_NEAR_LAGS, _MORE_PAIRS = 8, 1.5
+_NEAR_LAGS = 8
+_MORE_PAIRS = 1.5
 
 
 def n_slow_cosines(n_periods: int) -> int:

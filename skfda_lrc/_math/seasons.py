@@ -14,7 +14,8 @@ from .._common import ROUNDING, SLACK, TINY, Floats, Integers, check_number
 from .least_squares import polynomials
 
 #: Convention. A period of up to 60 curves may have any shape. A longer one has 4 harmonics.
-_LONGEST_FREE, _HARMONICS = 60, 4
+_LONGEST_FREE = 60
+_HARMONICS = 4
 _CUBIC = 3
 #: Numerical. This penalty on a spline's steps decides only where no curve was observed.
 _GAP_PENALTY = 1e-9
@@ -68,7 +69,8 @@ def moving_trend(n_periods: int, window: float) -> scipy.sparse.sparray:
 
 def decompose(rows: Floats, trend: Floats, season: Floats) -> tuple[Floats, Floats]:
     """Fit each column where it is not NaN; return the trend, and the cycles' amplitudes."""
-    size, is_spline = trend.shape[1], scipy.sparse.issparse(trend)
+    size = trend.shape[1]
+    is_spline = scipy.sparse.issparse(trend)
     design = (
         scipy.sparse.hstack([trend, season], "csr")
         if is_spline
@@ -76,24 +78,24 @@ def decompose(rows: Floats, trend: Floats, season: Floats) -> tuple[Floats, Floa
     )
     # Where gaps hide a shape, least squares would swing. Then each step of a spline, and
     # each amplitude, gets the penalty of one curve. A polynomial is left to extrapolate.
-    prior, steps = np.eye(design.shape[1]), np.diff(np.eye(size), axis=0)
+    prior = np.eye(design.shape[1])
+    steps = np.diff(np.eye(size), axis=0)
     prior[:size, :size] = is_spline * steps.T @ steps
     shapes = np.eye(len(prior))[:, np.r_[: size if is_spline else 1, size : len(prior)]]
     squares, axes = np.linalg.eigh(shapes.T @ (design.T @ design) @ shapes)
     distinct = squares > ROUNDING * squares[-1]
     shapes = shapes @ axes[:, distinct] / np.sqrt(squares[distinct])
     present = ~np.isnan(rows)
-    fits, levels = (
-        np.full((design.shape[1], rows.shape[1]), np.nan),
-        np.zeros(rows.shape[1]),
-    )
+    fits = np.full((design.shape[1], rows.shape[1]), np.nan)
+    levels = np.zeros(rows.shape[1])
     patterns: dict[bytes, list[int]] = {}
     for index, column in enumerate(np.packbits(present, axis=0).T):
         patterns.setdefault(column.tobytes(), []).append(index)
     for columns in patterns.values():
         seen = np.flatnonzero(present[:, columns[0]])
         if len(seen):
-            values, part = rows[np.ix_(seen, np.array(columns))], design[seen]
+            values = rows[np.ix_(seen, np.array(columns))]
+            part = design[seen]
             levels[columns] = values.mean(axis=0)
             gram = part.T @ part
             shares = np.linalg.eigvalsh(shapes.T @ gram @ shapes) * len(rows) / len(seen)
@@ -110,12 +112,14 @@ def first_turns(
 ) -> dict[float, Floats]:
     """Return each cycle's first turn. A shared harmonic goes to the shortest period."""
     own = np.append(frequencies, frequencies[frequencies < np.pi - SLACK])
-    turns, free = {}, np.ones(len(own), dtype=bool)
+    turns = {}
+    free = np.ones(len(own), dtype=bool)
     for period in sorted(set(periods)):
         multiples = own * period / (2 * np.pi)
         taken = free & (np.abs(multiples - multiples.round()) < SLACK)
         terms = fourier_terms(np.arange(math.floor(period), dtype=float), frequencies)
-        turns[period], free = terms[:, taken] @ amplitudes[taken], free & ~taken
+        turns[period] = terms[:, taken] @ amplitudes[taken]
+        free = free & ~taken
     return turns
 
 

@@ -145,7 +145,8 @@ def find_outliers(X: CurvesLike, threshold: float = 1.0) -> Outliers:
     if isinstance(X, FDataBasis):
         data = as_coefficients(X, arrange=False)
         data.scan()
-        found, points = in_curves(data, threshold), checked_points(data.space)
+        found = in_curves(data, threshold)
+        points = checked_points(data.space)
         readings = as_readings(
             data.space.on_grid(X(points), points, X.sample_names), arrange=False
         )
@@ -212,7 +213,8 @@ def _cleaned(X: Any, flags: Flags) -> Any:
             return np.where(cells(X), np.nan, as_real(X))
         with muted(LabelWarning):  # They were raised when the readings were taken.
             table = read_wide_table(frame)
-    marks, rows = np.zeros(frame.shape, dtype=bool), table.arrangement
+    marks = np.zeros(frame.shape, dtype=bool)
+    rows = table.arrangement
     marks[np.ix_(rows.rows, table.columns)] = cells(table.curves.data_matrix)[
         rows.places, :, 0
     ]

@@ -34,7 +34,9 @@ _NEAREST = 200
 #: Tuned. A real limit that occurs c times has about c / 20 readings in the first 20th of
 #: the way to the c-th nearest. A code that occurs 40 times or more has fewer than that in
 #: the first fifth.
-_COMMON, _FEW, _FIRST_PART = 40, 1 / 20, 1 / 5
+_COMMON = 40
+_FEW = 1 / 20
+_FIRST_PART = 1 / 5
 #: The customary codes: 99, -999, 99.9, 9999.99 and so on.
 _NINES = re.compile(r"-?99+(\.9+)?")
 _BELOW_NINES = 98
@@ -182,7 +184,8 @@ class _Extreme:
         count = int(np.sum(np.bincount(columns, ~marked)[columns[marked]] > 0))
         if count < least or (self.value == 0 and count < self.counts[0]):
             return False
-        quartile, is_most = self.totals[-1] / 4, count > 1.5 * self.totals[-1]
+        quartile = self.totals[-1] / 4
+        is_most = count > 1.5 * self.totals[-1]
         if is_far or (self.value == 0 and is_most):  # Dry hours, unless they are far.
             return is_far
         is_pile = count > self.threshold * _REPEATS * self.counts[1]

@@ -78,7 +78,8 @@ def without_wild_readings(readings: Readings, limits: Sequence[Limits]) -> Readi
     warn_if_most(flags, readings)
     values = np.where(flags, np.nan, readings.values)
     kept = ~np.isnan(values).all(axis=1)
-    curves, points = readings.curves[kept], readings.points[kept]
+    curves = readings.curves[kept]
+    points = readings.points[kept]
     return replace(readings, curves=curves, points=points, values=values[kept])
 
 
@@ -132,7 +133,8 @@ def _describe(wild: Wild, periods: Periods, where: str) -> str:
     """Name the values that weigh most, with their counts and first curves."""
     values, firsts, counts = np.unique(wild.values, return_index=True, return_counts=True)
     weights = np.sqrt(counts) * wild.limits.sizes(wild.points[firsts], values)
-    parts, order = [], np.argsort(-weights, kind="stable")
+    parts = []
+    order = np.argsort(-weights, kind="stable")
     for k in order[:3]:
         name = f"curve {periods.describe(int(wild.curves[firsts[k]]))}"
         times = "once, in" if counts[k] == 1 else f"{counts[k]:,} times, first in"

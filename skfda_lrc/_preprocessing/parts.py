@@ -50,7 +50,8 @@ class SeasonalDecomposition(Result):
             A row for each part and coordinate. The ``variance`` over time is averaged over
             the points, and the ``share`` is that over the sum for the three parts.
         """
-        parts, names = self._parts(), Names.of(self.trend)
+        parts = self._parts()
+        names = Names.of(self.trend)
         variances = pd.DataFrame(map(_variances, parts.values()), list(parts))
         variances.columns = [value_label(names, i) for i in variances]
         table = pd.DataFrame(
@@ -77,7 +78,8 @@ class SeasonalDecomposition(Result):
             The figure.
         """
         trend = as_coefficients(self.trend, arrange=False)
-        space, points = trend.space, trend.space.display_points()
+        space = trend.space
+        points = trend.space.display_points()
         return draw_decomposition(
             {name: _levels(part) for name, part in self._parts().items()},
             points,

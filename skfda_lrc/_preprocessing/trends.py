@@ -21,7 +21,8 @@ from .parts import SeasonalDecomposition
 from .reader import Need, as_needed, read_series, readings_behind
 
 #: Convention. By default a moving trend has 6 pieces, each as long as two of any period.
-_PIECES, _PERIODS_PER_PIECE = 6, 2
+_PIECES = 6
+_PERIODS_PER_PIECE = 2
 _SHORTEST_WINDOW = 4
 #: The most pieces or powers in a trend, and the most harmonics. Time grows as their cube.
 _MOST_TERMS = 2000

@@ -22,7 +22,8 @@ _GAP_PARTS = 5
 #: median piece, but no shorter than a 30th of the domain.
 _THIN_PARTS = 30
 #: Convention. With a fixed penalty: the B-splines for each reading, and their limits.
-_EVEN_PER_READING, _EVEN_LIMITS = 0.75, (12, 40)
+_EVEN_PER_READING = 0.75
+_EVEN_LIMITS = (12, 40)
 #: Tuned on the smoothing cases. The least share of a function's roughness that the readings
 #: must show. A spline that zigzags through them shows 0.8; one with far less does its
 #: moving where nothing was read.
@@ -53,8 +54,10 @@ def splines_at_nodes(layout: Layout, domain: tuple[float, float]) -> BSplineBasi
     lengths = np.diff(knots)
     edges = np.union1d(layout.points, knots)
     empty = np.maximum.reduceat(np.diff(edges), np.searchsorted(edges, knots[:-1]))
-    before, after = np.append(np.inf, lengths[:-1]), np.append(lengths[1:], np.inf)
-    at_start, at_end = empty >= _GAP * before, empty >= _GAP * after
+    before = np.append(np.inf, lengths[:-1])
+    after = np.append(lengths[1:], np.inf)
+    at_start = empty >= _GAP * before
+    at_end = empty >= _GAP * after
     # Beyond the outermost readings, any stretch is a gap.
     at_end[0] |= not first
     at_start[-1] |= last == len(nodes)
@@ -135,8 +138,10 @@ def smoothest_functions(
         grid are cosines. And their eigenvalues, the squared frequencies, in units of the
         first after the constant's.
     """
-    sites, nodes = layout.sites(), layout.nodes
-    points, span = mesh(basis, nodes), nodes[-1] - nodes[0]
+    sites = layout.sites()
+    nodes = layout.nodes
+    points = mesh(basis, nodes)
+    span = nodes[-1] - nodes[0]
     if _has_jumps(basis):  # On a mesh, a jump is steeper than any readings could show.
         breaks = np.unique(break_points(basis))
         points = _apart(np.union1d(sites, (breaks[1:] + breaks[:-1]) / 2))

@@ -47,7 +47,8 @@ def limit_overshoot(
         readings: The curves' readings.
         coordinate: Which of their coordinates this is.
     """
-    points, read = mesh(fit.basis, np.empty(0)), readings.values[:, coordinate]
+    points = mesh(fit.basis, np.empty(0))
+    read = readings.values[:, coordinate]
     if known is None:
         known = basis_values(fit.basis, points, fit.mean[:, np.newaxis])
     low = np.fmin.reduce(read, initial=known.min())
@@ -70,7 +71,8 @@ def limit_overshoot(
                 basis_values(fit.basis, x, fit.functions).T for x in (layout.points, points)
             )
             offsets = centre - basis_values(fit.basis, points, rows[[curve]].T)[0]
-            down, up = (offsets - held) / fit.scale, (offsets + held) / fit.scale
+            down = (offsets - held) / fit.scale
+            up = (offsets + held) / fit.scale
             step = step_into_bounds(fit.model, at_read, at_points, down, up)
             rows[curve] += fit.scale * fit.functions @ step
     if (distances > far).any():
@@ -98,7 +100,8 @@ def _furthest(
     if isinstance(basis, SplineBasis):  # A spline stays within its B-spline coefficients.
         hull = as_spline(basis, rows.T).c
         suspects = np.flatnonzero((np.abs(hull - centre) > reach).any(axis=0))
-    furthest, length = np.full(len(rows), centre), block_length(len(points))
+    furthest = np.full(len(rows), centre)
+    length = block_length(len(points))
     for start in range(0, len(suspects), length):
         part = suspects[start : start + length]
         values = basis_values(basis, points, rows[part].T)

@@ -55,11 +55,14 @@ def _cover(readings: Readings, layout: Layout, full: Floats) -> Floats:
     figures = np.tile([[0.0], [0.0], [high - low]], readings.n_curves)
     if not len(layout.curves):
         return figures
-    points, ends = layout.arguments, layout.counts.cumsum()
+    points = layout.arguments
+    ends = layout.counts.cumsum()
     starts = ends - layout.counts
     nearest = np.searchsorted((full[1:] + full[:-1]) / 2, points)
-    new, steps = np.diff(nearest, prepend=0) > 0, np.diff(points, prepend=0)
-    new[starts], steps[starts] = True, points[starts] - low
+    new = np.diff(nearest, prepend=0) > 0
+    steps = np.diff(points, prepend=0)
+    new[starts] = True
+    steps[starts] = points[starts] - low
     figures[:, layout.curves] = (
         layout.counts,
         np.add.reduceat(new.astype(int), starts) / len(full),

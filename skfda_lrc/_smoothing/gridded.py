@@ -49,7 +49,9 @@ class GriddedObservations:
     """
 
     def __init__(self, values: Floats, design: Floats, advance: Advance) -> None:
-        self.values, self.design, self.advance = values, design, advance
+        self.values = values
+        self.design = design
+        self.advance = advance
         self.absent = np.isnan(values)
         self.n_curves = len(values)
         self.size: int = design.shape[1]
@@ -131,7 +133,8 @@ class GriddedObservations:
         uncertainty = np.zeros(precision.size)
         self.advance(1 - sum(len(gaps.rows) for gaps in self._gaps) / self.n_curves)
         for gaps in self._gaps:
-            cells, columns = gaps.cells(len(precision)), gaps.patterns[gaps.which]
+            cells = gaps.cells(len(precision))
+            columns = gaps.patterns[gaps.which]
             covariances = np.linalg.inv(precision.take(cells))
             pulls = np.take_along_axis(filled[gaps.rows[:, 0]] @ precision, columns, 1)
             guesses = np.einsum("nij,nj->ni", covariances[gaps.which], pulls)

@@ -28,11 +28,14 @@ from .scattered import ScatteredObservations
 
 #: Numerical. The multiplications that one pass may take before a subsample stands for the
 #: series: for the prior, which has five parameters; for a table; for scattered readings.
-_PRIOR_WORK, _TABLE_WORK, _WORK = 1e7, 1e8, 5e7
+_PRIOR_WORK = 1e7
+_TABLE_WORK = 1e8
+_WORK = 5e7
 #: Curves with under half as many readings as functions tell little each, and so get more.
 _SPARSE_WORK = 5e8
 #: Numerical. The prior's subsample has at least 8 curves, and a table's at least 3 K.
-_FEWEST_FOR_PRIOR, _CURVES_PER_COEFFICIENT = 8, 3
+_FEWEST_FOR_PRIOR = 8
+_CURVES_PER_COEFFICIENT = 3
 #: Tuned on the dense cases. Bins are given up if the detail that they lose is over 2% of
 #: the curves' variance, by 3 standard errors, in 8,000 readings of at least 4 curves.
 _MOST_DETAIL = 0.02
@@ -251,7 +254,8 @@ def _observations(
     layout: Layout, values: Floats, design: Design, advance: Advance
 ) -> GriddedObservations | ScatteredObservations:
     if not layout.is_table:
-        points, size = layout.arguments, design(layout.points[:1]).size
+        points = layout.arguments
+        size = design(layout.points[:1]).size
         return ScatteredObservations(design, size, layout.counts, points, values, advance)
     table = np.full((len(layout.curves), len(layout.points)), np.nan)
     starts = np.arange(0, table.size, len(layout.points))
@@ -261,7 +265,8 @@ def _observations(
 
 def _cardinal(splines: Basis, functions: Floats, layout: Layout) -> tuple[Basis, Floats]:
     """Return a basis of just these functions' span, and their coefficients in it."""
-    nodes, count = layout.nodes, functions.shape[1]
+    nodes = layout.nodes
+    count = functions.shape[1]
     if len(nodes) != count:  # Pivoting picks points at which interpolation is stable.
         sites = np.union1d(layout.sites(), nodes)
         pivots = scipy.linalg.qr(basis_values(splines, sites, functions), pivoting=True)[-1]

@@ -119,8 +119,10 @@ def _covariance_step(
     """
     weight = len(prior)
     totals, vectors = np.linalg.eigh(sums.resolution)
-    totals, prior = np.maximum(totals, 0), vectors.T @ prior
-    pull, expected = weight * prior @ prior.T, totals + weight
+    totals = np.maximum(totals, 0)
+    prior = vectors.T @ prior
+    pull = weight * prior @ prior.T
+    expected = totals + weight
     seen = vectors.T @ sums.products @ vectors + pull
     stiffness = np.minimum(np.diag(pull), expected)
     divisors = np.sqrt(np.outer(expected, expected))
@@ -190,7 +192,8 @@ def mean_step(model: MixedModel, sums: Expectations) -> Floats:
     (Wood and Fasiolo, 2017).
     """
     inverse = invert_triangle(model.factor)
-    information, gradient = inverse.T @ sums.resolution @ inverse, sums.scores @ inverse
+    information = inverse.T @ sums.resolution @ inverse
+    gradient = sums.scores @ inverse
     # The constant has no penalty, so it is eliminated. P is the weights' square.
     weights = model.frequencies[1:]
     ties = information[0, 1:] / information[0, 0]
@@ -203,7 +206,8 @@ def mean_step(model: MixedModel, sums: Expectations) -> Floats:
     for _ in range(_MOST_ROUNDS):
         change = (tau * pull - start) / (tau * sizes + 1)
         freedom = np.sum(tau * sizes / (tau * sizes + 1))
-        last, tau = tau, float(np.sum((start + change) ** 2) / max(freedom, 1))
+        last = tau
+        tau = float(np.sum((start + change) ** 2) / max(freedom, 1))
         if abs(tau - last) <= _MEAN_TOLERANCE * last:
             break
     rest = vectors @ change / weights

@@ -81,10 +81,8 @@ class PenalizedFit(Stored):
         columns = np.column_stack([self.axes.T, self.mean])
         for curves, cells in equal_counts(layout.counts, len(self.axes)):
             values = basis_values(self.basis, layout.arguments[cells].ravel(), columns)
-            values, weights = (
-                values.T.reshape(*cells.shape, -1),
-                np.sqrt(layout.repeats[cells]),
-            )
+            values = values.T.reshape(*cells.shape, -1)
+            weights = np.sqrt(layout.repeats[cells])
             departures = layout.values[cells] - values[..., -1]
             yield curves, values[..., :-1] * weights[..., np.newaxis], departures * weights
             advance(len(curves) / len(layout.counts))

@@ -45,7 +45,8 @@ def fit_to_table(
     n_curves, n_points = table.values.shape
     profile = rough_mean(table.values)
     projector = table.design / n_points
-    mean, filled = profile @ projector, _interpolated(table.values - profile, table.absent)
+    mean = profile @ projector
+    filled = _interpolated(table.values - profile, table.absent)
     uncertainty = np.zeros((n_points, n_points))
     absent = 1 - table.n_readings / table.values.size
     for left in range(int(absent / _ABSENT_PER_ROUND), -1, -1):
@@ -62,13 +63,15 @@ def fit_to_table(
         unit = total + outside + NO_VARIANCE
         model = _maximise(deviance, frequencies, mean, unit, least_noise)
         if left:
-            (filled, uncertainty), profile = table.complete(model), np.zeros(n_points)
+            filled, uncertainty = table.complete(model)
+            profile = np.zeros(n_points)
     return model
 
 
 def fit_to_scattered(readings: ScatteredObservations, frequencies: Floats) -> MixedModel:
     """Fit by the exact likelihood."""
-    size, unit = readings.size, 1.0
+    size = readings.size
+    unit = 1.0
     model = _model(_START, frequencies, np.zeros(size), unit)
     # The mean may dwarf the curves' variation, so find the two in turn.
     for _ in range(_MOST_RESCALINGS):
@@ -76,7 +79,8 @@ def fit_to_scattered(readings: ScatteredObservations, frequencies: Floats) -> Mi
         model = replace(model, mean=model.mean + model.factor @ mean_step(model, sums))
         sums = readings.expect(model)
         ratio = (np.trace(sums.products) + sums.squares / model.noise) / readings.n_readings
-        last, unit = unit, max(unit * ratio, NO_VARIANCE)
+        last = unit
+        unit = max(unit * ratio, NO_VARIANCE)
         model = _model(_START, frequencies, model.mean, unit)
         if unit > last / _SETTLED:
             break
@@ -110,12 +114,15 @@ def rough_mean(table: Floats) -> Floats:
 
 def _interpolated(values: Floats, absent: Floats) -> Floats:
     """Fill absent cells in place, along straight lines within each row."""
-    n_points, flat = values.shape[1], values.reshape(-1)
+    n_points = values.shape[1]
+    flat = values.reshape(-1)
     holes = np.flatnonzero(absent)
     if len(holes):
         starts = (np.diff(holes, prepend=-2) > 1) | (holes % n_points == 0)
-        runs, first = starts.cumsum() - 1, holes[starts]
-        before, after = first - 1, first + np.bincount(runs)
+        runs = starts.cumsum() - 1
+        first = holes[starts]
+        before = first - 1
+        after = first + np.bincount(runs)
         left = np.where(first % n_points == 0, after, before)
         right = np.where(after % n_points == 0, before, after)
         shares = (holes - before[runs]) / (after - before)[runs]
@@ -142,8 +149,10 @@ def _whittle(variances: Floats, outside: float, n_points: int) -> _Deviance:
 
 def _spectrum(x: Floats, squares: Floats) -> tuple[Floats, Floats]:
     """Return the variances, and the slopes of their logarithms in the first four of x."""
-    size, b = len(squares), math.exp(x[1])
-    decay, constant = np.log((b + squares) / (b + 1)), squares == 0
+    size = len(squares)
+    b = math.exp(x[1])
+    decay = np.log((b + squares) / (b + 1))
+    constant = squares == 0
     variances = np.exp(x[0] - x[2] * decay + x[3] * constant)
     by_b = x[2] * (b / (b + 1) - b / (b + squares))
     slopes = np.array([np.ones(size), by_b, -decay, constant])

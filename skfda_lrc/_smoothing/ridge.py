@@ -42,7 +42,9 @@ class RidgePath:
     @classmethod
     def of(cls, problems: Iterator[tuple[Floats, Floats]], n_readings: int) -> Self:
         """Decompose batches of designs with their values."""
-        squares, energies, unexplained = [], [], 0.0
+        squares = []
+        energies = []
+        unexplained = 0.0
         for designs, values in problems:
             left, singular, _ = np.linalg.svd(designs, full_matrices=False)
             scores = values[:, np.newaxis] @ left

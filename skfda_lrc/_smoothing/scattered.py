@@ -78,7 +78,9 @@ class ScatteredObservations:
     def select(self, chosen: Flags) -> ScatteredObservations:
         """Return the flagged curves, with their designs stored for many passes."""
         read = np.repeat(chosen, self.counts)
-        counts, points, values = self.counts[chosen], self.points[read], self.values[read]
+        counts = self.counts[chosen]
+        points = self.points[read]
+        values = self.values[read]
         part = replace(self, counts=counts, points=points, values=values)
         advance = part_of(self.advance, chosen)
         return replace(part, advance=advance, stored=list(part._batches()))
@@ -89,21 +91,22 @@ class ScatteredObservations:
 
     def expect_with_deviance(self, model: MixedModel) -> tuple[Expectations, float]:
         """Return those sums, and -2 times the log-likelihood, less its constant."""
-        scores, (products, resolution) = 0, np.zeros((2, self.size, self.size))
-        squares, deviance = 0.0, self.n_readings * np.log(model.noise)
+        scores = 0
+        products, resolution = np.zeros((2, self.size, self.size))
+        squares = 0.0
+        deviance = self.n_readings * np.log(model.noise)
         for batch in self._solve(model):
             scores += batch.scores.sum(axis=0)
             products += batch.scores.T @ batch.scores
             resolution += batch.resolution()
-            squares, deviance = squares + batch.squares, deviance + batch.deviance
+            squares = squares + batch.squares
+            deviance = deviance + batch.deviance
         return Expectations(np.asarray(scores), products, resolution, squares), deviance
 
     def smooth(self, model: MixedModel) -> tuple[Floats, Floats]:
         """Return s_t, as a row for each curve, and the sum of R_t."""
-        scores, resolution = (
-            np.empty((self.n_curves, self.size)),
-            np.zeros((self.size,) * 2),
-        )
+        scores = np.empty((self.n_curves, self.size))
+        resolution = np.zeros((self.size,) * 2)
         for batch in self._solve(model):
             scores[batch.curves] = batch.scores
             resolution += batch.resolution()
@@ -139,7 +142,8 @@ class ScatteredObservations:
             values = self.values[cells]
             if cells.shape[1] > self.size + 1:
                 short = np.array([*map(_compressed, designs, values)])
-                designs, values = short[..., :-1].copy(), short[..., -1].copy()
+                designs = short[..., :-1].copy()
+                values = short[..., -1].copy()
             yield curves, designs, values
 
 

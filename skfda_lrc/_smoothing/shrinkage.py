@@ -24,7 +24,8 @@ from .learned import LearnedFit
 from .model import UNRESOLVED, neighbours
 
 #: Numerical. The multiplications, and the fewest pairs, for finding whether gaps persist.
-_WORK, _FEWEST_PAIRS = 2e7, 300
+_WORK = 2e7
+_FEWEST_PAIRS = 300
 
 
 def unshrunk_curves(
@@ -105,10 +106,13 @@ class Shrinkage:
     @classmethod
     def of(cls, fit: LearnedFit, layout: Layout, advance: Advance) -> Shrinkage:
         """Smooth one coordinate's curves, and find how much that shrinks them."""
-        readings, model, times = fit.observations(layout, advance), fit.model, layout.curves
+        readings = fit.observations(layout, advance)
+        model = fit.model
+        times = layout.curves
         scores, total = readings.smooth(model)
         resolutions, directions = np.linalg.eigh(total / readings.n_curves)
-        followed, persistence = np.diff(times) == 1, np.zeros(len(resolutions))
+        followed = np.diff(times) == 1
+        persistence = np.zeros(len(resolutions))
         if followed.any():
             count = max(_WORK / readings.cost, _FEWEST_PAIRS)
             part, firsts = neighbours(readings, followed, count)

@@ -204,7 +204,8 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
             A robust smoother adds ``outliers``, the number of readings that it leaves out.
         """
         readings = _read(X, getattr(self, "_keep_rows", False))
-        is_fitted, kept = hasattr(self, "_fitted"), readings
+        is_fitted = hasattr(self, "_fitted")
+        kept = readings
         if is_fitted:
             self._fitted.check_same_kind(readings)
         if self.robust:
@@ -226,7 +227,8 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
         keep_rows: bool = False,
     ) -> Readings:
         """Fit, and return the readings that were used. A failure changes nothing."""
-        readings, limits = given, None
+        readings = given
+        limits = None
         if remedy is not None:
             readings, limits = screen_to_fit(given, self.robust, remedy, scaling)
         parameter = _check_parameter(self.smoothing_parameter)
@@ -235,8 +237,11 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
         def each(values: list[float]) -> Any:
             return values[0] if len(values) == 1 else np.array(values)
 
-        self._fitted, self._limits, self._keep_rows = fitted, limits, keep_rows
-        self.basis_, mean = fitted.basis, np.concatenate([fit.mean for fit in fitted.fits])
+        self._fitted = fitted
+        self._limits = limits
+        self._keep_rows = keep_rows
+        self.basis_ = fitted.basis
+        mean = np.concatenate([fit.mean for fit in fitted.fits])
         self.mean_ = FDataBasis(self.basis_, mean, **readings.names.univariate())
         self.smoothing_parameter_ = each([fit.parameter for fit in fitted.fits])
         self.residual_variance_ = each([fit.variance for fit in fitted.fits])

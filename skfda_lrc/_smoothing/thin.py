@@ -25,7 +25,8 @@ from .coverage import NEAR, describe_span, is_coarse
 #: Convention. The window's share of the domain.
 _WINDOW = 0.1
 #: Convention. Few curves are up to 15% of those in the best read window, or one in four.
-_FEW, _ONE_IN = 0.15, 4
+_FEW = 0.15
+_ONE_IN = 4
 #: Convention. Readings that are spread evenly must be this unlikely to leave so few.
 _CHANCE = 1e-4
 #: Convention. A step of a coarse grid is at most 3 times the next one. The grid may stop
@@ -40,7 +41,8 @@ _LEAST_SPAN = 0.7
 #: Convention. One or two curves say nothing of the variance, so they give no band.
 _FEWEST_FOR_BAND = 3
 #: A crop is given to this many digits of the domain's length, after so many rounds at most.
-_DIGITS, _MOST_CROPS = 3, 20
+_DIGITS = 3
+_MOST_CROPS = 20
 
 
 def find_stretches(layout: Layout, domain: Interval) -> Stretches:

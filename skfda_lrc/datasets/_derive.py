@@ -12,7 +12,8 @@ from pathlib import Path
 import pandas as pd
 
 #: Hardly any flight leaves outside these hours.
-_FIRST_HOUR, _LAST_HOUR = 5, 23
+_FIRST_HOUR = 5
+_LAST_HOUR = 23
 
 
 def _source(package: str, path: str) -> pd.DataFrame:

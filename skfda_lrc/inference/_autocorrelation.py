@@ -26,7 +26,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 #: Convention. By default there are min(10, T / 5) lags.
-_USUAL_LAGS, _CURVES_PER_LAG = 10, 5
+_USUAL_LAGS = 10
+_CURVES_PER_LAG = 5
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -179,7 +180,8 @@ def _read(
 ) -> tuple[Curves, Integers, LagDistributions]:
     refuse_chunked(X, "Inference")
     curves = read_curves(X, quadrature, missing)
-    rows, lags = testable_values(curves), _choose_lags(curves.series, max_lag)
+    rows = testable_values(curves)
+    lags = _choose_lags(curves.series, max_lag)
     # The centred rows are at hand, and need not be centred again for each lag.
     series = CentredSeries.from_centred(rows, curves.series.observed)
     pairs = series.pair_counts[lags]

@@ -97,7 +97,8 @@ class ConfidenceBand(Result):
         Returns:
             The figure.
         """
-        names, points = Names.of(self.mean), self.mean.grid_points[0]
+        names = Names.of(self.mean)
+        points = self.mean.grid_points[0]
         if len(points) == 1:  # A scalar series: give its band some breadth.
             points = points + np.array([-0.5, 0.5])
         figure, axes = panels(ax, fig, (1, self.mean.dim_codomain))

@@ -34,7 +34,8 @@ LONG_SERIES = 2000
 #: Convention. The default number of replicates, and of draws from an asymptotic
 #: distribution. With these,
 #: a level of 1% or 5% is a whole number of draws, and a p-value can fall below 0.001.
-_REPLICATES, _DRAWS = 1099, 4999
+_REPLICATES = 1099
+_DRAWS = 4999
 
 
 @dataclass(frozen=True)

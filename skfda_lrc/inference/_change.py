@@ -122,9 +122,11 @@ class ChangePointResult(Result):
         count = 1 if count_axes(ax, fig) == 1 else 1 + self.mean_before.dim_codomain
         figure, (axis, *others) = panels(ax, fig, (1, count), size=(5.2, 3.8))
         first, last, date = map(period_label, (*self.interval_labels, self.label))
-        title, names = "No significant break", ["earlier curves", "later curves"]
+        title = "No significant break"
+        names = ["earlier curves", "later curves"]
         if self.statistic > self.critical_value:
-            title, names = f"Break at {date}", [f"before {date}", f"from {date}"]
+            title = f"Break at {date}"
+            names = [f"before {date}", f"from {date}"]
             interval = f"{100 * self.level:g}% interval: {first} to {last}"
             axis.axvspan(*self.interval, color="C0", alpha=0.15, lw=0, label=interval)
             axis.axvline(self.index, color="C0")
@@ -208,14 +210,18 @@ def change_point_test(
     level = check_level(level)
     sample = ObservedCurves.read(X, estimator, missing)
     calibration = Calibration.choose(sample, method, n_simulations, random_state)
-    values, n, curves = sample.values, len(sample), sample.curves
+    values = sample.values
+    n = len(sample)
+    curves = sample.curves
     heights = np.append(0, cusum.squared_norms(values.cumsum(axis=0).T) / n)
     k = int(heights[1:-1].argmax()) + 1
-    before, after = values[:k].mean(axis=0), values[k:].mean(axis=0)
+    before = values[:k].mean(axis=0)
+    after = values[k:].mean(axis=0)
     step = np.repeat([before, after], [k, n - k], axis=0)
 
     covariance, suprema = _null_distribution(sample, calibration, step, heights[k])
-    for_interval, by_chance = covariance, suprema
+    for_interval = covariance
+    by_chance = suprema
     if calibration.resamples:
         # The interval needs the variance in one direction, which few cosines tell poorly.
         for_interval = sample.covariance(values - step, 2)

@@ -166,8 +166,10 @@ def change_points(
     coarse = replace(sample, values=blocks, times=sample.times[::length][: len(blocks)])
     breaks, covariance = _search(coarse, calibration, level)
     breaks = segmentation.refined(sample.values, [length * k for k in breaks])
-    means, curves = segmentation.segment_means(sample.values, breaks), sample.curves
-    labels, indices = sample.labels(), sample.times[breaks]
+    means = segmentation.segment_means(sample.values, breaks)
+    curves = sample.curves
+    labels = sample.labels()
+    indices = sample.times[breaks]
     scores = np.full(len(labels), np.nan)
     scores[sample.times] = sample.values @ _direction(
         means if breaks else sample.values, curves
@@ -201,7 +203,8 @@ def _search(
 
 def _direction(rows: Floats, curves: Curves) -> Floats:
     """Return the first principal direction, signed so that higher curves score higher."""
-    centred, space = rows - rows.mean(axis=0), curves.space
+    centred = rows - rows.mean(axis=0)
+    space = curves.space
     direction = principal_axes(centred.T @ centred, 1)[1][:, 0]
     values = space.cell_values(curves.to_coefficients(direction[np.newaxis]))
     return np.asarray(direction * math.copysign(1, np.nansum(values)))

@@ -97,7 +97,8 @@ class CovarianceChange(Result):
             ``variance ratio`` is the total variance after the break, divided by that before
             it.
         """
-        before, after = self.covariance_before.trace(), self.covariance_after.trace()
+        before = self.covariance_before.trace()
+        after = self.covariance_after.trace()
         return record(
             {
                 "null hypothesis": "the covariance of the curves never changes",
@@ -130,7 +131,8 @@ class CovarianceChange(Result):
             The figure.
         """
         sides = [operator_of(C) for C in (self.covariance_before, self.covariance_after)]
-        space, date = sides[0].space, period_label(self.label)
+        space = sides[0].space
+        date = period_label(self.label)
         count = min(check_count("n_components", n_components), len(sides[0].eigenvalues))
         points = space.display_points()
         before, after = (
@@ -266,7 +268,8 @@ def _series(residuals: Floats) -> dict[str, Floats]:
     norms = np.column_stack([np.linalg.norm(x, axis=1) for x in (residuals, scores)])
     series = {"size": rankdata(norms, axis=0)}
     if real.sum() > 1:
-        units, (rows, columns) = scores / (norms[:, 1:] + TINY), np.triu_indices(real.sum())
+        units = scores / (norms[:, 1:] + TINY)
+        rows, columns = np.triu_indices(real.sum())
         # With these weights, the norm of a row is that of its whole matrix.
         series["shape"] = (
             units[:, rows] * units[:, columns] * np.sqrt(1 + (rows != columns))
@@ -314,7 +317,8 @@ def _check_level(residuals: Floats, split: int) -> None:
 
 
 def _check_readings(counts: Integers, split: int) -> None:
-    before, after = counts[:split].mean(), counts[split:].mean()
+    before = counts[:split].mean()
+    after = counts[split:].mean()
     if min(before, after) < _FEWER_READINGS * max(before, after):
         warn(
             f"The curves have {before:.3g} readings on average before the change, and "

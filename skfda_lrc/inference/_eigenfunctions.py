@@ -127,7 +127,8 @@ class EigenfunctionBands(Result):
         Returns:
             The figure.
         """
-        names, points = Names.of(self.lower), self.lower.grid_points[0]
+        names = Names.of(self.lower)
+        points = self.lower.grid_points[0]
         shape = self.lower.dim_codomain, len(self.lower)
         figure, axes = panels(ax, fig, shape, size=(3.8, 3.2))
         for axis, (i, k) in zip(axes, np.ndindex(shape), strict=True):
@@ -200,7 +201,8 @@ def eigenfunction_bands(
         >>> bands.eigenvalue_intervals.shape
         (2, 2)
     """
-    level, count = check_level(level), check_count("n_components", n_components)
+    level = check_level(level)
+    count = check_count("n_components", n_components)
     n_draws = check_count(
         "n_simulations, at this level,",
         n_simulations,
@@ -223,7 +225,9 @@ def eigenfunction_bands(
     points = curves.space.where_read(curves.space.display_points())
     shapes = curves.space.evaluate(curves.to_coefficients(axes.T), points)
     middles = curves.space.evaluate(operator_of(covariance).eigenfunctions(count), points)
-    widths, intervals, separated = [], [], []
+    widths = []
+    intervals = []
+    separated = []
     for k in range(count):
         errors = _EigenpairErrors(values, blocks, factor.shape[1], k, level)
         widths.append(errors.half_width(shapes, n_draws, rng))
@@ -257,7 +261,8 @@ def eigenfunction_bands(
 
 def _estimate(curves: Curves, n_components: int) -> tuple[Floats, Floats]:
     """Return F, whose F F' is the cosine estimate with any noise; and that without."""
-    rows, series = testable_values(curves), curves.series
+    rows = testable_values(curves)
+    series = curves.series
     count = min(max(n_cosines(len(rows)), n_components + 1), series.longest_lag)
     # A first estimate shows the directions that matter, and those may allow more cosines.
     pilot = cosine_factor(rows.T[..., np.newaxis], count)[..., 0]
@@ -303,7 +308,8 @@ class _EigenpairErrors:
 
     def interval(self) -> Floats:
         """Return the ends of the eigenvalue's interval, from chi-square quantiles."""
-        total, own = self.scales[self.k, self.k], self.blocks[:, self.k, [self.k]]
+        total = self.scales[self.k, self.k]
+        own = self.blocks[:, self.k, [self.k]]
         variance = np.array([2 * total**2]) / eigenpairs.allowance(len(own), self.level)
         nu = eigenpairs.degrees_of_freedom(variance, own, self.n_cosines)
         quantiles = scipy.stats.chi2.ppf([(1 + self.level) / 2, (1 - self.level) / 2], nu)

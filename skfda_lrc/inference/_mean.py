@@ -85,7 +85,8 @@ def mean_test(
         sample = ObservedCurves.read(X, estimator, missing)
         space = sample.curves.space
         mean = _as_function(mean, space)
-        gap, misfit = sample.curves.mean - _coefficients(space, mean), space.misfit(mean)
+        gap = sample.curves.mean - _coefficients(space, mean)
+        misfit = space.misfit(mean)
     else:
         # The readings say nothing of the mean between them, so it is compared at them.
         readings, _ = screen_to_fit(
@@ -95,7 +96,8 @@ def mean_test(
         places = np.searchsorted(points, readings.points)
         departures = replace(readings, values=readings.values - claimed[places])
         sample = ObservedCurves.read(departures, estimator, missing)
-        space, gap = sample.curves.space, sample.curves.mean
+        space = sample.curves.space
+        gap = sample.curves.mean
         # The default basis follows the departures, whatever they are.
         misfit = 0.0 if smoother.basis is None else _misfit(space, points, claimed)
     statistic = len(sample) * norm(space.to_orthonormal(gap)) ** 2
@@ -176,8 +178,11 @@ def two_sample_mean_test(
     if any(isinstance(sample.curves, UnshrunkCurves) for sample in (first, second)):
         _check_same_columns(first, second)
         points = points_for_mean(first, second)
-        first, second = first.on_grid(points), second.on_grid(points)
-    space, n, m = first.curves.space, len(first), len(second)
+        first = first.on_grid(points)
+        second = second.on_grid(points)
+    space = first.curves.space
+    n = len(first)
+    m = len(second)
     space.check_same(
         second.curves.space,
         "Put X and Y on one domain and grid or basis, as one fitted CurveSmoother does.",

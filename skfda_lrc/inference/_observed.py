@@ -69,7 +69,8 @@ class ObservedCurves:
         times = curves.empty_ends[0] + np.arange(len(values))
         observed = curves.series.observed
         if observed is not None:
-            times, values = times[observed], values[observed]
+            times = times[observed]
+            values = values[observed]
         return cls(curves, estimator, times, values, by_default)
 
     def __len__(self) -> int:

@@ -71,14 +71,17 @@ def periodicity_test(
     length = seasons.check_period(period, n)
     times = sample.curves.periods.cycle_positions([length])[sample.times]
     times -= times[0]
-    frequencies, constant = seasons.harmonics(length), polynomials(times, 0)
+    frequencies = seasons.harmonics(length)
+    constant = polynomials(times, 0)
     design = joined(constant, *seasons.fourier_terms(times.astype(float), frequencies).T)
     if design.shape[1] == 1:
         raise ValueError(
             f"Every observed curve lies at one point of a cycle of {length:g}."
         )
-    cycle, values = design[:, 1:], sample.values
-    statistic, residuals = norm(cycle.T @ values) ** 2, residuals_of(values, design)
+    cycle = design[:, 1:]
+    values = sample.values
+    statistic = norm(cycle.T @ values) ** 2
+    residuals = residuals_of(values, design)
     sample.check_noise(residuals)
     count = min(n_cosines(n) // 2, max(int(n / length / 2), 1), _MOST_NEIGHBOURS)
     steps = 2 * np.pi / (times[-1] + 1) * np.r_[-count:0, 1 : count + 1]

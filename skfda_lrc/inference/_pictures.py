@@ -17,8 +17,10 @@ if TYPE_CHECKING:
 def draw_means(axes: Sequence[Axes], means: FData, names: Sequence[str]) -> None:
     """Draw the mean of each stretch, with an axes for each coordinate."""
     data = as_coefficients(means, arrange=False)
-    space, points = data.space, data.space.display_points()
-    values, marker = space.evaluate(data.rows, points), "o" if len(points) == 1 else None
+    space = data.space
+    points = data.space.display_points()
+    values = space.evaluate(data.rows, points)
+    marker = "o" if len(points) == 1 else None
     for i, axis in enumerate(axes):
         lines = [
             axis.plot(points, curve, marker=marker, label=name)[0]

@@ -117,14 +117,16 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         """
         table = as_table(X)
         sample = ObservedCurves.read(y, self.estimator, self.missing)
-        curves, labels = sample.curves, sample.labels()
+        curves = sample.curves
+        labels = sample.labels()
         present = np.isin(np.arange(len(labels)), sample.times)
         table = for_curves(table, y, curves.periods, present).iloc[sample.times]
         if settle_missing(self.estimator, self.missing) == "raise":
             check_known(table, [labels[t] for t in sample.times], _FILL_IN)
         known = table.notna().all(axis=1).to_numpy()
         encoding = Encoding.of(table[known])
-        design, times = encoding.encode(table[known]), sample.times[known]
+        design = encoding.encode(table[known])
+        times = sample.times[known]
         _check_design(design, encoding.names)
         values = sample.values if known.all() else sample.values[known]
         weights, basis = least_squares(design)
@@ -154,7 +156,8 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
             residuals=np.ascontiguousarray(residuals.T),
             fewest_cosines=FEWEST_COSINES,
         )
-        self.names_, self.n_samples_ = encoding.names, len(times)
+        self.names_ = encoding.names
+        self.n_samples_ = len(times)
         self.intercept_ = curves.space.to_fdata(rows[:1].copy(), [_INTERCEPT])
         self.coef_ = curves.space.to_fdata(rows[1:].copy(), list(map(str, self.names_)))
         self.residuals_ = curves.space.to_fdata(left, curves.periods.names())
@@ -170,7 +173,8 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
             The curves, named by the rows' labels. A row with a missing value gives NaN.
         """
         check_is_fitted(self)
-        table, fit = as_table(X), self._fit
+        table = as_table(X)
+        fit = self._fit
         return fit.space.to_fdata(
             self._expected(table), list(table.index) if has_labels(table) else None
         )
@@ -244,7 +248,8 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
             The test. Its statistic is the sum of squares that those coefficients explain,
             over its estimated mean under the null hypothesis.
         """
-        fit, places = self._fit_or_raise(), self._places(names)
+        fit = self._fit_or_raise()
+        places = self._places(names)
         # Orthonormal weights make the test independent of units and of reference levels.
         weights, triangle = np.linalg.qr(fit.weights[places].T)
         effects = np.linalg.solve(
@@ -277,7 +282,8 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         Returns:
             The bands. Their ``mean`` is the estimated coefficient.
         """
-        level, place = check_level(level), self._one(name)
+        level = check_level(level)
+        place = self._one(name)
         covariance, freedom = self._errors(place)
         space = self._fit.space
         points = space.where_read(self._fit.points)
@@ -313,7 +319,8 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
             ``size``. ``degrees of freedom`` are those of the errors: with few, tests are
             cautious and bands wide. ``pvalue`` is that of :meth:`test`.
         """
-        fit, rows = self._fit_or_raise(), {}
+        fit = self._fit_or_raise()
+        rows = {}
         one = fit.space.to_orthonormal(fit.space.coefficients_of(1.0))[0]
         length = float(one @ one)
         functions = fit.space.to_orthonormal(fit.coefficients)
@@ -344,8 +351,10 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
             The figure. Where the outer band leaves out zero, the effect is significant.
         """
         space = self._fit_or_raise().space
-        names, width = [_INTERCEPT, *self.names_], space.n_coordinates
-        count, columns = len(names) * width, width if width > 1 else min(len(names), 3)
+        names = [_INTERCEPT, *self.names_]
+        width = space.n_coordinates
+        count = len(names) * width
+        columns = width if width > 1 else min(len(names), 3)
         shape = (count, 1) if count_axes(ax, fig) else (-(-count // columns), columns)
         figure, axes = panels(ax, fig, shape, size=(3.8, 2.9))
         for spare in axes[count:]:

@@ -87,7 +87,8 @@ class RegressionFit(Stored):
 
 def least_squares(design: Floats) -> tuple[Floats, Floats]:
     """Return (X'X)^-1 X' and an orthonormal basis, for X = [1, design]."""
-    means, n = design.mean(axis=0), len(design)
+    means = design.mean(axis=0)
+    n = len(design)
     basis, triangle = np.linalg.qr(np.column_stack([np.ones(n), design - means]))
     weights = solve_triangular(triangle, basis.T)
     weights[0] -= means @ weights[1:]

@@ -48,7 +48,8 @@ class StabilityNull:
         detrend: bool = True,
     ) -> StabilityNull:
         """Estimate the noise, under a null hypothesis with a trend or some breaks."""
-        values, line = sample.values, polynomials(sample.times, 1)
+        values = sample.values
+        line = polynomials(sample.times, 1)
         mean = with_evident_changes(values, sample.times, line[:, : 1 + trend])
         mean = joined(mean, *(cusum.step(len(values), k) for k in breaks))
         design = joined(mean, line[:, 1]) if detrend else None

@@ -24,7 +24,8 @@ from ._statistics import cusum
 #: Tuned on walks and FAR(0.8). The null hypothesis ends at an autocorrelation of
 #: 1 - c / sqrt(T), or a random walk would be its own null. Sul, Phillips and Choi (2005)
 #: have this rule with c = 1. A fitted trend hides part of a walk, so c is then larger.
-_BOUNDARY, _BOUNDARY_WITH_TREND = 2, 3
+_BOUNDARY = 2
+_BOUNDARY_WITH_TREND = 3
 
 
 def stationarity_test(

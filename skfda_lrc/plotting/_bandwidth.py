@@ -74,7 +74,8 @@ def plot_bandwidth(
         :class:`.PlugIn`, :class:`.BandwidthSelection`
     """
     fitted, curves = clone_and_read(estimator, X, missing)
-    selection, series = fitted.fit(curves).covariance_.selection, curves.series
+    selection = fitted.fit(curves).covariance_.selection
+    series = curves.series
     if selection is None or getattr(fitted, "prewhiten", True):
         raise ValueError(
             "This plot explains a plug-in bandwidth for the curves themselves. Pass "
@@ -119,7 +120,8 @@ def _noise_bounds(
         white = autocorrelation(curves, len(lags), _LEVEL).bounds
     except ValueError:  # Too few curves, constant ones, or a lag without pairs.
         return None
-    series, squares = curves.series, np.zeros(len(lags))
+    series = curves.series
+    squares = np.zeros(len(lags))
     for lag in lags[:-1][lags[:-1] < selection.pilot_bandwidth].tolist():
         squares[lag] = (np.trace(series.autocovariance(lag)) / series.variance) ** 2
     return np.asarray(white * np.sqrt(1 + 2 * squares.cumsum()))

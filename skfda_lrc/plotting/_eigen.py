@@ -117,12 +117,14 @@ def plot_components(
     count = min(count, getattr(fitted, "n_components_", count))
     factor = check_number("factor", factor, above=0)
     operator = eigenpairs_of(fitted)
-    space, points = operator.space, operator.space.display_points()
+    space = operator.space
+    points = operator.space.display_points()
     location = fitted.mean_ if isinstance(fitted, LongRunFPCA) else fitted.location_
     mean = space.evaluate(space.coefficients_of(location), points)[0]
     values = space.evaluate(operator.eigenfunctions(count), points)
     sizes = factor * np.sqrt(np.maximum(operator.eigenvalues, 0))
-    shape, shares = (space.n_coordinates, len(values)), operator.variance_shares()
+    shape = (space.n_coordinates, len(values))
+    shares = operator.variance_shares()
     figure, axes = panels(ax, fig, shape, size=(3.8, 3.1))
     size = f"{factor:g} long-run\nstandard deviation{'s' * (factor != 1)}"
     for axis, (i, k) in zip(axes, np.ndindex(shape), strict=True):

@@ -88,7 +88,8 @@ def plot_smoothing(
     coverage["outliers"] = readings.counts() - used.counts()
     chosen = _choose(coverage, curves)
     picture = _Picture.of(readings, used, smooth, chosen)
-    names, d = readings.names, readings.values.shape[1]
+    names = readings.names
+    d = readings.values.shape[1]
     n_given = count_axes(ax, fig)
     overlaid = n_given == d and len(chosen) > 1
     rows = math.ceil(len(chosen) / _COLUMNS)
@@ -208,7 +209,8 @@ class _Picture:
         self, axis: Axes, k: int, index: int, i: int, colour: str | None, name: str
     ) -> None:
         """Draw coordinate i of the k-th chosen curve. The readings go under the line."""
-        own, main = self.readings.curves == index, colour or "C0"
+        own = self.readings.curves == index
+        main = colour or "C0"
         edges = self.lower[k, :, i], self.upper[k, :, i]
         axis.fill_between(self.points, *edges, color=main, alpha=0.2, linewidth=0)
         axis.plot(self.points, self.values[k, :, i], color=main, linewidth=1.2, label=name)

@@ -10,9 +10,12 @@ from pathlib import Path
 from . import _figures, _paper
 
 #: The repetitions of the study, of a quick run, and at most of the bandwidths' convergence.
-_FULL, _QUICK, _CONVERGENCE = 1000, 20, 200
+_FULL = 1000
+_QUICK = 20
+_CONVERGENCE = 200
 #: The lengths for that convergence. A quick run leaves out the long ones.
-_SHORT, _LONG = [100, 300, 1000, 3000], [10_000, 30_000, 100_000]
+_SHORT = [100, 300, 1000, 3000]
+_LONG = [10_000, 30_000, 100_000]
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -17,7 +17,8 @@ from ._processes import FunctionalARMA
 def surfaces(seed: int) -> Figure:
     """Draw the default estimate at three sample sizes, beside the truth."""
     process = FunctionalARMA(ar=[0.5], n_points=N_POINTS)
-    rng, panels = np.random.default_rng(seed), {}
+    rng = np.random.default_rng(seed)
+    panels = {}
     for n in (100, 300, 500):
         C = long_run_covariance(process.sample(n, rng))
         panels[f"T = {n}, h = {C.bandwidth:.2f}"] = C

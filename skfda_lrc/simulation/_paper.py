@@ -105,7 +105,8 @@ def summarise(losses: pd.DataFrame) -> pd.DataFrame:
     )
     rows = []
     for key, group in paired.groupby([*cell, "estimator"], sort=False):
-        loss, default = group["loss"], group["loss_default"]
+        loss = group["loss"]
+        default = group["loss_default"]
         ratio = loss.mean() / default.mean()
         error = (loss - ratio * default).sem() / default.mean()
         rows.append((*key, loss.mean(), loss.sem(), loss.median(), ratio, error))

@@ -46,7 +46,8 @@ _INNOVATIONS: dict[str, Surface] = {
 #: The most numbers that the response to one shock may take to store.
 _RESPONSE_CELLS = 5 * 10**7
 #: Numerical. A response has died out below the first size, and explodes above the second.
-_FORGOTTEN, _EXPLOSIVE = 1e-17, 1e50
+_FORGOTTEN = 1e-17
+_EXPLOSIVE = 1e50
 _LONGEST_RESPONSE = 10**5
 
 
@@ -122,7 +123,8 @@ class FunctionalARMA(Stored):
         Returns:
             The curves, oldest first.
         """
-        rng, factor = as_generator(random_state), self._innovation_factor
+        rng = as_generator(random_state)
+        factor = self._innovation_factor
         n_curves = check_count("n_curves", n_curves, most=MOST_DRAWS)
         sizes = {"curves": n_curves, "points": self._space.size}
         check_product("This sample", sizes, "Draw fewer curves, or use fewer points.")
@@ -157,7 +159,8 @@ class FunctionalARMA(Stored):
         """
         if order != 0:
             check_number("order, unless 0,", order, above=0)
-        responses, factor = self._responses, self._innovation_factor
+        responses = self._responses
+        factor = self._innovation_factor
         n, k, _ = responses.shape
         if order == 0:
             responses = others = responses.sum(axis=0, keepdims=True)
@@ -242,7 +245,8 @@ class FunctionalARMA(Stored):
         """The operators of the MA(infinity) form, until they fall below rounding."""
         ar, ma = self._matrices
         k = ar.shape[-1]
-        responses, sizes = [np.eye(k)], [1.0]
+        responses = [np.eye(k)]
+        sizes = [1.0]
         while (
             len(responses) <= len(ma) or max(sizes[-len(ar) :]) * bool(len(ar)) > _FORGOTTEN
         ):

@@ -28,7 +28,8 @@ from skfda_lrc.exceptions import StationarityWarning
 from skfda_lrc.simulation import FunctionalARMA, paper_processes
 
 HERE = Path(__file__).parent
-N_SIZE, N_POWER = 400, 100
+N_SIZE = 400
+N_POWER = 100
 
 
 def processes(options):
@@ -74,7 +75,8 @@ def run_with(checkout, cases):
 
 
 def tests(options):
-    keys, cases = [], []
+    keys = []
+    cases = []
     for k, (name, process) in enumerate(processes(options).items()):
         scale = process.long_run_covariance().trace() ** 0.5
         for n, size, count in ((60, 0, N_SIZE), (200, 0, N_SIZE), (200, scale, N_POWER)):
@@ -109,7 +111,8 @@ def walks(options):
     def outcomes(coefficient, n_points, n, seed):
         rng = np.random.default_rng([n, n_points, seed])
         X = lfilter([1], [1, -coefficient], rng.normal(size=(n + 200, n_points)), axis=0)
-        X, own = X[200:].cumsum(axis=1), {"n_simulations": REPLICATES, "random_state": seed}
+        X = X[200:].cumsum(axis=1)
+        own = {"n_simulations": REPLICATES, "random_state": seed}
         with warnings.catch_warnings(record=True, action="always") as caught:
             long_run_covariance(X)
         return {
@@ -136,7 +139,8 @@ def growth(options):
     scale = process.long_run_covariance().trace() ** 0.5
 
     def rejections(shape, n, seed):
-        X, mean = draw(process, n, seed), shapes[shape]((np.arange(n) + 0.5) / n)[:, None]
+        X = draw(process, n, seed)
+        mean = shapes[shape]((np.arange(n) + 0.5) / n)[:, None]
         own = {"n_simulations": REPLICATES, "random_state": seed}
         return {
             f"{test.__name__[:4]} {size}": test(X + size * scale * mean, **own).pvalue
@@ -151,8 +155,10 @@ def growth(options):
 
 def breaks(options):
     def outcomes(process, seed):
-        X, scale = draw(process, 600, seed), process.long_run_covariance().trace() ** 0.5
-        truth, own = np.array([130, 290, 470]), {"n_simulations": 39, "random_state": seed}
+        X = draw(process, 600, seed)
+        scale = process.long_run_covariance().trace() ** 0.5
+        truth = np.array([130, 290, 470])
+        own = {"n_simulations": 39, "random_state": seed}
         steps = (np.arange(600)[:, None] >= truth) @ [1.5, -1.5, -1.5]
         found = inference.change_points(X + scale * steps[:, None], **own).indices
         low, high = inference.change_point_test(
@@ -170,7 +176,8 @@ def breaks(options):
 
 
 def garch(n, rng):
-    shocks, scales = rng.normal(size=(n + 100, 21)).cumsum(axis=1), [1.0]
+    shocks = rng.normal(size=(n + 100, 21)).cumsum(axis=1)
+    scales = [1.0]
     for size in np.mean(shocks**2, axis=1) / 11:
         scales.append(0.05 + (0.8 + 0.15 * size) * scales[-1])
     return (shocks * np.sqrt(scales[:-1])[:, None])[100:]
@@ -205,8 +212,10 @@ def eigen(options):
         bands = inference.eigenfunction_bands(
             draw(process, 500, seed), 1, n_simulations=199
         )
-        f, (low, high) = truth.eigenfunctions.data_matrix[0], bands.eigenvalue_intervals[0]
-        lower, upper = bands.lower.data_matrix[0] - 1e-9, bands.upper.data_matrix[0] + 1e-9
+        f = truth.eigenfunctions.data_matrix[0]
+        low, high = bands.eigenvalue_intervals[0]
+        lower = bands.lower.data_matrix[0] - 1e-9
+        upper = bands.upper.data_matrix[0] + 1e-9
         return {
             "function": any(((lower <= s * f) & (s * f <= upper)).all() for s in (1, -1)),
             "eigenvalue": low <= truth.eigenvalues[0] <= high,

@@ -14,8 +14,11 @@ from scipy.signal import lfilter
 from skfda_lrc import long_run_covariance
 from skfda_lrc.simulation import FunctionalARMA
 
-N_WORKERS, LIMIT = 2, 10**9
-N_CHUNKS, ROWS, POINTS = 200, 100_000, 20
+N_WORKERS = 2
+LIMIT = 10**9
+N_CHUNKS = 200
+ROWS = 100_000
+POINTS = 20
 
 
 def chunk(block_id=None):

@@ -21,7 +21,9 @@ STEPS = 7
 
 def scores_and_var(X):
     """Aue, Norinho and Hörmann's method, with its dimension and order chosen by fFPE."""
-    n, centred, fits = len(X), X - X.mean(axis=0), []
+    n = len(X)
+    centred = X - X.mean(axis=0)
+    fits = []
     _, sizes, axes = np.linalg.svd(centred, full_matrices=False)
     for d, p in product(range(1, min(6, len(axes)) + 1), range(1, 8)):
         if 4 * p * d < n:
@@ -42,7 +44,8 @@ def from_origin(X, origin, periods, recipe):
     from fdars import fts  # Here, since joblib cannot send that module to a worker.
 
     warnings.simplefilter("ignore")
-    past, truth = X[:origin], X[origin : origin + STEPS]
+    past = X[:origin]
+    truth = X[origin : origin + STEPS]
     filled = np.ascontiguousarray(pd.DataFrame(past).ffill().dropna())
     ours = CurveForecaster(periods).fit(past).forecast(STEPS)
     grid = np.linspace(0, 1, X.shape[1])
@@ -104,7 +107,8 @@ def accuracy():
 def updating():
     def outcomes(X, periods, origin):
         warnings.simplefilter("ignore")
-        model, found = CurveForecaster(periods).fit(X[:origin]), {}
+        model = CurveForecaster(periods).fit(X[:origin])
+        found = {}
         plain = model.predict(2).data_matrix[..., 0]
         for read in (1, 4, 12, 22):
             given = np.where(np.arange(24) < read, X[origin], np.nan)
@@ -139,7 +143,8 @@ def coverage():
     def covered(process, shape, n, seed):
         X = draw(process, n + STEPS, seed)
         X = {"as it is": X, "summed": X.cumsum(axis=0)}[shape]
-        model, found = CurveForecaster().fit(X[:n]), {}
+        model = CurveForecaster().fit(X[:n])
+        found = {}
         for whole in (False, True):
             result = model.forecast(STEPS, simultaneous=whole)
             lower, upper = (e.data_matrix[..., 0] for e in (result.lower, result.upper))

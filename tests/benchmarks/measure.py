@@ -21,7 +21,8 @@ def far(n_curves, n_points, seed=0):
 def seconds(function, *arguments, budget=2.0, **options):
     """Return the best time of as many calls as fit in the budget."""
     time.sleep(0.3)  # BLAS threads keep spinning for a while after a call.
-    best, deadline = np.inf, time.perf_counter() + budget
+    best = np.inf
+    deadline = time.perf_counter() + budget
     while time.perf_counter() < deadline:
         start = time.perf_counter()
         function(*arguments, **options)

@@ -29,11 +29,14 @@ def false_alarms(runs=500):
 
 def codes():
     """Put codes into the shipped weather, scattered or as one outage."""
-    rng, cases = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    cases = []
     warnings.simplefilter("ignore")
     for _, column in datasets.load_jfk_weather().items():
         X = curves_from_series(column)
-        n, low, high = len(X.values), column.min(), column.max()
+        n = len(X.values)
+        low = column.min()
+        high = column.max()
         for count in (1, 3, 30, n // 20, n // 2):
             for cells in (
                 rng.choice(n, count, False),

@@ -35,7 +35,8 @@ def operator(rng, low, high, symmetric=False):
 
 
 def cycle(rng):
-    radius, angle = rng.uniform(0.5, 0.9), rng.uniform(0.3, 2.8)
+    radius = rng.uniform(0.5, 0.9)
+    angle = rng.uniform(0.3, 2.8)
     return radius, np.cos(angle), np.sin(angle)
 
 
@@ -74,7 +75,8 @@ FAMILIES = {
 
 def draw(seed, per_family=6):
     """Return (process, T) by name."""
-    rng, cells = np.random.default_rng(seed), {}
+    rng = np.random.default_rng(seed)
+    cells = {}
     for family, operators in FAMILIES.items():
         for index in range(per_family):
             innovations = ["brownian", "brownian", "brownian-bridge", "ornstein-uhlenbeck"]

@@ -39,7 +39,8 @@ def covariates(n, seed):
 
 def level():
     def outcomes(process, scale, n, seed):
-        x, Y = covariates(n, seed), draw(process, n, seed)
+        x = covariates(n, seed)
+        Y = draw(process, n, seed)
         # Each effect is 4 standard errors of a mean, for a covariate with variance 1.
         effects = (x / x.std()).sum(axis=1).to_numpy()[:, None] * 4 * scale / np.sqrt(n)
         null, other = (inference.LongRunRegression().fit(x, Z) for Z in (Y, Y + effects))
@@ -102,7 +103,8 @@ def short():
 
 def covariance():
     def outcomes(process, seed):
-        X, late = draw(process, 200, seed), np.arange(200)[:, None] >= 100
+        X = draw(process, 200, seed)
+        late = np.arange(200)[:, None] >= 100
         cases = {"level": X, "level with a break in the mean": X + 2 * X.std() * late}
         cases["amplitude times 1.5"] = X * (1 + 0.5 * late)
         if X.shape[1] > 1:
@@ -125,8 +127,10 @@ def speed():
     def summary(n):
         return inference.LongRunRegression().fit(x[:n], Y[:n]).summary()
 
-    Y, x = far(100_000, 50), np.random.default_rng(0).normal(size=(100_000, 5))
-    unit, whole = seconds(long_run_covariance, Y), seconds(summary, len(Y))
+    Y = far(100_000, 50)
+    x = np.random.default_rng(0).normal(size=(100_000, 5))
+    unit = seconds(long_run_covariance, Y)
+    whole = seconds(summary, len(Y))
     fit = seconds(inference.LongRunRegression().fit, x, Y)
     report("100,000 x 50 with five covariates, in default fits", fit / unit, most=10)
     report("the same with its summary", whole / unit, most=10)

@@ -40,7 +40,8 @@ def autocovariances(X):
 
 def bandwidth():
     """By Parseval, the integrated error is a sum over the lags."""
-    fixed, lags = np.geomspace(1, N_LAGS, 60), np.arange(N_LAGS)
+    fixed = np.geomspace(1, N_LAGS, 60)
+    lags = np.arange(N_LAGS)
     rows = {}
     for name, process in processes().items():
         truth = autocovariances(draw(process, 200_000, 0))
@@ -50,7 +51,8 @@ def bandwidth():
                 X = draw(process, n, seed)
                 own = spectral_density(X, quadrature="uniform").bandwidth
                 widths = np.r_[max(own, 1), np.floor(n ** (1 / 3) + 1e-9), fixed]
-                W, G = np.maximum(1 - lags / widths[:, None], 0), autocovariances(X)
+                W = np.maximum(1 - lags / widths[:, None], 0)
+                G = autocovariances(X)
                 gg, gt, tt = (
                     np.sum(a * b, axis=(1, 2))
                     for a, b in ((G, G), (G, truth), (truth,) * 2)
@@ -95,7 +97,8 @@ def components():
 
 def cycles():
     def rejections(process, seed):
-        X, own = draw(process, 200, seed), {"n_simulations": 99, "random_state": seed}
+        X = draw(process, 200, seed)
+        own = {"n_simulations": 99, "random_state": seed}
         return {p: inference.periodicity_test(X, p, **own).pvalue <= 0.05 for p in (7, 12)}
 
     table = rates(rejections, {name: [p] for name, p in processes().items()}, 500)

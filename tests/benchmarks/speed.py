@@ -22,7 +22,8 @@ KERNELS = ["bartlett", "parzen", "tukey-hanning", "quadratic-spectral", "daniell
 
 
 def against_peers(X, ours, target=None):
-    h, grid = round(long_run_covariance(X).bandwidth), np.linspace(0, 1, X.shape[1])
+    h = round(long_run_covariance(X).bandwidth)
+    grid = np.linspace(0, 1, X.shape[1])
     peers = {
         "arch": lambda: Bartlett(X, bandwidth=h - 1).cov.long_run,
         "statsmodels": lambda: S_hac_simple(X - X.mean(0), h - 1),
@@ -98,7 +99,8 @@ def wide_series():
 
 def quadratic_spectral():
     X = far(5000, 100)
-    ours, h = seconds(long_run_covariance, X, "qs"), long_run_covariance(X, "qs").bandwidth
+    ours = seconds(long_run_covariance, X, "qs")
+    h = long_run_covariance(X, "qs").bandwidth
     print(f"Quadratic spectral, 5,000 x 100: {ours:.3f} s")
     theirs = seconds(lambda: QuadraticSpectral(X, bandwidth=h).cov.long_run)
     report("arch / our whole fit", theirs / ours, least=50)
@@ -133,7 +135,8 @@ def estimates():
 
 def tests():
     for n, most in ((200, 300), (100_000, None)):
-        X, Y = far(n, 50), far(n, 50, seed=1)
+        X = far(n, 50)
+        Y = far(n, 50, seed=1)
         unit = seconds(long_run_covariance, X)
         print(f"Default tests on {n:,} x 50, in default fits of {1000 * unit:.2f} ms")
         for test, *others in (

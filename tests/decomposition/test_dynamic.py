@@ -30,8 +30,10 @@ def test_shares_match_freqdom():
 @pytest.mark.parametrize("n", [2, 9, 54, 55, 12_000])  # Windows of 54, blocks of 11,772.
 def test_scores_and_curves_match_their_sums(n):
     model = DynamicFPCA(2, 6, 3).fit(FDataBasis(FourierBasis(n_basis=5), ar1(40, 5)))
-    Y, phi = ar1(n, 5, seed=1), np.stack([f.coefficients for f in model.filters_], -1)
-    centred, lags = Y - model.mean_.coefficients, range(-3, 4)
+    Y = ar1(n, 5, seed=1)
+    phi = np.stack([f.coefficients for f in model.filters_], -1)
+    centred = Y - model.mean_.coefficients
+    lags = range(-3, 4)
     scores = [
         sum(centred[t - k] @ phi[k + 3] for k in lags if 0 <= t - k < n) for t in range(n)
     ]
@@ -46,7 +48,8 @@ def test_scores_and_curves_match_their_sums(n):
 
 
 def test_without_lags_they_are_the_static_components():
-    dynamic, static = DynamicFPCA(2, 0), LongRunFPCA(2, LongRunCovariance(bandwidth=0))
+    dynamic = DynamicFPCA(2, 0)
+    static = LongRunFPCA(2, LongRunCovariance(bandwidth=0))
     assert_close(rebuilt(dynamic.fit(X), X), rebuilt(static.fit(X), X))
     assert dynamic.n_lags_ == 0
     assert_close(dynamic.explained_variance_, static.explained_variance_)
@@ -76,10 +79,8 @@ def test_scores_stay_with_their_rows_and_missing_curves_are_nan():
     assert np.isnan(rebuilt(model, table)).any(axis=1).sum() == 1
     shuffled = scores.dropna().sample(frac=1, random_state=0)
     pd.testing.assert_frame_equal(model.transform(table.loc[shuffled.index]), shuffled)
-    curves, places = (
-        model.inverse_transform(shuffled),
-        table.index.get_indexer(shuffled.index),
-    )
+    curves = model.inverse_transform(shuffled)
+    places = table.index.get_indexer(shuffled.index)
     assert curves.sample_names == tuple(shuffled.index)
     assert_close(curves.data_matrix, model.inverse_transform(scores).data_matrix[places])
     with pytest.warns(UserWarning, match="inverse_transform needs"):
@@ -108,7 +109,8 @@ def test_chosen_reach_matches_rebuilding_the_rows(delay):
     X += 0.1 * rng.normal(size=X.shape)
     taps = 0.01 * rng.normal(size=(17, 3, 1))
     taps[8 - delay * np.arange(-1, 2)[::-1], np.arange(3)] += 3**-0.5
-    reaches, kept = [0, 1, 2, 3, 4, 6, 8], []
+    reaches = [0, 1, 2, 3, 4, 6, 8]
+    kept = []
     for short in (filters.shortened(taps, reach) for reach in reaches):
         left = X - filters.rebuilt(filters.scores_of(X, short), short)
         kept.append(np.sum(X**2) - np.sum(left**2))

@@ -38,7 +38,8 @@ def penalty(order=2, weight=0.01):
 # scikit-fda's FPCA fails on a grid if the penalty has no derivative.
 @pytest.mark.parametrize(("form", "order"), [*product(FORMS, [1, 2]), ("splines", 0)])
 def test_at_bandwidth_zero_matches_scikit_fda(form, order):
-    X, weights = FORMS[form], None
+    X = FORMS[form]
+    weights = None
     if isinstance(X, FDataGrid):
         weights = np.trapezoid(np.eye(len(X.grid_points[0])), X.grid_points[0])
     np.random.seed(0)  # noqa: NPY002 (scikit-fda's PCA may be a randomised one.)

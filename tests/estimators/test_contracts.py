@@ -57,7 +57,8 @@ def test_predictions_stay_with_their_rows():
 @pytest.mark.parametrize("folds", [3, 12])
 @pytest.mark.filterwarnings("ignore:The dependence outlasts")
 def test_a_left_out_fold_keeps_its_place(index, folds):
-    frame, fixed = DATED.set_axis(index), LongRunCovariance(bandwidth=3)
+    frame = DATED.set_axis(index)
+    fixed = LongRunCovariance(bandwidth=3)
     with pytest.warns(LabelWarning, match="keep their place"):
         found = cross_val_score(fixed, frame, cv=folds, error_score="raise")
     expected = [
@@ -104,7 +105,8 @@ def test_pandas_output_has_dates_and_names():
 @pytest.mark.filterwarnings("ignore:The dependence outlasts", "ignore:The curves are still")
 def test_score_differences_match_those_of_the_true_loss():
     process = FunctionalARMA([0.8], n_points=5)
-    truth, train = process.long_run_covariance(), process.sample(2000, 0)
+    truth = process.long_run_covariance()
+    train = process.sample(2000, 0)
     fits = [LongRunCovariance(bandwidth=h).fit(train) for h in (0, 30)]
     tests = np.split(process.sample(75 * 400, 1).data_matrix[..., 0], 400)
     gain = np.mean([fits[1].score(Y) - fits[0].score(Y) for Y in tests])
@@ -164,7 +166,8 @@ def test_smoothing_pipeline_scores_the_folds_of_a_table():
 def test_copies_and_slices_keep_their_readings_and_their_score():
     raw = X + np.random.default_rng(0).normal(size=X.shape)
     smoother = CurveSmoother().fit(raw)
-    smooth, later = smoother.transform(raw), smoother.transform(raw[100:])
+    smooth = smoother.transform(raw)
+    later = smoother.transform(raw[100:])
     model = LongRunCovariance().fit(smooth[:100])
     for same in (
         later.copy(),
@@ -201,7 +204,8 @@ def test_cov_fdata_keeps_the_curves_settings(order, monotone, points):
     settings = {"domain_range": (-1, 6), "extrapolation": "zeros"}
     interpolation = SplineInterpolation(order, monotone=monotone)
     curves = FDataGrid(1e-9 * X, points, interpolation=interpolation, **settings)
-    C, t = LongRunCovariance().fit(curves).covariance_, np.array([0.3, 1, 4.6])
+    C = LongRunCovariance().fit(curves).covariance_
+    t = np.array([0.3, 1, 4.6])
     surface = pickle.loads(pickle.dumps(C.cov_fdata))
     assert_close(surface([t, t[:2]], grid=True)[0, ..., 0], C(t, t[:2]))
     assert surface.domain_range == ((-1, 6), (-1, 6))
@@ -218,7 +222,8 @@ def test_cov_fdata_in_a_basis_keeps_the_extrapolation():
 
 @pytest.mark.parametrize("order", [[5, 4, 3, 2, 1, 0], [2, 0, 1, 5, 3, 4]])
 def test_unsorted_grid_works_in_a_classifier(order):
-    t, y = np.linspace(0, 1, 6), np.arange(200) % 2
+    t = np.linspace(0, 1, 6)
+    y = np.arange(200) % 2
     values = X + np.outer(y, np.sin(6 * t))
     curves = FDataGrid(values[:, order], t[order], domain_range=(0, 1))
     ours, theirs = (

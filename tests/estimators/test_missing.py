@@ -41,7 +41,8 @@ def test_bandwidth_mean_and_autocovariance_match_definition():
 
 def test_recovers_the_complete_series_where_dropping_does_not():
     X = ar1(50_000, 5)
-    gappy, whole = with_gaps(X), long_run_covariance(X).coefficients
+    gappy = with_gaps(X)
+    whole = long_run_covariance(X).coefficients
     pairwise = long_run_covariance(gappy, missing="pairwise")
     dropped = long_run_covariance(gappy[~np.isnan(gappy[:, 0])])
     assert relative_error(pairwise.coefficients, whole) < 0.05

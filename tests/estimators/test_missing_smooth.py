@@ -33,7 +33,8 @@ from skfda_lrc import (
 )
 
 SPARSE, WHOLE = far_readings(3000, (2, 5), noise=0.3)
-POINTS, DAYS = np.linspace(0, 1, 12), pd.date_range("2020", periods=200)
+POINTS = np.linspace(0, 1, 12)
+DAYS = pd.date_range("2020", periods=200)
 FULL = pd.DataFrame(ar1(200, 12), DAYS, POINTS)
 HOLED = FULL.mask(np.isnan(without_cells(FULL, 0)))
 
@@ -81,7 +82,8 @@ def test_other_estimators_match_whole_curves(estimator):
 @pytest.mark.parametrize("persistent", [False, True])
 def test_late_points_absent_at_random_or_for_years(persistent):
     whole = ar1(6000, 12, 0.7)
-    holed, first = whole.copy(), np.arange(6000) < 3600
+    holed = whole.copy()
+    first = np.arange(6000) < 3600
     holed[first if persistent else np.random.default_rng(0).permutation(first), 4:] = np.nan
     # The late points' steps are unrelated to the early ones, so nothing else restores them.
     steps = np.diff(np.eye(12)[[3, 11]], axis=0)
@@ -101,7 +103,8 @@ def test_wholly_missing_curves_keep_their_lags():
 
 @pytest.mark.parametrize("together", [True, False])
 def test_cross_covariance_matches_whole_curves(together):
-    rng, functions = np.random.default_rng(0), FAMILIES["Fourier, 5 terms"]
+    rng = np.random.default_rng(0)
+    functions = FAMILIES["Fourier, 5 terms"]
     scores = lfilter([1], [1, -0.5], rng.normal(size=(2, 3000, 5)), axis=1)
     scores[1] = 0.8 * scores[0] + 0.6 * scores[1]
     t = rng.random((3000, 4 if together else 8))
@@ -144,7 +147,8 @@ def test_fpca_scores_raw_rows_in_their_places():
     fpca = pickle.loads(pickle.dumps(LongRunFPCA(2, estimator).fit(HOLED)))
     table = HOLED.copy()
     table.iloc[3] = np.nan
-    scores, expected = fpca.transform(table[::-1])[::-1], LongRunFPCA(2).fit_transform(FULL)
+    scores = fpca.transform(table[::-1])[::-1]
+    expected = LongRunFPCA(2).fit_transform(FULL)
     assert np.flatnonzero(np.isnan(scores[:, 0])).tolist() == [3]
     assert relative_error(scores[4:, 0], expected[4:, 0]) < 0.1
 
@@ -189,7 +193,8 @@ def test_mean_test_holds_its_level_and_finds_a_shift():
 
 def test_band_counts_the_noise_of_sparse_readings():
     # With one reading of noise alone, a constant mean has the standard error 1 / sqrt(T).
-    rng, level = np.random.default_rng(0), CurveSmoother(BSplineBasis(n_basis=1, order=1))
+    rng = np.random.default_rng(0)
+    level = CurveSmoother(BSplineBasis(n_basis=1, order=1))
     raw = FDataIrregular(np.arange(4000), rng.random(4000), rng.normal(size=4000))
     band = inference.mean_confidence_band(raw, missing=level)
     half = (band.pointwise_upper - band.mean).data_matrix

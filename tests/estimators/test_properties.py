@@ -32,7 +32,8 @@ def test_the_basis_does_not_matter(X, estimator, n_splines):
     cubics = FDataBasis(MonomialBasis(domain_range=(-1, 2), n_basis=4), X)
     basis = BSplineBasis((-1, 2), n_splines)
     same = np.linalg.lstsq(basis(t)[..., 0].T, cubics(t)[..., 0].T)[0].T
-    A, B = fit(estimator, cubics), fit(estimator, FDataBasis(basis, same))
+    A = fit(estimator, cubics)
+    B = fit(estimator, FDataBasis(basis, same))
     assert (B.bandwidth or 0) == pytest.approx(A.bandwidth or 0, rel=1e-8)
     assert_close(B(t, t), A(t, t), 1e-8)
     top = np.abs(A.eigenvalues).max()
@@ -44,7 +45,9 @@ def test_the_basis_does_not_matter(X, estimator, n_splines):
 
 @given(series, estimators, st.floats(-30, 30), st.floats(-3, 6), st.floats(-100, 100))
 def test_shifts_and_units_change_only_the_scale(X, estimator, power, stretch, shift):
-    a, b, t = -(10.0**power), 10.0**stretch, np.array([0, 1, 3, 7.0])
+    a = -(10.0**power)
+    b = 10.0**stretch
+    t = np.array([0, 1, 3, 7.0])
     A = fit(estimator, FDataGrid(X, t))
     B = fit(estimator, FDataGrid(a * (X + shift * t), b * (t + shift)))
     assert (B.bandwidth or 0) == pytest.approx(A.bandwidth or 0, rel=1e-8)
@@ -54,7 +57,8 @@ def test_shifts_and_units_change_only_the_scale(X, estimator, power, stretch, sh
 
 @given(series, st.sampled_from(["bt", "pr", "th", "qs", "daniell"]))
 def test_time_reversal_changes_nothing(X, kernel):
-    A, B = long_run_covariance(X, kernel), long_run_covariance(X[::-1], kernel)
+    A = long_run_covariance(X, kernel)
+    B = long_run_covariance(X[::-1], kernel)
     assert B.bandwidth == pytest.approx(A.bandwidth, rel=1e-10)
     assert_close(B.coefficients, A.coefficients)
 

@@ -20,7 +20,8 @@ X = ar1(70, 3) + np.roll(ar1(70, 3), 1, axis=(0, 1))
 
 
 def double_loop(X, weight, h, frequency):
-    X, lags = X - X.mean(axis=0), np.subtract.outer(*[np.arange(len(X))] * 2)
+    X = X - X.mean(axis=0)
+    lags = np.subtract.outer(*[np.arange(len(X))] * 2)
     weights = np.vectorize(weight, otypes=[float])(np.abs(lags) / h)
     return X.T @ (weights * np.exp(-1j * lags * frequency)) @ X / (2 * np.pi * len(X))
 
@@ -32,7 +33,8 @@ def test_matches_double_loop_and_long_run_covariance(kernel, h, form, monkeypatc
     monkeypatch.setattr("skfda_lrc._math.sums.blocks._BLOCK_CELLS", 60)
     if form == "series":
         monkeypatch.setattr("skfda_lrc._math.spectra.density.MOST_CELLS", 0)
-    F, frequencies = spectral_density(X, kernel, h), [0, 0.7, -2, np.pi]
+    F = spectral_density(X, kernel, h)
+    frequencies = [0, 0.7, -2, np.pi]
     expected = [double_loop(X, WEIGHTS[kernel], h, w) for w in frequencies]
     assert_close(F.coefficients(frequencies), expected)
     assert_close(
@@ -46,7 +48,8 @@ def test_matches_freqdom(part):
         np.loadtxt(REFERENCE / f"elnino-freqdom-density-pi{part}-{name}.csv", delimiter=",")
         for name in ("real", "imag")
     )
-    F, months = spectral_density(load_el_nino(), bandwidth=5), range(1, 13)
+    F = spectral_density(load_el_nino(), bandwidth=5)
+    months = range(1, 13)
     assert_close(2 * np.pi * F(np.pi / part, months, months), real + 1j * imaginary)
 
 
@@ -57,7 +60,8 @@ def test_converges_to_the_spectrum_of_a_lopsided_arma():
     def ma(t, s):
         return 3 * t * t * (1 - s)
 
-    t, frequencies = np.linspace(0, 1, 5), np.array([0, 0.8, 2.5])
+    t = np.linspace(0, 1, 5)
+    frequencies = np.array([0, 0.8, 2.5])
     A, B = (f(t[:, None], t) * np.trapezoid(np.eye(5), t) for f in (ar, ma))
     z = np.exp(-1j * frequencies)[:, None, None]
     H = np.linalg.solve(np.eye(5) - A * z, np.eye(5) + B * z)
@@ -71,8 +75,10 @@ def test_converges_to_the_spectrum_of_a_lopsided_arma():
 
 
 def test_grid_and_basis_agree():
-    curves, t = FDataBasis(FourierBasis(n_basis=3), X), np.linspace(0, 1, 9)
-    first, second = spectral_density(curves), spectral_density(curves.to_grid(t))
+    curves = FDataBasis(FourierBasis(n_basis=3), X)
+    t = np.linspace(0, 1, 9)
+    first = spectral_density(curves)
+    second = spectral_density(curves.to_grid(t))
     assert first.bandwidth == pytest.approx(second.bandwidth)
     assert_close(first(1, t, t[:4]), second(1, t, t[:4]))
     assert_close(first.eigenvalues([0.5, 2]), second.eigenvalues([0.5, 2])[:, :3])
@@ -112,8 +118,10 @@ def test_dask_matches_memory(h):
 
 
 def test_plug_in_matches_the_optimum_for_an_ar1():
-    phi, lags = 0.5, np.arange(1, 99)
-    bias, spread = 2 * np.sum((lags * phi**lags) ** 2), (1 + phi**2) / (1 - phi**2)
+    phi = 0.5
+    lags = np.arange(1, 99)
+    bias = 2 * np.sum((lags * phi**lags) ** 2)
+    spread = (1 + phi**2) / (1 - phi**2)
     found = spectral_density(ar1(50_000, 1, phi)).bandwidth
     assert found == pytest.approx((3 * bias / spread * 50_000) ** (1 / 3), rel=0.05)
     assert spectral_density(np.ones((30, 3))).bandwidth == 0

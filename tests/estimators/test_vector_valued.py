@@ -26,7 +26,8 @@ CASES = [
 
 @pytest.mark.parametrize(("X", "grams"), CASES)
 def test_joint_estimate_matches_double_loop(X, grams):
-    C, G = long_run_covariance(X), block_diag(*grams)
+    C = long_run_covariance(X)
+    G = block_diag(*grams)
     assert C.bandwidth == pytest.approx(plug_in(Z, G), rel=1e-10)
     M = double_loop(Z, WEIGHTS["bartlett"], C.bandwidth)
     assert_close(C.coefficients, M)
@@ -38,7 +39,9 @@ def test_joint_estimate_matches_double_loop(X, grams):
 
 @pytest.mark.parametrize("X", [case[0] for case in CASES])
 def test_cross_block_matches_double_loop_on_values(X):
-    C, s, t = long_run_covariance(X, bandwidth=3), [0.1, 0.5, 0.9], [0.3, 1]
+    C = long_run_covariance(X, bandwidth=3)
+    s = [0.1, 0.5, 0.9]
+    t = [0.3, 1]
     values = np.hstack([X(s)[..., 0], X(t)[..., 1]])
     cross = double_loop(values, WEIGHTS["bartlett"], 3)[:3, 3:]
     assert_close(C(s, t)[..., 0, 1], cross)

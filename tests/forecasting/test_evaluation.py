@@ -19,7 +19,8 @@ def test_matches_a_loop():
     found = evaluate_forecasts(table, CurveForecaster([3]), steps=2, level=0.6)
     rows = []
     for origin in range(40, 49):
-        result, truth = CurveForecaster([3]).fit(Y[:origin]).forecast(2, 0.6), Y[origin + 1]
+        result = CurveForecaster([3]).fit(Y[:origin]).forecast(2, 0.6)
+        truth = Y[origin + 1]
         mean, lower, upper = (
             f.data_matrix[1, :, 0] for f in (result.mean, result.lower, result.upper)
         )

@@ -103,7 +103,8 @@ def test_paths_of_an_ar1_score_match_its_recursion():
 @pytest.mark.filterwarnings("ignore:The test statistic is outside")
 def test_differencing_follows_the_definition_of_kpss():
     pytest.importorskip("statsmodels")
-    n, lags = 1600, 8  # Schwert's rule: 4 (1600 / 100)^(1/4).
+    n = 1600
+    lags = 8  # Schwert's rule: 4 (1600 / 100)^(1/4).
     samples = [ar1(n, 1, 0.8, seed) for seed in range(20)]
     expected = [
         np.sum(np.cumsum(x - x.mean()) ** 2) / n**2

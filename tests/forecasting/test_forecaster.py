@@ -24,7 +24,8 @@ def predicted(X, steps=3, *periods, **options):
     ("phi", "slope", "cycles"), [(0, 0, 0), (0.7, 0, 0), (1, 0, 0), (1, 1, 0), (0.5, 1, 1)]
 )
 def test_close_to_the_conditional_expectation(phi, slope, cycles, share_missing):
-    t, losses = np.arange(503), []
+    t = np.arange(503)
+    losses = []
     mean = slope * t[:, None] + cycles * (
         WEEK[t % 7] + 3 * np.sin(2 * np.pi * t / 91.3)[:, None]
     )
@@ -102,7 +103,8 @@ def test_units_and_origin_do_not_matter(scale):
 
 
 def test_each_coordinate_may_have_its_own_units():
-    both, units = np.dstack([X, ar1(120, 5, 1, 3)]), np.array([1e6, 1e-3])
+    both = np.dstack([X, ar1(120, 5, 1, 3)])
+    units = np.array([1e6, 1e-3])
     plain, scaled = (
         CurveForecaster().fit(FDataGrid(Y, range(5))).forecast(2)
         for Y in (both, both * units)
@@ -225,10 +227,8 @@ def test_plot_shows_the_recent_curves_and_the_forecast():
     assert len(CurveForecaster().fit(X[:, :1]).forecast().plot().axes[0].collections) == 1
 
 
-GAP, CELL = (
-    np.where(np.arange(120)[:, None] == 9, np.nan, X),
-    np.where(X[9, 0] == X, np.nan, X),
-)
+GAP = np.where(np.arange(120)[:, None] == 9, np.nan, X)
+CELL = np.where(X[9, 0] == X, np.nan, X)
 
 
 @pytest.mark.parametrize(

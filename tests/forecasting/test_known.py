@@ -34,7 +34,8 @@ def test_a_holiday_moves_its_own_forecast_by_its_effect(phi, kind):
 
 
 def test_a_dated_calendar_serves_the_past_and_the_future():
-    X, calendar = with_holidays()[:297], HOLIDAY[::-1]
+    X = with_holidays()[:297]
+    calendar = HOLIDAY[::-1]
     dated = CurveForecaster().fit(X, covariates=calendar).predict(3, covariates=calendar)
     flags = HOLIDAY.to_numpy(float)
     plain = CurveForecaster().fit(X.to_numpy(), covariates=flags[:297])
@@ -42,7 +43,8 @@ def test_a_dated_calendar_serves_the_past_and_the_future():
 
 
 def test_useful_covariates_help_and_useless_ones_cost_little():
-    X, noise = with_holidays(), np.random.default_rng(0).normal(size=(300, 1))
+    X = with_holidays()
+    noise = np.random.default_rng(0).normal(size=(300, 1))
     plain, told, useless = (
         evaluate_forecasts(X, covariates=z, test_size=25).loc[1, "forecaster"]
         for z in (None, HOLIDAY, noise)
@@ -52,7 +54,8 @@ def test_useful_covariates_help_and_useless_ones_cost_little():
 
 
 def test_missing_covariates_are_named():
-    X, flags = with_holidays(), HOLIDAY.astype(float)
+    X = with_holidays()
+    flags = HOLIDAY.astype(float)
     model = CurveForecaster().fit(X, covariates=flags)
     with pytest.raises(ValueError, match=r"'holiday'.*future values"):
         model.predict()

@@ -15,7 +15,9 @@ def as_array(paths):
 
 @pytest.mark.parametrize("components", [None, LongRunFPCA(1)])
 def test_a_total_has_the_variance_of_an_ar1_closed_form(components):
-    phi, steps, ratios = 0.7, 5, []
+    phi = 0.7
+    steps = 5
+    ratios = []
     responses = (1 - phi ** np.arange(1, steps + 1)) / (1 - phi)
     for seed in range(3 if components else 10):
         X = ar1(400, 1, phi, seed) * np.ones(3)
@@ -28,7 +30,8 @@ def test_a_total_has_the_variance_of_an_ar1_closed_form(components):
 def test_paths_agree_with_the_forecast_and_keep_to_their_seed():
     X = pd.DataFrame(ar1(150, 5, 0.9), pd.date_range("2020", periods=150))
     model = CurveForecaster([7]).fit(X)
-    drawn, result = model.simulate(4), model.forecast(4)
+    drawn = model.simulate(4)
+    result = model.forecast(4)
     paths = as_array(drawn)
     mean, lower, upper = as_array([result.mean, result.lower, result.upper])
     assert drawn[0].sample_names == result.mean.sample_names

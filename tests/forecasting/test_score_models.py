@@ -14,7 +14,8 @@ SHAPE = np.array([1, 2, 0.5, -1])
 
 
 def test_matches_the_recipe_done_with_statsmodels():
-    X, given = datasets.load_el_nino(), LongRunFPCA(1, LongRunCovariance("parzen", 4))
+    X = datasets.load_el_nino()
+    given = LongRunFPCA(1, LongRunCovariance("parzen", 4))
     model = CurveForecaster(components=given).fit(X)
     assert not hasattr(given, "components_")
     scores = given.fit_transform(X)[:, 0]
@@ -28,7 +29,8 @@ def test_matches_the_recipe_done_with_statsmodels():
 @pytest.mark.parametrize("score_model", ["arima", "ets"])
 def test_a_drifting_walk_with_gaps_and_a_cycle_matches_its_closed_form(score_model):
     t = np.arange(123)
-    walk, mean = ar1(120, 1, 1)[:, 0], 2 * t + 9 * (t % 3 == 0)
+    walk = ar1(120, 1, 1)[:, 0]
+    mean = 2 * t + 9 * (t % 3 == 0)
     X = np.outer(walk + mean[:120], SHAPE)
     X[[1, 50, 51, 119]] = np.nan
     model = CurveForecaster(

@@ -9,7 +9,8 @@ from skfda.representation import FDataGrid
 from skfda_lrc import CurveForecaster, CurveSmoother, curves_from_series
 from skfda_lrc.exceptions import OutlierWarning
 
-PHI, HOURS = 0.9, 12
+PHI = 0.9
+HOURS = 12
 
 
 def days(n, seed=0):
@@ -28,7 +29,9 @@ def values(curves):
 
 @pytest.mark.parametrize("read", [1, 6, 11])
 def test_matches_the_conditional_mean_and_spread(read):
-    ahead, errors, widths = np.arange(1, 2 * HOURS - read + 1), [], []
+    ahead = np.arange(1, 2 * HOURS - read + 1)
+    errors = []
+    widths = []
     spread = np.sqrt((1 - PHI ** (2 * ahead)) / (1 - PHI**2))
     for seed in range(6):  # One width follows the recent steps, and varies by an eighth.
         Y = days(600, seed)
@@ -70,7 +73,8 @@ def test_given_readings_are_an_unfinished_curve_without_a_new_fit():
 def test_every_form_of_given_says_the_same():
     table = pd.DataFrame(days(100), pd.date_range("2020", periods=100))
     table.columns = np.arange(HOURS) * 2.0
-    model, today = CurveForecaster().fit(table[:-1]), table.iloc[-1]
+    model = CurveForecaster().fit(table[:-1])
+    today = table.iloc[-1]
     expected = values(model.predict(2, given=stopped(today, 4)))
     assert not np.allclose(expected, values(model.predict(2)))
     for given in (
@@ -99,7 +103,8 @@ def test_a_raw_record_that_ends_at_noon_draws_only_its_readings():
     result = model.forecast()
     assert result.unfinished.mean.sample_names == ("2020-03-20",)
     assert result.mean.sample_names == ("2020-03-21",)
-    grid, last = result.recent.grid_points[0], values(result.recent)[-1]
+    grid = result.recent.grid_points[0]
+    last = values(result.recent)[-1]
     assert np.isnan(last[grid > 11.6]).all()
     assert np.isfinite(last[grid < 11]).all()
     widths = values(result.unfinished.upper - result.unfinished.lower)[0]

@@ -63,7 +63,8 @@ BASES = {
 
 
 def check_geometry(C, G, vectors):
-    MG, k = C.coefficients @ G, min(3, len(G))
+    MG = C.coefficients @ G
+    k = min(3, len(G))
     assert C.trace() == pytest.approx(np.trace(MG), rel=1e-10)
     assert C.norm() == pytest.approx(np.sqrt(np.trace(MG @ MG)), rel=1e-10)
     assert_close(C.eigenvalues[:k], np.sort(np.linalg.eigvals(MG).real)[::-1][:k])
@@ -110,7 +111,8 @@ def test_cancelling_coefficients_match_legendre_closed_form():
     for k in range(12):
         legendre = np.polynomial.Legendre.basis(k, domain=[0, 1]) * np.sqrt(2 * k + 1)
         to_monomials[k, : k + 1] = legendre.convert(kind=np.polynomial.Polynomial).coef
-    Z, t = ar1(80, 12), np.linspace(0, 1, 5)
+    Z = ar1(80, 12)
+    t = np.linspace(0, 1, 5)
     C = long_run_covariance(
         FDataBasis(MonomialBasis(n_basis=12), Z @ to_monomials), "bt", 3
     )
@@ -121,7 +123,8 @@ def test_cancelling_coefficients_match_legendre_closed_form():
 
 
 def test_el_nino_matches_definition():
-    C, X = long_run_covariance(load_el_nino()), load_el_nino().data_matrix[..., 0]
+    C = long_run_covariance(load_el_nino())
+    X = load_el_nino().data_matrix[..., 0]
     G = trapezoid_gram(np.arange(12))
     assert_close(C.coefficients, lag_loop(X, WEIGHTS["bartlett"], plug_in(X, G)))
     check_geometry(C, G, C.eigenfunctions.data_matrix[..., 0])
@@ -141,7 +144,9 @@ def test_el_nino_matches_definition():
     ],
 )
 def test_evaluation_matches_scikit_fda(X):
-    C, s, t = autocovariance(X, 1), [0.05, 0.5, 0.93], [0.2, 1]
+    C = autocovariance(X, 1)
+    s = [0.05, 0.5, 0.93]
+    t = [0.2, 1]
     assert type(C.cov_fdata) is type(X)
     assert_close(C(s, t), C.cov_fdata([s, t], grid=True)[0, ..., 0])
     assert_close(autocovariance(X, 0)(s, t), X.cov(np.array(s), np.array(t), correction=0))
@@ -155,7 +160,8 @@ def test_basis_result_is_a_tensor_product():
 
 def test_apply_matches_integral_for_any_kind_of_function():
     C = autocovariance(FDataBasis(BSplineBasis(n_basis=6), ar1(40, 6)), 1)
-    s, t = [0.1, 0.7], np.linspace(0, 1, 20_001)
+    s = [0.1, 0.7]
+    t = np.linspace(0, 1, 20_001)
     other = FDataBasis(FourierBasis(), [1, 2, 3])
     kinked = FDataGrid([[1, -2, 3]], [0, 0.37, 1])
     for f, values in [
@@ -169,13 +175,13 @@ def test_apply_matches_integral_for_any_kind_of_function():
 
 @pytest.mark.parametrize("n_points", [6, 300])
 def test_algebra_matches_matrices(n_points):
-    X, Y = ar1(20, n_points), ar1(25, n_points, seed=1)
-    A, B = long_run_covariance(X), autocovariance(Y, 1)
-    a, b, G = (
-        A.coefficients,
-        B.coefficients,
-        trapezoid_gram(np.linspace(0, 1, n_points)),
-    )
+    X = ar1(20, n_points)
+    Y = ar1(25, n_points, seed=1)
+    A = long_run_covariance(X)
+    B = autocovariance(Y, 1)
+    a = A.coefficients
+    b = B.coefficients
+    G = trapezoid_gram(np.linspace(0, 1, n_points))
     assert_close((np.float64(2) * A - B / 4).coefficients, 2 * a - b / 4)
     assert (A + B).norm() == pytest.approx(np.sqrt(np.trace((a + b) @ G @ (a + b).T @ G)))
     assert_close(B.apply(FDataGrid(X[:2])).data_matrix[..., 0], X[:2] @ G @ b.T)

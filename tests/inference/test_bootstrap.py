@@ -33,7 +33,8 @@ def test_independent_numbers_give_students_t():
 
 @pytest.mark.parametrize("procedure", PROCEDURES.values(), ids=PROCEDURES)
 def test_results_say_how_they_were_calibrated(procedure):
-    fixed, few = LongRunCovariance(bandwidth=4), {"n_simulations": 19}
+    fixed = LongRunCovariance(bandwidth=4)
+    few = {"n_simulations": 19}
     results = [
         procedure(X, **few),
         procedure(X, estimator=fixed, method="bootstrap", **few),
@@ -93,7 +94,8 @@ def test_level_holds_for_series_that_are_almost_predictable(name, n, smooth):
 
 @pytest.mark.parametrize("name", ["mean", "two samples", "stationarity", "change"])
 def test_methods_agree_on_a_long_series(name):
-    Y, own = ar1(2500, 3), {"n_simulations": 499}
+    Y = ar1(2500, 3)
+    own = {"n_simulations": 499}
     Y[:1200] += 0.1
     found = [
         PROCEDURES[name](Y, method=m, **own).pvalue for m in ("bootstrap", "asymptotic")
@@ -116,7 +118,8 @@ def test_evident_changes_are_not_taken_for_dependence(name, n, shape, size):
 
 @pytest.mark.parametrize("direction", ["all", "one"])
 def test_white_noise_holds_through_a_volatile_stretch(direction):
-    rng, scale = np.random.default_rng(0), np.where(np.arange(300) < 20, 5, 1)[:, None]
+    rng = np.random.default_rng(0)
+    scale = np.where(np.arange(300) < 20, 5, 1)[:, None]
     scale = scale if direction == "all" else scale ** np.eye(6)[0]
     samples = scale * rng.normal(size=(150, 300, 6))
     assert np.mean([inference.white_noise_test(Y).pvalue < 0.05 for Y in samples]) < 0.1

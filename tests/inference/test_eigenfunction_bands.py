@@ -13,7 +13,8 @@ FEW = {"n_simulations": 99}
 
 
 def holds(bands, function, value):
-    lower, upper = bands.lower.data_matrix[0], bands.upper.data_matrix[0]
+    lower = bands.lower.data_matrix[0]
+    upper = bands.upper.data_matrix[0]
     low, high = bands.eigenvalue_intervals[0]
     inside = any(((lower <= s * function) & (s * function <= upper)).all() for s in (1, -1))
     return inside, low <= value <= high
@@ -26,7 +27,8 @@ def holds(bands, function, value):
     ids=["dependent", "volatile", "gaps"],
 )
 def test_bands_and_intervals_hold_the_truth(process, share_missing):
-    C, found = process.long_run_covariance(), []
+    C = process.long_run_covariance()
+    found = []
     for seed in range(50):
         X = process.sample(500, seed).data_matrix[..., 0]
         X[np.random.default_rng([seed, 1]).random(500) < share_missing] = np.nan

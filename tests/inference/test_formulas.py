@@ -87,7 +87,8 @@ def test_an_early_break_date_tends_to_the_argmax_of_one_drifting_brownian_motion
 
 
 def test_the_correlation_between_lags_has_its_closed_form_for_constant_volatility():
-    n, lags = 1000, np.arange(1, 6)
+    n = 1000
+    lags = np.arange(1, 6)
     rows = np.sign(normal(n, 3)) * [2, 1, 1]
     ordinary = np.diag([4.0, 1, 1])
     shares = np.array([4, 1, 1]) / 6

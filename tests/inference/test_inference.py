@@ -56,7 +56,8 @@ def test_scalar_mean_test_and_band_match_the_z_test():
 
 
 def test_scalar_two_sample_test_matches_welch():
-    a, b = SCALAR[:35], 3 * SCALAR[35:]
+    a = SCALAR[:35]
+    b = 3 * SCALAR[35:]
     z = (a.mean() - b.mean()) / np.sqrt(variance(a) / 35 + variance(b) / 85)
     result = inference.two_sample_mean_test(a, b, estimator=FIXED)
     assert result.pvalue == pytest.approx(2 * stats.norm.sf(abs(z)))
@@ -144,7 +145,8 @@ def test_breaks_of_any_size_are_found(index):
 
 @pytest.mark.parametrize("size", [2, 10, 1e4])
 def test_stationarity_test_finds_breaks_and_trends_of_any_size(size):
-    Y, time = ar1(200, 9), np.linspace(0, 1, 200)[:, None]
+    Y = ar1(200, 9)
+    time = np.linspace(0, 1, 200)[:, None]
     assert inference.stationarity_test(stepped(Y, size, 100)).pvalue < 0.01
     assert inference.stationarity_test(Y + 2 * size * time).pvalue < 0.01
     detrended = inference.stationarity_test(Y + size * time, trend=True)
@@ -156,7 +158,8 @@ def test_stationarity_test_finds_breaks_and_trends_of_any_size(size):
 @pytest.mark.parametrize("name", ["stationarity", "kpss", "change"])
 def test_a_break_where_the_noise_is_small_is_not_taken_for_dependence(name):
     # Brownian curves hardly vary near 0, where a constant shift looks like a unit root.
-    process, rng = paper_processes(21)["FAR_psi2(1)"], np.random.default_rng(0)
+    process = paper_processes(21)["FAR_psi2(1)"]
+    rng = np.random.default_rng(0)
     size = 2.5 if name == "kpss" else 1.2
     samples = (process.sample(200, rng).data_matrix[..., 0] for _ in range(20))
     assert (
@@ -201,7 +204,8 @@ def test_white_noise_p_values_are_uniform_for_rough_curves():
 
 
 def test_band_does_not_depend_on_the_units_of_a_point():
-    Y, units = np.hstack([ar1(200, 4, 0), ar1(200, 4, 0.8, 1)]), np.logspace(0, -9, 8)
+    Y = np.hstack([ar1(200, 4, 0), ar1(200, 4, 0.8, 1)])
+    units = np.logspace(0, -9, 8)
     plain, scaled = (inference.mean_confidence_band(Z) for Z in (Y, Y * units))
     widths = [(b.pointwise_upper - b.mean).data_matrix.ravel() for b in (plain, scaled)]
     assert_close(widths[1] / units, widths[0], 1e-8)
@@ -264,7 +268,9 @@ def test_interval_covers_an_early_break():
 
 @pytest.mark.parametrize("name", TESTS)
 def test_basis_and_units_do_not_matter(name):
-    Y, t, splines = ar1(120, 4, phi=0.1), np.linspace(0, 1, 30), BSplineBasis(n_basis=7)
+    Y = ar1(120, 4, phi=0.1)
+    t = np.linspace(0, 1, 30)
+    splines = BSplineBasis(n_basis=7)
     cubics = FDataBasis(MonomialBasis(n_basis=4), Y)
     same = np.linalg.lstsq(splines(t)[..., 0].T, cubics(t)[..., 0].T)[0].T
     other = FDataBasis(splines.rescale((0, 1440)), 1e-30 * same)
@@ -346,7 +352,8 @@ def test_random_state_fixes_the_simulation():
 
 
 def test_plots_draw_the_results():
-    change, correlation = inference.change_point_test(X), inference.autocorrelation(X)
+    change = inference.change_point_test(X)
+    correlation = inference.autocorrelation(X)
     assert change.plot().axes[0].lines[-1].get_ydata().max() == change.statistic
     assert_close(correlation.plot().axes[0].lines[0].get_ydata(), correlation.bounds)
     band = inference.mean_confidence_band(X)
@@ -364,7 +371,8 @@ def test_random_walks_are_rejected(trend, least):
 
 
 def test_the_level_holds_when_one_score_follows_another():
-    rng, rejected = np.random.default_rng(0), 0
+    rng = np.random.default_rng(0)
+    rejected = 0
     for shocks in rng.normal(size=(50, 206)):
         Y = np.column_stack([shocks[lag : 200 + lag] for lag in (6, 4, 2, 0)])
         Y = (Y + 0.1 * rng.normal(size=Y.shape)) * [1, 1.2, 1, 0.8]

@@ -49,7 +49,8 @@ def test_misuse_is_refused(X, period, message):
 
 @pytest.mark.parametrize(("n", "period"), [(730, 365.25), (104, 52.18)])
 def test_exactly_two_years_are_enough(n, period):
-    X, wave = ar1(n, 3), 3 * np.sin(2 * np.pi * np.arange(n) / period)[:, None]
+    X = ar1(n, 3)
+    wave = 3 * np.sin(2 * np.pi * np.arange(n) / period)[:, None]
     assert inference.periodicity_test(X, period, n_simulations=99).pvalue > 0.05
     assert inference.periodicity_test(X + wave, period, n_simulations=99).pvalue <= 0.05
 

@@ -18,7 +18,8 @@ from skfda_lrc.inference import LongRunRegression
 from skfda_lrc.inference._distributions import tube
 from skfda_lrc.inference._statistics.coefficient_errors import cosine_errors
 
-N, POINTS = 120, np.linspace(0, 1, 5)
+N = 120
+POINTS = np.linspace(0, 1, 5)
 DAYS = pd.date_range("2021-01-04", periods=N)
 X = pd.DataFrame(
     {"heat": 20 + ar1(N, 1, 0.7, 5)[:, 0], "weekend": DAYS.day_of_week > 4}, DAYS
@@ -35,7 +36,8 @@ def values(curves):
 
 def test_coefficients_match_scikit_fda():
     basis = BSplineBasis(n_basis=5)
-    curves, table = FDataBasis(basis, Y), X.astype(float).reset_index(drop=True)
+    curves = FDataBasis(basis, Y)
+    table = X.astype(float).reset_index(drop=True)
     theirs = LinearRegression(coef_basis=[basis, basis]).fit(table, curves)
     ours = LongRunRegression().fit(table, curves)
     assert_close(values(ours.coef_), np.vstack([values(f) for f in theirs.coef_]), 1e-7)
@@ -68,7 +70,8 @@ def test_predictions_and_residuals_add_up_to_the_curves():
 def test_cosine_errors_match_the_dense_formulas(columns):
     basis = np.linalg.qr(DESIGN)[0]
     weights = np.linalg.qr(np.linalg.pinv(DESIGN)[columns].T)[0].T
-    M, q = np.eye(N) - basis @ basis.T, len(columns)
+    M = np.eye(N) - basis @ basis.T
+    q = len(columns)
     factor, freedom = cosine_errors(weights, basis, (M @ Y).T, 8)
     angles = np.pi * np.outer(np.arange(1, len(factor) + 1), np.arange(N) + 0.5) / N
     A = np.vstack([np.sqrt(2 / N) * np.cos(angles) * w @ M for w in weights])
@@ -88,7 +91,8 @@ def test_a_scalar_series_gets_a_t_test_that_agrees_with_its_band():
 
 @pytest.mark.parametrize("freedom", [8, np.inf])
 def test_the_band_matches_simulated_maxima_of_a_smooth_t_process(freedom):
-    angles, rng = np.linspace(0, 2, 60), np.random.default_rng(0)
+    angles = np.linspace(0, 2, 60)
+    rng = np.random.default_rng(0)
     factor = np.array([np.cos(angles), np.sin(angles)])
     draws = rng.normal(size=(20_000, 9, 2)) @ factor
     errors = np.sqrt(np.mean(draws[:, 1:] ** 2, axis=1)) if freedom == 8 else 1
@@ -183,7 +187,8 @@ def test_faulty_covariates_are_named(covariates, message):
 
 
 def test_missing_curves_and_covariates_are_left_out():
-    table, covariates = TABLE.drop(DAYS[30:40]), X.assign(heat=X["heat"].shift())
+    table = TABLE.drop(DAYS[30:40])
+    covariates = X.assign(heat=X["heat"].shift())
     model = LongRunRegression(missing="pairwise").fit(covariates.drop(DAYS[33]), table)
     kept = table.index[1:]
     design = sm.add_constant(covariates.loc[kept].to_numpy(float))
@@ -194,7 +199,8 @@ def test_missing_curves_and_covariates_are_left_out():
 
 
 def test_raw_readings_give_the_effect():
-    rng, hours = np.random.default_rng(0), pd.date_range(DAYS[0], periods=24 * N, freq="h")
+    rng = np.random.default_rng(0)
+    hours = pd.date_range(DAYS[0], periods=24 * N, freq="h")
     effect = np.sin(np.pi * np.arange(24) / 24)
     raw = np.outer(X["weekend"], effect) + 0.1 * ar1(N, 24)
     series = pd.Series(raw.ravel(), hours)[rng.random(24 * N) > 0.3]

@@ -25,7 +25,8 @@ def test_cosine_estimate_matches_definition(n):
 
 def test_dependence_allows_fewer_cosines():
     # An AR(1) spectrum falls by about phi w^2 / (1 - phi)^2. The bias is a third of that.
-    n, phi = 20_000, 0.8
+    n = 20_000
+    phi = 0.8
     expected = (np.sqrt(2) * (1 - phi) ** 2 / phi * (n / np.pi) ** 2) ** 0.4
     assert most_cosines(ar1(n, 1, phi).T) == pytest.approx(expected, rel=0.1)
 

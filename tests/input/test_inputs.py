@@ -64,7 +64,8 @@ def test_extreme_units(scale):
     ],
 )
 def test_domain_only_scales_the_eigenvalues(make, domain):
-    unit, other = long_run_covariance(make((0, 1))), long_run_covariance(make(domain))
+    unit = long_run_covariance(make((0, 1)))
+    other = long_run_covariance(make(domain))
     assert other.bandwidth == pytest.approx(unit.bandwidth, rel=1e-9)
     assert_close(other.eigenvalues, np.ptp(domain) * unit.eigenvalues, 1e-9)
 

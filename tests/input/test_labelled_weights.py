@@ -16,7 +16,8 @@ from skfda_lrc import (
 from skfda_lrc.exceptions import AccuracyWarning
 
 A = np.random.default_rng(0).normal(size=(80, 5, 5))
-LAT, LON = np.array([80, 60, 40, 20, 0.0]), 10.0 * np.arange(5)
+LAT = np.array([80, 60, 40, 20, 0.0])
+LON = 10.0 * np.arange(5)
 TIME = pd.date_range("2000", periods=80, freq="MS")
 FIELD = xr.DataArray(A, {"time": TIME, "lat": LAT, "lon": LON}, ("time", "lat", "lon"))
 COSINES = np.cos(np.deg2rad(FIELD.lat))

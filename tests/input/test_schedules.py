@@ -100,7 +100,8 @@ def test_a_regular_gap_that_hides_all_dependence_draws_a_warning():
 
 
 def test_gaps_that_favour_the_second_lag_give_no_low_frequency_ratio():
-    X, t = np.random.default_rng(0).normal(size=(400, 3)), np.arange(400)
+    X = np.random.default_rng(0).normal(size=(400, 3))
+    t = np.arange(400)
     X[(t % 2 == 1) & (t % 8 != 1)] = np.nan
     assert long_run_covariance(X, missing="pairwise").low_frequency_ratio is None
 

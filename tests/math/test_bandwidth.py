@@ -31,7 +31,8 @@ def test_formulas_with_uniform_weights_match_definition(kernel, formula):
 
 @pytest.mark.parametrize("pilot", [2 * np.log(80), lambda n: 2 * np.log(n)])
 def test_plug_in_on_a_basis_matches_definition(pilot):
-    X, basis = ar1(80, 6), BSplineBasis(n_basis=6)
+    X = ar1(80, 6)
+    basis = BSplineBasis(n_basis=6)
     C = long_run_covariance(FDataBasis(basis, X), bandwidth=PlugIn(pilot_bandwidth=pilot))
     expected = plug_in(X, adaptive_gram(basis), pilot_bandwidth=2 * np.log(80))
     assert C.bandwidth == pytest.approx(expected, rel=1e-10)

@@ -37,7 +37,9 @@ def test_a_common_code_is_found_just_outside_the_range(share, side):
 
 def test_several_codes_and_a_spike_are_told_apart():
     X = 10 + smooth(np.random.default_rng(2), 200)
-    X[5, :6], X[50:53], X[120, 3] = -999, 9999, 73.2
+    X[5, :6] = -999
+    X[50:53] = 9999
+    X[120, 3] = 73.2
     reasons = find_outliers(X).table.groupby(["value", "why"]).size().to_dict()
     assert reasons == {(-999, "code"): 6, (73.2, "isolated"): 1, (9999, "code"): 72}
 

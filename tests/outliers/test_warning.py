@@ -30,7 +30,8 @@ DAYS = pd.date_range("2021-03-01", periods=120)
 TRUE = pd.DataFrame(20 + smooth(np.random.default_rng(0), 120), DAYS)
 MARKS = np.zeros(TRUE.shape, dtype=bool)
 MARKS[[10, 10, 70], [3, 4, 20]] = True
-CODED, BY_HAND = TRUE.mask(MARKS, -999), TRUE.mask(MARKS)
+CODED = TRUE.mask(MARKS, -999)
+BY_HAND = TRUE.mask(MARKS)
 
 CALLS = {
     "estimate": estimate,

@@ -78,7 +78,8 @@ def test_bandwidth_diagnostic_marks_the_minimum():
 
 @pytest.mark.parametrize("ma", [0, 0.9])
 def test_noise_beyond_the_dependence_passes_its_bound_at_the_stated_rate(ma):
-    above, figure = [], plt.figure()
+    above = []
+    figure = plt.figure()
     for seed in range(15):
         shocks = ar1(301, 4, 0, seed).cumsum(axis=1)
         figure.clear()

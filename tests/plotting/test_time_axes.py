@@ -57,7 +57,8 @@ def test_years_get_round_ticks_and_other_labels_their_text():
 
 
 def test_trend_and_cycles_are_drawn_as_curves():
-    days, week = np.arange(420), np.random.default_rng(0).normal(size=(7, 4))
+    days = np.arange(420)
+    week = np.random.default_rng(0).normal(size=(7, 4))
     week -= week.mean(axis=0)
     trend = np.outer(days / 100, [1, 2, 0, 1])
     slow = np.outer(np.sin(2 * np.pi * days / 28), [0, 1, 2, 3])

@@ -17,7 +17,8 @@ from skfda_lrc import (
     seasonal_decompose,
 )
 
-X, TIME = ar1(800, 4), np.arange(800)
+X = ar1(800, 4)
+TIME = np.arange(800)
 DAYS = pd.date_range("2020", periods=800)
 YEAR = [f(2 * np.pi * k * TIME / 365.25) for k in range(1, 5) for f in (np.cos, np.sin)]
 DESIGN = np.column_stack([TIME / 800, *(k == TIME % 7 for k in range(7)), *YEAR])
@@ -85,7 +86,8 @@ def test_raw_readings_lose_their_cycle_and_keep_their_points():
         frac=0.6, random_state=0
     )
     weekend = 20 * (noise.index.day_of_week >= 5) * np.sin(noise.index.hour / 8)
-    raw, clean = curves_from_series(noise + weekend), curves_from_series(noise)
+    raw = curves_from_series(noise + weekend)
+    clean = curves_from_series(noise)
     parts = seasonal_decompose(raw, 7, 0)
     np.testing.assert_array_equal(parts.resid.points, raw.points)
     assert np.std(parts.resid.values - clean.values) < 0.35 * noise.std()

@@ -34,7 +34,8 @@ def test_scalar_processes_match_closed_form(name, gain):
 def test_far_psi2_matches_closed_form():
     # min(t, s) has these eigenpairs, and psi_2 is 1.5 times it.
     omega = (np.arange(4000) + 0.5) * np.pi
-    values, functions = omega**-2, np.sqrt(2) * np.sin(np.outer(T, omega))
+    values = omega**-2
+    functions = np.sqrt(2) * np.sin(np.outer(T, omega))
     excess = values / (1 - 1.5 * values) ** 2 - values
     expected = BROWNIAN + (functions * excess) @ functions.T
     assert_close(PAPER["FAR_psi2(1)"].long_run_covariance().coefficients, expected, 2e-4)
@@ -45,7 +46,9 @@ def test_ma_psi1_matches_closed_form():
     fine = np.linspace(0, 1, 1001)
     g = np.sqrt(4 * 0.34) * np.exp(fine**2 / 2)
     link = np.trapezoid(np.minimum.outer(fine, fine) * g, fine)
-    size, g, link = np.trapezoid(link * g, fine), g[::10], link[::10]
+    size = np.trapezoid(link * g, fine)
+    g = g[::10]
+    link = link[::10]
     expected = BROWNIAN + np.outer(g, link) + np.outer(link, g) + size * np.outer(g, g)
     assert_close(PAPER["MA_psi1(4)"].long_run_covariance().coefficients, expected, 2e-4)
 
@@ -83,7 +86,8 @@ def test_samples_match_the_exact_covariance(process):
 
 
 def test_first_curve_has_the_stationary_variance():
-    process, rng = FunctionalARMA([0.9], n_points=2), np.random.default_rng(0)
+    process = FunctionalARMA([0.9], n_points=2)
+    rng = np.random.default_rng(0)
     ends = [process.sample(1, rng).data_matrix[0, 1, 0] for _ in range(1500)]
     assert relative_error(np.var(ends), 1 / (1 - 0.81)) < 0.12
 

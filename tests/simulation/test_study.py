@@ -20,7 +20,8 @@ def test_loss_matches_wishart_closed_form():
 
 
 def test_numbers_do_not_depend_on_workers_or_on_the_other_cells():
-    processes, estimators = paper_processes(), {"default": LongRunCovariance()}
+    processes = paper_processes()
+    estimators = {"default": LongRunCovariance()}
     alone = run_study(processes, estimators, [40, 300], 27, **QUIET)
     shared = run_study(processes, estimators, [40, 300], 27, n_jobs=2, **QUIET)
     pd.testing.assert_frame_equal(shared, alone, check_exact=True)

@@ -14,12 +14,15 @@ RAW, _ = far_readings(25, (4, 30))
 
 def normal_equations(smoother, parameter):
     """Return each curve's coefficients, the residual squares and their freedom."""
-    basis, t = smoother.basis_, np.linspace(0, 1, 6001)
+    basis = smoother.basis_
+    t = np.linspace(0, 1, 6001)
     values = [basis.derivative(order=k)(t)[..., 0] for k in range(3)]
     penalty = sum(
         w * simpson(v[:, None] * v, x=t) for w, v in zip((1, 25, 1), values, strict=True)
     )
-    rows, squares, freedom = [], 0, len(RAW.points)
+    rows = []
+    squares = 0
+    freedom = len(RAW.points)
     for curve in RAW:
         B = basis(curve.points)[..., 0].T
         y = curve.values[:, 0] - smoother.mean_(curve.points).ravel()

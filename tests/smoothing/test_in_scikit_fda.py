@@ -19,7 +19,8 @@ from skfda.preprocessing.dim_reduction import FPCA
 from skfda_lrc import CurveSmoother, long_run_covariance
 from skfda_lrc.datasets import load_el_nino
 
-HOURS, FINE = np.arange(1.0, 25), np.linspace(0, 24, 241)
+HOURS = np.arange(1.0, 25)
+FINE = np.linspace(0, 24, 241)
 RNG = np.random.default_rng(0)
 WALKS = RNG.normal(size=(300, 24)).cumsum(axis=1)
 SMOOTH = CurveSmoother().fit_transform(FDataGrid(WALKS, HOURS, domain_range=(0, 24)))
@@ -59,7 +60,8 @@ def test_fpca_matches_the_covariance_at_lag_zero():
 
 def test_hotellings_statistic_matches_that_of_the_values():
     assert SMOOTH.basis.gram_matrix().min() < 0
-    first, second = SMOOTH.coefficients[:150], SMOOTH.coefficients[150:]
+    first = SMOOTH.coefficients[:150]
+    second = SMOOTH.coefficients[150:]
     shift = first.mean(axis=0) - second.mean(axis=0)
     pooled = (np.cov(first.T) + np.cov(second.T)) / 2
     expected = 75 * shift @ np.linalg.solve(pooled, shift)

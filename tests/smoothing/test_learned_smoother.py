@@ -112,7 +112,8 @@ def test_differenced_yields_give_their_factors(rng):
 
 
 def test_curves_cross_a_common_outage_in_a_line():
-    points, values = np.r_[0:12, 60:72], ar1(100, 24)
+    points = np.r_[0:12, 60:72]
+    values = ar1(100, 24)
     with pytest.warns(MissingDataWarning, match="11 to 60 was read in 0 of 100"):
         between = smooth(FDataGrid(values, points))([24, 36, 48])[..., 0]
     line = np.array([np.interp([24, 36, 48], points, row) for row in values])
@@ -193,7 +194,8 @@ def test_extreme_shapes_against_the_true_mean(n_curves, points, limit):
 
 @pytest.mark.parametrize("absent", [0, 0.3])
 def test_noise_on_a_grid_is_measured_and_removed(rng, absent):
-    whole, smoother = far_readings(100, (2, 2))[1], CurveSmoother()
+    whole = far_readings(100, (2, 2))[1]
+    smoother = CurveSmoother()
     table = whole + 0.3 * rng.normal(size=whole.shape)
     curves = smoother.fit_transform(
         np.where(rng.random(whole.shape) < absent, np.nan, table)
@@ -208,7 +210,8 @@ def test_noise_on_a_grid_is_measured_and_removed(rng, absent):
     "basis", [None, BSplineBasis(n_basis=8), MonomialBasis(n_basis=4)], ids=repr
 )
 def test_scattered_cubics_without_noise_are_reproduced(rng, basis):
-    scores, points = rng.normal(size=(50, 4)), rng.random((50, 30))
+    scores = rng.normal(size=(50, 4))
+    points = rng.random((50, 30))
     values = np.einsum("tk,tik->ti", scores, points[..., None] ** np.arange(4))
     expected = scores @ GRID ** np.arange(4)[:, None]
     assert_close(smooth(irregular(points, values), basis)(GRID)[..., 0], expected, 2e-3)
@@ -269,7 +272,8 @@ def test_fixed_penalty_that_strays_is_named_and_left(rng, parameter):
 
 def test_stored_smoother_refits_and_warns():
     stored = pickle.loads((FOLDER / "0.1.0.pickle").read_bytes())
-    smoother, X = stored[0]["smoother"], load_el_nino()
+    smoother = stored[0]["smoother"]
+    X = load_el_nino()
     steep = FDataIrregular([0], [1, 1.5, 2], [[20], [30], [40]], domain_range=(1, 12))
     with pytest.warns(UserWarning, match="Curve 0 has strayed"):
         smoother.transform(steep)

@@ -14,10 +14,12 @@ from skfda_lrc._smoothing.prior import fit_to_scattered, fit_to_table
 from skfda_lrc._smoothing.scattered import ScatteredObservations
 
 RNG = np.random.default_rng(0)
-POINTS, ORDERS = (np.arange(30) + 0.5) / 30, np.arange(5)
+POINTS = (np.arange(30) + 0.5) / 30
+ORDERS = np.arange(5)
 MODEL = MixedModel(ORDERS**2.0, RNG.normal(size=5), np.tril(RNG.normal(size=(5, 5))), 0.3)
 VALUES = np.where(RNG.random((40, 30)) < RNG.random((40, 1)) * 0.9, np.nan, ar1(40, 30))
-VALUES[:4, :10], VALUES[:4, 10:] = ar1(4, 10), np.nan  # One pattern, shared.
+VALUES[:4, :10] = ar1(4, 10)
+VALUES[:4, 10:] = np.nan  # One pattern, shared.
 
 
 def cosines(points):
@@ -49,15 +51,20 @@ def log_likelihood(values, mean, covariance, noise):
 
 @pytest.mark.parametrize("kind", [table, scattered])
 def test_expectations_match_normal_equations(kind):
-    scores, resolutions, squares = [], [], 0
+    scores = []
+    resolutions = []
+    squares = 0
     for B, y in curves(VALUES):
-        Z, error = B @ MODEL.factor, y - B @ MODEL.mean
+        Z = B @ MODEL.factor
+        error = y - B @ MODEL.mean
         covariance = np.linalg.inv(np.eye(5) + Z.T @ Z / MODEL.noise)
         scores.append(covariance @ Z.T @ error / MODEL.noise)
         resolutions.append(np.eye(5) - covariance)
         squares += np.sum((error - Z @ scores[-1]) ** 2)
-    readings, directions = kind(VALUES), cosines(POINTS[:3]).T
-    sums, (smoothed, total) = readings.expect(MODEL), readings.smooth(MODEL)
+    readings = kind(VALUES)
+    directions = cosines(POINTS[:3]).T
+    sums = readings.expect(MODEL)
+    smoothed, total = readings.smooth(MODEL)
     assert_close(smoothed, np.array(scores))
     assert_close(sums.scores, np.sum(scores, axis=0))
     assert_close(sums.products, smoothed.T @ smoothed)
@@ -89,9 +96,11 @@ def test_steps_end_at_the_maximum_of_the_penalised_likelihood():
         penalty = np.linalg.slogdet(S)[1] + np.trace(np.linalg.solve(S, prior.factor**2))
         return log_likelihood(VALUES, model.mean, S, noise) - 5 * penalty / 2
 
-    best, rng = objective(model.factor, model.noise), np.random.default_rng(1)
+    best = objective(model.factor, model.noise)
+    rng = np.random.default_rng(1)
     for _ in range(10):
-        turn, scale = 0.01 * rng.normal(size=(5, 5)), 0.01 * rng.normal()
+        turn = 0.01 * rng.normal(size=(5, 5))
+        scale = 0.01 * rng.normal()
         for sign in (1, -1):
             factor = model.factor @ (np.eye(5) + sign * turn)
             assert objective(factor, model.noise * (1 + sign * scale)) < best
@@ -101,7 +110,8 @@ def test_steps_end_at_the_maximum_of_the_penalised_likelihood():
     ("fit", "kind"), [(fit_to_table, table), (fit_to_scattered, scattered)]
 )
 def test_prior_recovers_a_matern_spectrum(fit, kind):
-    rng, spectrum = np.random.default_rng(2), 0.5 * ((2 + ORDERS**2) / 3) ** -2.0
+    rng = np.random.default_rng(2)
+    spectrum = 0.5 * ((2 + ORDERS**2) / 3) ** -2.0
     values = rng.normal(size=(2000, 5)) * np.sqrt(spectrum) @ cosines(POINTS).T
     values += 0.3 * rng.normal(size=values.shape)
     values[rng.random(values.shape) < 0.3] = np.nan
@@ -111,8 +121,10 @@ def test_prior_recovers_a_matern_spectrum(fit, kind):
 
 
 def test_step_into_bounds_matches_a_quadratic_programme():
-    design, sites = cosines(POINTS[:4]), cosines(POINTS)
-    down, up = np.full(30, -2.0), np.linspace(1, -1, 30)
+    design = cosines(POINTS[:4])
+    sites = cosines(POINTS)
+    down = np.full(30, -2.0)
+    up = np.linspace(1, -1, 30)
     precision = design.T @ design / MODEL.noise + np.linalg.inv(
         MODEL.factor @ MODEL.factor.T
     )

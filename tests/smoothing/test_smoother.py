@@ -77,7 +77,8 @@ def test_thin_curve_follows_the_mean_shape(seen):
 def test_grid_table_and_irregular_input_agree():
     X = np.where(np.random.default_rng(0).random(WHOLE.shape) < 0.7, np.nan, WHOLE)
     X[3] = np.nan
-    read, counts = ~np.isnan(X), (~np.isnan(X)).sum(axis=1)
+    read = ~np.isnan(X)
+    counts = (~np.isnan(X)).sum(axis=1)
     irregular = FDataIrregular(counts.cumsum() - counts, GRID[np.nonzero(read)[1]], X[read])
     expected = CurveSmoother().fit_transform(irregular)
     assert np.isnan(expected.coefficients).all(axis=1).tolist() == (counts == 0).tolist()

@@ -16,7 +16,8 @@ ANY_MONTH, ANY_WEEKDAY = ("|".join(w[:3] for w in words) for words in (MONTHS, W
 
 #: Convention. Digits from 1700 to 2200 may spell the year of a date. Yearly records reach
 #: further back, so numbers from 1500 may be years on their own.
-YEARS, FIRST_YEAR_ALONE = (1700, 2200), 1500
+YEARS = (1700, 2200)
+FIRST_YEAR_ALONE = 1500
 
 YEAR = 365.25
 _SPELLINGS = {

@@ -18,7 +18,8 @@ _CLOCK = re.compile(
     r"(?:(\d+) days? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*([ap]m)?", re.I
 )
 #: Convention. Six or more numbers up to 2400 may be clock times without a colon.
-_FEWEST_TIMES, _MIDNIGHT = 6, 2400
+_FEWEST_TIMES = 6
+_MIDNIGHT = 2400
 
 
 def is_real_cell(cell: object) -> bool:

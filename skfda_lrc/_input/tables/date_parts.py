@@ -121,7 +121,8 @@ def _place_by_values(
 def _assemble(roles: dict[str, pd.Series]) -> pd.Index | None:
     """Return labels in a form that ``timeline`` reads, or None."""
     clock = {role: roles.pop(role) for role in ("hour", "minute") if role in roles}
-    kind, year = set(roles), roles.get("year")
+    kind = set(roles)
+    year = roles.get("year")
     if "date" in kind:
         days = roles["date"]
         # Other parts may repeat the date, but must not tell rows with one date apart.

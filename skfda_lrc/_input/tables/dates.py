@@ -29,7 +29,8 @@ _OTHER_FORMATS = ["%m/%d/%y", "%d/%m/%y", "%d.%m.%y", "%d-%b-%y", "%b %Y", "%b-%
 _IN_DIGITS = {4: "%Y%m%d", 3: "%Y%j", 6: "%Y%m%d%H", 8: "%Y%m%d%H%M", 10: "%Y%m%d%H%M%S"}
 #: Published (POSIX): a year of two digits is one of 1969 to 2068. Years that then span
 #: more than 90 probably run across that limit, so their order is uncertain.
-_FIRST_SHORT_YEAR, _LONGEST_SHORT_SPAN = 1969, 90
+_FIRST_SHORT_YEAR = 1969
+_LONGEST_SHORT_SPAN = 90
 
 
 def local_times(labels: pd.Index) -> pd.DatetimeIndex | None:
@@ -74,7 +75,8 @@ def dates_in_text(labels: pd.Index) -> pd.DatetimeIndex | None:
     (day_codes, days), (clock_codes, clocks) = (
         pd.factorize(parts[k].fillna("0:00")) for k in (0, 1)
     )
-    dates, hours = _days_in_text(list(days)), [as_argument(clock) for clock in clocks]
+    dates = _days_in_text(list(days))
+    hours = [as_argument(clock) for clock in clocks]
     if dates is None or not all(hours):
         return None
     times = pd.to_timedelta([hour[0] for hour in hours if hour], "h").round("us")
@@ -113,7 +115,8 @@ def _numbers(texts: Any, words: tuple[str, ...] = ()) -> Floats:
 
 def _years(texts: Any, may_be_short: bool) -> Floats:
     """Return years, or NaN. Without a day beside it, Mar-21 could be a day or a year."""
-    years, lengths = _numbers(texts), set(map(len, texts))
+    years = _numbers(texts)
+    lengths = set(map(len, texts))
     if lengths == {2} and may_be_short:
         years = _FIRST_SHORT_YEAR + (years - _FIRST_SHORT_YEAR) % 100
         return np.where(np.ptp(years) <= _LONGEST_SHORT_SPAN, years, np.nan)
@@ -133,7 +136,8 @@ def dates_in_digits(numbers: Integers) -> tuple[pd.DatetimeIndex, str] | None:
 
 def conversion(labels: pd.Index, line: str, source: str) -> str:
     """Return a pandas line that makes text into dates: two, if day and month could swap."""
-    texts, guesses = pd.Index([str(x) for x in labels if looks_like_date(x)]), []
+    texts = pd.Index([str(x) for x in labels if looks_like_date(x)])
+    guesses = []
     if len(texts):
         with ignoring_warnings("pandas|skfda_lrc"):  # That the day cannot be first.
             guesses = [guess_datetime_format(texts[0], dayfirst=d) for d in (False, True)]

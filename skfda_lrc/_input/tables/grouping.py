@@ -13,7 +13,8 @@ from ...exceptions import LabelWarning
 from .cells import as_name
 
 #: Convention. Repeats draw a warning if they disagree at 25% of the points, and at 10.
-_SHARE_REPEATED, _FEWEST_REPEATED = 0.25, 10
+_SHARE_REPEATED = 0.25
+_FEWEST_REPEATED = 10
 #: Numerical. An argument in single precision may miss an end by this share of the domain.
 _AT_END = 1e-6
 
@@ -51,7 +52,9 @@ def group_readings(
         inside = (low - slack <= points) & (points <= high + slack)
         if not inside.all():
             _check_crop(points, inside, domain_range, outside)
-            places, points, values = places[inside], points[inside], values[inside]
+            places = places[inside]
+            points = points[inside]
+            values = values[inside]
         points = points.clip(low, high)
     for name, column in zip(names, [points, *values.T], strict=True):
         if np.isinf(column).any():
@@ -67,7 +70,9 @@ def group_readings(
         counts = counts[counts > 0]
     if not _in_order(places, points):
         rows = _sorting_order(places, points)
-        places, points, values = places[rows], points[rows], values[rows]
+        places = places[rows]
+        points = points[rows]
+        values = values[rows]
     # scikit-fda's own table reader sorts labels as text, which scrambles time.
     curves = _Sorted(
         counts.cumsum() - counts,

@@ -74,7 +74,8 @@ def timeline(labels: pd.Index, *, weekends: bool = True) -> Timeline | None:
 
 def _dates(labels: pd.Index, clock: pd.DatetimeIndex, weekends: bool) -> Timeline:
     """Count in the coarsest unit that fits: months, days or elapsed time."""
-    first, nearest = timestamp(labels[0]), clock.round("D")
+    first = timestamp(labels[0])
+    nearest = clock.round("D")
     offsets = clock - nearest
     straddles = -_NEAR_MIDNIGHT <= offsets.min() < pd.Timedelta(0) <= offsets.max()
     if straddles and offsets.max() <= _NEAR_MIDNIGHT and nearest.is_unique:
@@ -109,7 +110,8 @@ def _dates(labels: pd.Index, clock: pd.DatetimeIndex, weekends: bool) -> Timelin
             return Timeline(labels, ticks, lambda k: on_day(day_in(months[0] + k)), True)
     week = next((w for w in _WORKING_WEEKS if np.is_busday(days, w).all()), None)
     if week and not weekends and (steps == 1).any():
-        start, ticks = days.min(), np.busday_count(days.min(), days, week)
+        start = days.min()
+        ticks = np.busday_count(days.min(), days, week)
         return Timeline(
             labels, ticks, lambda k: on_day(np.busday_offset(start, k, weekmask=week)), True
         )
@@ -119,8 +121,10 @@ def _dates(labels: pd.Index, clock: pd.DatetimeIndex, weekends: bool) -> Timelin
 def _monthly_calendar(days: Any) -> Callable[[Any], Any]:
     """Return the rule that takes most of these days' months to the days themselves."""
     months = days.astype("datetime64[M]")
-    offsets, weekday = days - months, commonest(pd.DatetimeIndex(days).day_of_week)
-    usual, week = commonest(offsets), commonest(offsets.astype(int) // 7)
+    offsets = days - months
+    weekday = commonest(pd.DatetimeIndex(days).day_of_week)
+    usual = commonest(offsets)
+    week = commonest(offsets.astype(int) // 7)
     mask = [int(day == weekday) for day in range(7)]
 
     def start(month: Any) -> Any:
@@ -168,7 +172,8 @@ def _numbered_text(labels: pd.Index, weekends: bool) -> Timeline | None:
     if len(parts) == len(text) and len({p[1] for p in parts}) == 1:
         years, counts = np.array([(int(p[0]), int(p[2])) for p in parts]).T
         joint = text[0][4:].rstrip("0123456789")
-        unit, width = parts[0][1].upper(), min(len(p[2]) for p in parts)
+        unit = parts[0][1].upper()
+        width = min(len(p[2]) for p in parts)
         return _parts_of_years(
             labels, years, counts, unit, lambda y, n: f"{y}{joint}{n:0{width}}"
         )
@@ -235,7 +240,8 @@ def _parts_of_years(
         year = int(np.searchsorted(starts, tick)) - 1
         year, count = int(years.min()) + year, tick - int(starts[year])
         while count > (length := length_of(year)):
-            year, count = year + 1, count - length
+            year = year + 1
+            count = count - length
         return name(year, count)
 
     return Timeline(

@@ -22,7 +22,8 @@ from .rows import as_consecutive
 
 _COLUMNS_LISTED = 12
 #: Convention. Shuffled rows seldom wrap round in 80% of five or more curves.
-_SHARE_WRAPPED, _FEWEST_WRAPPED = 0.8, 5
+_SHARE_WRAPPED = 0.8
+_FEWEST_WRAPPED = 5
 
 
 def curves_from_frame(
@@ -96,7 +97,8 @@ def _from_frame(
     check_separator(frame)
     if not names:
         raise ValueError("value is an empty list. Name at least one column of readings.")
-    labels, arguments = _labels(frame, curve), _column(frame, argument)
+    labels = _labels(frame, curve)
+    arguments = _column(frame, argument)
     values = np.column_stack([as_numbers(_column(frame, n), n) for n in names])
     read = has_reading(values)
     for name, column in ((curve, labels), (argument, arguments)):
@@ -108,7 +110,8 @@ def _from_frame(
             )
     labelled = labels.notna().to_numpy()
     places, periods = _place_labels(labels[labelled], curve, order, empty)
-    places, points = places[read[labelled]], _read_arguments(arguments[read], argument)
+    places = places[read[labelled]]
+    points = _read_arguments(arguments[read], argument)
     _check_no_wrap(places, points, argument)
     curves = group_readings(
         places,
@@ -177,9 +180,11 @@ def _read_arguments(column: pd.Series, name: Hashable) -> Floats:
 def _check_no_wrap(places: Integers, points: Floats, name: Hashable) -> None:
     """Warn if the rows of most curves run past midnight or new year, and start again."""
     rows = np.argsort(places, kind="stable")
-    ordered, counts = points[rows], np.bincount(places)
+    ordered = points[rows]
+    counts = np.bincount(places)
     counts = counts[counts > 0]
-    starts, ends = counts.cumsum() - counts, counts.cumsum() - 1
+    starts = counts.cumsum() - counts
+    ends = counts.cumsum() - 1
     falls = np.append(0, np.cumsum(np.diff(ordered) < 0))
     wraps = (falls[ends] - falls[starts] == 1) & (ordered[ends] < ordered[starts])
     if len(counts) >= _FEWEST_WRAPPED and np.mean(wraps & (counts > 2)) > _SHARE_WRAPPED:

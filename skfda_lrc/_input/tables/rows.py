@@ -192,15 +192,14 @@ def arrange_curves(X: FData) -> Arrangement | None:
     line, is_time = _timeline_of_names(X)
     if line is None:
         return None
-    steps, remedy = (
-        np.diff(line.ticks),
-        f"If they are consecutive, pass X.{AS_CONSECUTIVE}.",
-    )
+    steps = np.diff(line.ticks)
+    remedy = f"If they are consecutive, pass X.{AS_CONSECUTIVE}."
     if steps[0] > 0 and not np.ptp(steps):
         return None
     if (steps <= 0).any():
         distinct = len(np.unique(line.ticks)) == len(line.ticks)
-        at, sortable = int(np.argmax(steps <= 0)), is_time and distinct
+        at = int(np.argmax(steps <= 0))
+        sortable = is_time and distinct
         if is_time or distinct:  # Numbers that repeat are classes, and not periods.
             before, after = map(period_label, line.labels[at : at + 2])
             warn(

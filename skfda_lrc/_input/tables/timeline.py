@@ -14,7 +14,8 @@ from ..._drawing.labels import period_label
 from ...exceptions import LabelWarning
 
 #: Convention. Of 10 or more labels, up to 3 far from the rest are likely typing errors.
-FEWEST_LABELS, _MOST_ISOLATED = 10, 3
+FEWEST_LABELS = 10
+_MOST_ISOLATED = 3
 #: They draw a warning if they are further off than the others span, and an error if they
 #: are this many times that far.
 _HOPELESS = 10
@@ -48,7 +49,8 @@ class Timeline:
         a warning that ends in ``remedy``, unless that is None.
         """
         order = np.argsort(self.ticks, kind="stable")
-        ticks, ordered = self.ticks[order], self.labels[order]
+        ticks = self.ticks[order]
+        ordered = self.labels[order]
         steps = np.diff(ticks)
         if (steps == 0).any():
             twice = [period_label(label) for label in ordered[1:][steps == 0].unique()]
@@ -63,7 +65,8 @@ class Timeline:
         step = int(np.gcd.reduce(steps)) or 1
         if (steps > step).any():
             slots = (ticks - ticks[0]) // step
-            dense, steady = slots[-1] < 2 * len(slots), np.mean(steps == step) > 0.5
+            dense = slots[-1] < 2 * len(slots)
+            steady = np.mean(steps == step) > 0.5
             fill = fill and bool(dense or (self.dated and steady))
             if self.dated:
                 check_gaps(slots, ordered.__getitem__, fill)
@@ -164,7 +167,8 @@ def check_isolated(times: Integers, label_of: Callable[[int], object], fill: boo
 
 def _isolated(slots: Integers) -> list[int]:
     """Return the few periods at the ends that are further off than the others span."""
-    n, most = len(slots), min(_MOST_ISOLATED, len(slots) // FEWEST_LABELS)
+    n = len(slots)
+    most = min(_MOST_ISOLATED, len(slots) // FEWEST_LABELS)
     span = slots[n - 1 - most] - slots[most]
     wide = np.flatnonzero(np.diff(slots) > span + 2 * most)
     first = max((k + 1 for k in wide if k < most), default=0)

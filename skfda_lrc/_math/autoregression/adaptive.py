@@ -17,7 +17,8 @@ def adaptive_estimate(series: CentredSeries) -> Floats:
     to overshoot and the second to fall short, so their mean is safer than either.
     """
     first = prewhiten_scalar(series)
-    both, kernel = prewhiten_vector(first), KERNELS["bartlett"]
+    both = prewhiten_vector(first)
+    kernel = KERNELS["bartlett"]
     # The user chose no bandwidth here, so a warning about it would have no remedy.
     bandwidth, _ = choose_bandwidth("plug-in", first.residuals, kernel, quiet=True)
     by_kernel = first.recolour(first.residuals.kernel_estimate(kernel, bandwidth))

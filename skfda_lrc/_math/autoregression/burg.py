@@ -46,7 +46,8 @@ def partial_autocorrelations(series: Floats, order: int) -> Floats:
     forward = backward = series
     found = []
     for _ in range(order):
-        forward, backward = forward[:, 1:], backward[:, :-1]
+        forward = forward[:, 1:]
+        backward = backward[:, :-1]
         squares = _dot(forward, forward) + _dot(backward, backward)
         k = 2 * _dot(forward, backward) / np.where(squares > 0, squares, 1)
         forward, backward = _step(forward, backward, k)
@@ -56,7 +57,8 @@ def partial_autocorrelations(series: Floats, order: int) -> Floats:
 
 def innovations(series: Floats, partials: Floats) -> Floats:
     """Return the errors of prediction. The first, with less past, are scaled down."""
-    errors, backward = series.copy(), series
+    errors = series.copy()
+    backward = series
     for lag, k in enumerate(partials, 1):
         errors[:, lag:], backward = _step(errors[:, lag:], backward[:, :-1], k)
         errors[:, :lag] *= np.sqrt(np.maximum(1 - k**2, 0))[:, np.newaxis]

@@ -34,11 +34,14 @@ class CrossLags:
     @classmethod
     def fit(cls, series: Floats) -> tuple[CrossLags | None, Floats]:
         """Fit to scores x time. Return the model, if it has any terms, and the e_t."""
-        leading, n = series[:_MOST_SCORES], series.shape[1]
-        k, order = len(leading), burg.highest_order(n)
+        leading = series[:_MOST_SCORES]
+        n = series.shape[1]
+        k = len(leading)
+        order = burg.highest_order(n)
         padded = np.pad(leading, ((0, 0), (order, 0)))
         pasts = np.vstack([padded[:, start : start + n] for start in range(order)])
-        gram, penalty = pasts @ pasts.T, math.log(n) + 2 * math.log(len(pasts))
+        gram = pasts @ pasts.T
+        penalty = math.log(n) + 2 * math.log(len(pasts))
         found = np.array([_select(gram, pasts @ y, y @ y, n, penalty) for y in leading])
         if not found.any():
             return None, series
@@ -51,8 +54,10 @@ class CrossLags:
 
     def drive(self, shocks: Floats) -> None:
         """Turn e_t into u_t, in place, in scores x time x replicates."""
-        k, count = len(self.members), shocks.shape[2]
-        order, matrix = self.matrix.shape[1] // k, self.matrix.astype(shocks.dtype)
+        k = len(self.members)
+        count = shocks.shape[2]
+        order = self.matrix.shape[1] // k
+        matrix = self.matrix.astype(shocks.dtype)
         rows = np.zeros((order + shocks.shape[1], k, count), shocks.dtype)
         rows[order:] = shocks[self.members].swapaxes(0, 1)
         for t in range(shocks.shape[1]):
@@ -63,7 +68,9 @@ class CrossLags:
 def _select(gram: Floats, products: Floats, total: float, n: int, penalty: float) -> Floats:
     """Return one equation's coefficients, from Z'Z, Z'y and y'y."""
     chosen: list[int] = []
-    lengths, left, squares = np.diag(gram).copy(), products.copy(), total
+    lengths = np.diag(gram).copy()
+    left = products.copy()
+    squares = total
     factor = np.empty((0, len(gram)))  # The chosen rows of a Cholesky factor of Z'Z.
     while len(chosen) < burg.highest_order(n) and squares > SLACK * total:
         is_new = lengths > SLACK * np.diag(gram)
@@ -73,8 +80,10 @@ def _select(gram: Floats, products: Floats, total: float, n: int, penalty: float
             break
         row = (gram[best] - factor[:, best] @ factor) / math.sqrt(lengths[best])
         chosen.append(best)
-        factor, squares = np.vstack([factor, row]), squares - gains[best]
-        left, lengths = left - row * left[best] / row[best], lengths - row**2
+        factor = np.vstack([factor, row])
+        squares = squares - gains[best]
+        left = left - row * left[best] / row[best]
+        lengths = lengths - row**2
     coefficients = np.zeros(len(gram))
     coefficients[chosen] = np.linalg.solve(gram[np.ix_(chosen, chosen)], products[chosen])
     return coefficients

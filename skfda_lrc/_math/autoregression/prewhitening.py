@@ -29,9 +29,11 @@ from .vector import averaged_vector_fit, predict
 #: Tuned on the development processes. The vector stage has at most 8 components.
 _COMPONENTS = 8
 #: The scalar stage's order is at most 40, 2 sqrt(T) and T / 4.
-_SCALAR_ORDER, _CURVES_PER_SCALAR_LAG = 40, 4
+_SCALAR_ORDER = 40
+_CURVES_PER_SCALAR_LAG = 4
 #: The vector stage's order is at most 8 and T / 5.
-_VECTOR_ORDER, _CURVES_PER_VECTOR_LAG = 8, 5
+_VECTOR_ORDER = 8
+_CURVES_PER_VECTOR_LAG = 5
 #: Numerical. Components with under 1e-9 of the first one's variance are rounding.
 _NEGLIGIBLE = 1e-9
 #: Convention. Shorter series are left as they are.
@@ -72,13 +74,15 @@ def prewhiten(series: CentredSeries) -> Prewhitened:
 def prewhiten_scalar(series: CentredSeries) -> Prewhitened:
     """Filter the curves by the scalar autoregression that their components share."""
     refuse_chunked(series.rows, "Prewhitening", "Use the plain kernel estimator. ")
-    values, n = series.values(), series.n_observed
+    values = series.values()
+    n = series.n_observed
     total = float(np.vdot(values, values))
     moments = _innovation_moments(values, total)
     with single_threaded():
         variances, axes = principal_axes(moments, _COMPONENTS)
     real = variances > _NEGLIGIBLE * variances[0]
-    variances, axes = variances[real], axes[:, real]
+    variances = variances[real]
+    axes = axes[:, real]
     unchanged = CentredSeries.from_centred(values, series.observed)
     if n < _SHORTEST or not axes.size:
         return Prewhitened(unchanged, axes[:, :0])
@@ -111,8 +115,10 @@ def prewhiten_scalar(series: CentredSeries) -> Prewhitened:
 
 def prewhiten_vector(first: Prewhitened) -> Prewhitened:
     """Filter the first stage's residuals by a vector autoregression on the axes."""
-    series, axes = first.residuals, first.axes
-    observed, scores = series.observed, series.rows @ axes
+    series = first.residuals
+    axes = first.axes
+    observed = series.observed
+    scores = series.rows @ axes
     order = min(_VECTOR_ORDER, series.n_observed // _CURVES_PER_VECTOR_LAG)
     order = affordable_order(observed, order)
     if not (order and scores.any()):

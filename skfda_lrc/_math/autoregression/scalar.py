@@ -44,7 +44,9 @@ def pooled_yule_walker(
     correlations = _tapered_autocorrelations(
         standardised, max_order, series.steady_pair_counts
     )
-    lags, n_rows, bias = np.arange(max_order + 1), series.pair_counts[0], 0.0
+    lags = np.arange(max_order + 1)
+    n_rows = series.pair_counts[0]
+    bias = 0.0
     for _ in range(2):
         toeplitz = correlations[np.abs(lags - lags[:, np.newaxis])] + bias
         # Row p of the inverse Cholesky factor is order p's weights over sd(e).

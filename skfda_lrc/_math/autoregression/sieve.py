@@ -21,12 +21,15 @@ from .histories import stability_margin
 
 #: Numerical. Small components are added up, in turn, into the last third of the scores.
 #: Their number is the first that keeps the sum of squared variances within 10%.
-_SCORE_COUNTS, _FOLDING_ERROR = (12, 18, 27, 42, 63), 0.1
+_SCORE_COUNTS = (12, 18, 27, 42, 63)
+_FOLDING_ERROR = 0.1
 #: Numerical. The rounds of the bias correction, and the replicates in each.
-_ROUNDS, _REPLICATES_PER_ROUND = 2, 20
+_ROUNDS = 2
+_REPLICATES_PER_ROUND = 20
 #: Numerical. A replicate starts 4 sqrt(T) early: twice the longest memory allowed.
 _BURN_IN = 4
-_BATCH_CELLS, _FEWEST_IN_BATCH = 2**18, 16
+_BATCH_CELLS = 2**18
+_FEWEST_IN_BATCH = 16
 #: One matrix product advances the autoregressions by this many steps.
 _STEPS = 16
 
@@ -90,7 +93,8 @@ class Sieve:
 
     def replicates(self, count: int, rng: np.random.Generator) -> Iterator[Floats]:
         """Yield batches of series with mean 0: scores x time x replicates, in float32."""
-        (n_scores, n), order = self.residuals.shape, len(self.partials)
+        n_scores, n = self.residuals.shape
+        order = len(self.partials)
         length = _STEPS * math.ceil((n + _BURN_IN * math.sqrt(n)) / _STEPS)
         shocks = self.residuals[:, np.arange(-length, 0) % n, np.newaxis].astype(np.float32)
         size = max(_BATCH_CELLS // (n_scores * length), _FEWEST_IN_BATCH)
@@ -116,9 +120,12 @@ class Sieve:
         against the forward error f: (f, b) becomes (c f + k b, c b - k f). Rotations stay
         stable when rounded. The coefficients a_l of a very smooth series do not.
         """
-        order, sines = len(self.partials), self.partials[..., np.newaxis]
-        cosines, inputs = np.sqrt(1 - sines**2), np.eye(order + _STEPS)
-        backward, values = list(inputs[:order]), []
+        order = len(self.partials)
+        sines = self.partials[..., np.newaxis]
+        cosines = np.sqrt(1 - sines**2)
+        inputs = np.eye(order + _STEPS)
+        backward = list(inputs[:order])
+        values = []
         for forward in inputs[order:]:
             rotated = []
             for k, c, b in zip(sines[::-1], cosines[::-1], backward[::-1], strict=True):
@@ -152,7 +159,8 @@ def _principal_scores(rows: Floats, pointwise: bool) -> tuple[Floats, Floats]:
     shares = variances[real] / scale**2
     for count in _SCORE_COUNTS[-1:] if pointwise else _SCORE_COUNTS:
         # Sums of uncorrelated scores keep their total variance.
-        ranks, n_sums = np.arange(len(real)), count // 3
+        ranks = np.arange(len(real))
+        n_sums = count // 3
         groups = np.where(ranks < count, ranks, count - 1 - (ranks - count) % n_sums)
         if (
             np.sum(np.bincount(groups, shares) ** 2)

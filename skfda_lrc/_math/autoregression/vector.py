@@ -44,9 +44,11 @@ def averaged_vector_fit(scores: Floats, max_order: int, usable: Flags | None) ->
 
 def predict(scores: Floats, matrices: Floats) -> Floats:
     """Return what a vector autoregression expects of each row."""
-    order, k = len(matrices), scores.shape[1]
+    order = len(matrices)
+    k = scores.shape[1]
     padded = np.concatenate([np.zeros((order, k)), scores])
-    expected, stacked = np.empty(scores.shape), matrices[::-1].reshape(-1, k)
+    expected = np.empty(scores.shape)
+    stacked = matrices[::-1].reshape(-1, k)
     # The pasts of rows ``order`` apart do not overlap, so they are a matrix as they lie.
     for first in range(order):
         own = expected[first::order]
@@ -75,7 +77,8 @@ def _unbroken_moments(scores: Floats, order: int) -> Floats:
     """
     products = sum_over_blocks(scores, partial(_lag_products, order=order), order)
     both_ways = np.concatenate([products, products[:0:-1].transpose(0, 2, 1)])
-    lags, last = np.arange(order + 1), scores[-order:]
+    lags = np.arange(order + 1)
+    last = scores[-order:]
     toeplitz = both_ways[lags[:, np.newaxis] - lags].transpose(0, 2, 1, 3)
     beyond = _histories(np.concatenate([last, np.zeros(last.shape)]), order)[order:]
     return np.asarray(toeplitz.reshape(beyond.shape[1], -1) - _moments(beyond, order))
@@ -96,7 +99,9 @@ def _average_by_evidence(moments: Floats, k: int, n_rows: float) -> Floats:
     The average is b = H y for some matrix H. The result is H y + H (y - X H y).
     """
     max_order = len(moments) // k - 1
-    totals, cross, gram = np.diag(moments)[:k], moments[k:, :k], moments[k:, k:]
+    totals = np.diag(moments)[:k]
+    cross = moments[k:, :k]
+    gram = moments[k:, k:]
 
     orders = np.arange(1.0, max_order + 1)
     penalties = np.repeat(orders**2, k) / _PRIOR_VARIANCES[:, np.newaxis]

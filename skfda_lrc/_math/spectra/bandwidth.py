@@ -33,7 +33,8 @@ _FIRST_LAGS = 32
 def integrated_plug_in(series: CentredSeries, kernel: Kernel) -> float:
     """Return the bandwidth that minimises the estimated integrated error."""
     order, curvature, square_integral = plug_in_constants(kernel)
-    n, count = series.n_observed, _FIRST_LAGS
+    n = series.n_observed
+    count = _FIRST_LAGS
     longest = max(math.isqrt(n), _RUN)
     while True:
         squares, traces = _sizes(series, min(count, series.longest_lag))

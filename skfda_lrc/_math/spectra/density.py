@@ -39,7 +39,8 @@ class FromSeries(Stored):
 
     def __call__(self, frequencies: Floats) -> Complexes:
         """Return 2 pi f, a Hermitian matrix for each frequency."""
-        lags, found = np.arange(len(self.weights)), []
+        lags = np.arange(len(self.weights))
+        found = []
         for frequency in frequencies:
             taps = (self.weights * np.exp(1j * frequency * lags))[::-1, np.newaxis]
             ahead = scipy.signal.fftconvolve(self.values, taps, axes=0)[len(lags) - 1 :]
@@ -52,7 +53,8 @@ def lag_window_estimate(
     series: CentredSeries, kernel: Kernel, bandwidth: float
 ) -> FromLags | FromSeries:
     """Return the estimate, in whichever form is the smaller."""
-    weights, size = series.kernel_weights(kernel, bandwidth), series.rows.shape[1]
+    weights = series.kernel_weights(kernel, bandwidth)
+    size = series.rows.shape[1]
     series.check_pairs(bandwidth, len(weights))
     weights = weights * np.append(0.5, np.ones(len(weights) - 1))
     if len(weights) * size**2 > max(MOST_CELLS, series.rows.size) and not is_chunked(

@@ -50,9 +50,12 @@ def scores_of(values: Floats, filters: Floats) -> Floats:
     It goes by FFT in overlapping windows, so that a longer filter costs hardly more, and
     takes a cache-sized block of them at a time.
     """
-    n, overlap, width = len(values), len(filters) - 1, filters.shape[2]
+    n = len(values)
+    overlap = len(filters) - 1
+    width = filters.shape[2]
     size = scipy.fft.next_fast_len(_LENGTHS_PER_WINDOW * len(filters), real=True)
-    step, gains = size - overlap, scipy.fft.rfft(filters, size, axis=0)
+    step = size - overlap
+    gains = scipy.fft.rfft(filters, size, axis=0)
     padded = np.pad(values, ((overlap // 2, overlap // 2 + -n % step), (0, 0)))
     windows = np.lib.stride_tricks.sliding_window_view(padded, size, axis=0)[::step]
     scores = np.empty((len(windows), step, width))
@@ -74,7 +77,8 @@ def fewest_lags(values: Floats, filters: Floats, most: int) -> int:
     reaches = np.unique(
         np.append(0, np.geomspace(1, max(most, 1), 2 * most.bit_length()).round())
     ).astype(int)
-    longest, kept = reaches[-1], []
+    longest = reaches[-1]
+    kept = []
     # The rows are transformed once for as many reaches as take no more memory than they.
     batch = max(values.shape[1] // filters.shape[2], 1)
     for some in np.split(reaches, range(batch, len(reaches), batch)):
@@ -98,7 +102,8 @@ def _rebuilt_squares(scores: Floats, filters: Floats) -> float:
 
     It is <Y, F F' Y>, less the part of F'Y that falls beyond the two ends of the series.
     """
-    reach, size = len(filters) // 2, 2 * len(filters) - 1
+    reach = len(filters) // 2
+    size = 2 * len(filters) - 1
     gains = scipy.fft.rfft(filters, size, axis=0)
     twice = scipy.fft.fftshift(scipy.fft.irfft(gains.conj().mT @ gains, size, axis=0), 0)
     ends = np.vstack(

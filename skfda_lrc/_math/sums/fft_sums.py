@@ -37,7 +37,8 @@ def fft_sums(rows: Rows, n_own: int, *, weights: Floats, centring: Centring) -> 
 
 
 def _over_all_pairs(rows: Rows, weights: Floats, centring: Centring) -> Floats:
-    n_columns, as_given = rows.shape[1], Centring(np.zeros(len(weights)))
+    n_columns = rows.shape[1]
+    as_given = Centring(np.zeros(len(weights)))
     size = scipy.fft.next_fast_len((len(rows) + weights.shape[1]) // (2 * _PARTS) + 1)
     length = block_length(n_columns)
     sums = np.zeros((len(weights), n_columns, n_columns))
@@ -62,13 +63,15 @@ def _spectrum(
     At all of these, rows ``size`` apart differ in phase by ``turn``. So they are added
     up first, and a short FFT does the rest.
     """
-    starts, n_columns = range(0, len(rows), size), rows.shape[1]
+    starts = range(0, len(rows), size)
+    n_columns = rows.shape[1]
     phases = np.exp(-2j * np.pi * turn * np.arange(len(starts))).view(float).reshape(-1, 2)
     twiddles = np.exp(-2j * np.pi * turn / size * np.arange(size))
     folded = np.empty((n_columns, size), dtype=complex)
     length = block_length(n_columns * len(starts))
     for first in range(0, size, length):
-        n, part = min(length, size - first), slice(first, first + length)
+        n = min(length, size - first)
+        part = slice(first, first + length)
         pieces = [centring(rows[start + first :][:n], n).ravel() for start in starts]
         added = (np.array(pieces).T @ phases).view(complex).reshape(n, n_columns)
         np.multiply(added.T, twiddles[part], out=folded[:, part])

@@ -38,7 +38,8 @@ def filter_rows(values: Floats, weights: Floats, spare: Floats) -> Floats:
 
     The result takes the memory of ``spare``, a C-ordered array shaped like the values.
     """
-    band, n_columns = _bands(weights[np.newaxis]), values.shape[1]
+    band = _bands(weights[np.newaxis])
+    n_columns = values.shape[1]
     length = len(values) - len(weights) + 1
     whole = length // _STEP * _STEP
     filtered = spare[:length]
@@ -75,7 +76,9 @@ def _windows(x: Floats, n_steps: int, width: int) -> Floats:
 
 
 def _by_toeplitz(rows: Rows, n_own: int, *, bands: Floats, centring: Centring) -> Floats:
-    n_steps, n_columns, width = -(-n_own // _STEP), rows.shape[1], bands.shape[1]
+    n_steps = -(-n_own // _STEP)
+    n_columns = rows.shape[1]
+    width = bands.shape[1]
     x = centring(rows, (n_steps - 1) * _STEP + width)
     filtered = (bands @ _windows(x, n_steps, width)).reshape(n_steps * _STEP, -1)
     sums: Floats = np.dot(filtered[:n_own].T, x[:n_own])

@@ -28,9 +28,11 @@ def suits_moving_sums(bandwidth: float, n_rows: int, n_columns: int) -> bool:
 
 def bartlett_sum(rows: Rows, n_own: int, *, h: float, centring: Centring) -> Floats:
     """Return the two-sided sum over the pairs whose earlier row is the block's own."""
-    m, f = int(h), h % 1
+    m = int(h)
+    f = h % 1
     padded = centring(rows, -(-(n_own + m) // _STEP) * _STEP)
-    x, running = padded[: n_own + m], _running_sums(padded)[: n_own + m]
+    x = padded[: n_own + m]
+    running = _running_sums(padded)[: n_own + m]
     total: Floats = f * (1 - f) * np.dot(x[:n_own].T, x[:n_own])
     # Row k becomes the window that ends at k: at first without a start, ...
     windows = np.add(running, np.multiply(x, f - 1, out=x), out=x)

@@ -12,14 +12,18 @@ from ..._common import ROUNDING, Floats
 
 # All of these are numerical. The rule is double-exponential, on a ray at 60 degrees. There
 # the integrand falls from the saddle point on; on the usual vertical line it oscillates.
-_FIRST, _LAST, _STEP = -3.2, 5.5, 0.08
+_FIRST = -3.2
+_LAST = 5.5
+_STEP = 0.08
 _STEPS = np.arange(_FIRST, _LAST, _STEP)
 _RAY = np.exp(_STEPS - np.exp(-_STEPS) + 1j * np.pi / 3)
 _RAY_WEIGHTS = _STEP * _RAY * (1 + np.exp(-_STEPS))
 _EXACT_TERMS = 40
 #: With the largest weight 1, the tail is 1 below the first of these. It is 0 beyond the
 #: second plus the third times the mean.
-_NEAR_ZERO, _FAR, _FAR_MEANS = 1e-100, 1e4, 100
+_NEAR_ZERO = 1e-100
+_FAR = 1e4
+_FAR_MEANS = 100
 #: No quantile that can be asked for lies beyond this many times the mean.
 _LARGEST_QUANTILE = 200
 #: The saddle point is sought this many times nearer to each pole than it can lie.
@@ -38,7 +42,8 @@ def tail(x: float, weights: Floats, degrees: Floats | float = 1.0) -> float:
     """
     positive = weights > 0
     d = np.broadcast_to(degrees, weights.shape)[positive]
-    x, w = x / weights.max(), weights[positive] / weights.max()
+    x = x / weights.max()
+    w = weights[positive] / weights.max()
     if x < _NEAR_ZERO or x > _FAR + _FAR_MEANS * (d @ w):
         return float(x < 1)
     w, d = _lump_small_terms(w, d, min(x, math.sqrt(d @ w**2)))
@@ -56,7 +61,8 @@ def tail(x: float, weights: Floats, degrees: Floats | float = 1.0) -> float:
     exponent = -s * x
     for start in range(0, len(w), _TERMS_PER_BATCH):
         part = slice(start, start + _TERMS_PER_BATCH)
-        real, imag = 1 - np.outer(w[part], 2 * s.real), np.outer(w[part], -2 * s.imag)
+        real = 1 - np.outer(w[part], 2 * s.real)
+        imag = np.outer(w[part], -2 * s.imag)
         exponent -= d[part] @ np.log(real**2 + imag**2) / 4
         exponent -= 0.5j * (d[part] @ np.arctan2(imag, real))
     integral = width * (np.exp(exponent) / s @ _RAY_WEIGHTS).imag / np.pi
@@ -102,7 +108,8 @@ def bridge_terms(trend: bool) -> tuple[Floats, Floats]:
         weights = (np.pi * k) ** -2.0
     # The sum of all the weights, and of their squares.
     total, squares = (1 / 15, 11 / 12600) if trend else (1 / 6, 1 / 90)
-    rest, spread = total - weights.sum(), squares - weights @ weights
+    rest = total - weights.sum()
+    spread = squares - weights @ weights
     return np.append(weights, spread / rest), np.append(
         np.ones(len(weights)), rest**2 / spread
     )
@@ -111,9 +118,11 @@ def bridge_terms(trend: bool) -> tuple[Floats, Floats]:
 def _lump_small_terms(w: Floats, d: Floats, scale: float) -> tuple[Floats, Floats]:
     """Replace the terms whose third moment cannot matter by one with their first two."""
     order = np.argsort(w)
-    w, d = w[order], d[order]
+    w = w[order]
+    d = d[order]
     count = int(np.searchsorted(np.cumsum(d * w**3), _NEGLIGIBLE_SKEW * scale**3))
-    rest, spread = d[:count] @ w[:count], d[:count] @ w[:count] ** 2
+    rest = d[:count] @ w[:count]
+    spread = d[:count] @ w[:count] ** 2
     if not spread:
         return w[count:], d[count:]
     return np.append(spread / rest, w[count:]), np.append(rest**2 / spread, d[count:])

@@ -16,7 +16,8 @@ import scipy.stats
 from ..._common import TINY, Floats
 
 #: Tuned on the calibration study. A block spans 3 degrees of freedom, and 2 sqrt(T) curves.
-_DEGREES_PER_BLOCK, _BLOCK_LENGTH = 3, 2
+_DEGREES_PER_BLOCK = 3
+_BLOCK_LENGTH = 2
 _FEWEST_BLOCKS = 4
 _DRAWS_PER_BATCH = 250
 
@@ -71,7 +72,8 @@ def eigenvector_errors(
         count: The number of draws.
         rng: The generator.
     """
-    size, errors = len(values), []
+    size = len(values)
+    errors = []
     for first in range(0, count, _DRAWS_PER_BATCH):
         normals = rng.standard_normal((min(_DRAWS_PER_BATCH, count - first), size, size))
         noise = spread @ (normals + normals.mT) @ spread / math.sqrt(2 * degrees)

@@ -84,7 +84,8 @@ class LagDistributions:
     def tail(self, total: float) -> float:
         """Return the chance that the squares of all lags add up to more than a total."""
         # One chi-square has the mean and variance of the lags' scaled ones.
-        squares, total_scale = self.scales @ self.scales, self.scales.sum()
+        squares = self.scales @ self.scales
+        total_scale = self.scales.sum()
         scale = (squares + self.correlation * (total_scale**2 - squares)) / total_scale
         degrees = total_scale / scale
         return chi_square.tail(total - self.floors.sum(), scale * self.weights, degrees)
@@ -110,7 +111,8 @@ def _moments(
     rows: Floats, squares: Floats, masses: Floats, lag: int
 ) -> tuple[float, float]:
     """Return the sum of M_tt, and the root of the sum of the other M_st^2 over that."""
-    total, chosen = float(masses.sum()), np.flatnonzero(masses)
+    total = float(masses.sum())
+    chosen = np.flatnonzero(masses)
     shares = masses[chosen] / (total + TINY)
     if len(chosen) > _MOST_PAIRS:
         marks = (np.arange(_MOST_PAIRS) + 0.5) / _MOST_PAIRS
@@ -119,7 +121,8 @@ def _moments(
         )
         # A small pair that is chosen stands for many, which are distinct from each other.
         others = 1 - shares @ shares
-        chosen, shares = chosen[places], counts / _MOST_PAIRS
+        chosen = chosen[places]
+        shares = counts / _MOST_PAIRS
         shares = shares * np.sqrt(others / max(1 - float(shares @ shares), ROUNDING))
     first, second = (
         rows[k] / np.sqrt(squares[k])[:, np.newaxis] for k in (chosen, chosen + lag)

@@ -17,7 +17,8 @@ _BRIDGE_STEPS = 100
 #: Published (Siegmund, 1979). -zeta(1/2) / sqrt(2 pi): how far, in step deviations, a
 #: maximum over steps falls short of the continuous one.
 _SHORTFALL = 0.5826
-_POINTS_PER_BATCH, _DRAWS_PER_BATCH = 512, 5000
+_POINTS_PER_BATCH = 512
+_DRAWS_PER_BATCH = 5000
 #: Numerical. Eigenvalues that add up to less than this share of the first are left out.
 _NEGLIGIBLE = 1e-9
 
@@ -38,7 +39,8 @@ def finite_critical_value(draws: Floats, level: float) -> float:
 
 def gaussian_suprema(factor: Floats, count: int, random_state: RandomStateLike) -> Floats:
     """Draw max_i |G_i|, where G is standard normal rows times the factor."""
-    rng, suprema = as_generator(random_state), np.zeros(count)
+    rng = as_generator(random_state)
+    suprema = np.zeros(count)
     for part in np.split(suprema, range(_DRAWS_PER_BATCH, count, _DRAWS_PER_BATCH)):
         normals = rng.standard_normal((len(part), len(factor)))
         for start in range(0, factor.shape[1], _POINTS_PER_BATCH):
@@ -58,8 +60,10 @@ def bridge_suprema(
     """
     steps = min(n_steps, _BRIDGE_STEPS)
     values = np.pad(eigenvalues / eigenvalues[0], (0, _BRIDGES))
-    leading, rest = values[:_BRIDGES].astype(np.float32), values[_BRIDGES:]
-    total, highest = float(rest.sum()), np.zeros(count, dtype=np.float32)
+    leading = values[:_BRIDGES].astype(np.float32)
+    rest = values[_BRIDGES:]
+    total = float(rest.sum())
+    highest = np.zeros(count, dtype=np.float32)
     is_cached = type(random_state) is int and count <= _DRAWS_PER_BATCH
     draws = (_cached_steps if is_cached else _steps)(steps, count, random_state)
     for x, standard in zip(
@@ -80,7 +84,8 @@ def _steps(
     steps: int, count: int, random_state: RandomStateLike
 ) -> Iterator[NDArray[np.float32]]:
     """Yield B_j(x)^2 / (x (1 - x)) at each inner step, and the Gaussian stand-in last."""
-    rng, state = as_generator(random_state), np.zeros((_BRIDGES + 1, 1), dtype=np.float32)
+    rng = as_generator(random_state)
+    state = np.zeros((_BRIDGES + 1, 1), dtype=np.float32)
     # A standardised bridge is Markov, and its square has the squared correlation.
     powers = np.append(np.full(_BRIDGES, 0.5), 1)[:, np.newaxis]
     for k in range(steps - 1):

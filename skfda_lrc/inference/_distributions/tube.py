@@ -23,12 +23,14 @@ def critical_value(factor: Floats, freedom: float, level: float) -> float:
         freedom: f, which may be infinite.
         level: The chance that is wanted.
     """
-    sizes, length = np.linalg.norm(factor, axis=0), 0.0
+    sizes = np.linalg.norm(factor, axis=0)
+    length = 0.0
     for own, size in zip(factor.T, sizes.T, strict=True):
         units = own[size > 0] / size[size > 0, np.newaxis]
         cosines = np.abs(np.sum(units[1:] * units[:-1], axis=1))  # The band has two sides.
         length += float(np.arccos(np.minimum(cosines, 1)).sum())
-    n_paths, n_points = (sizes > 0).any(axis=0).sum(), max(int(np.count_nonzero(sizes)), 1)
+    n_paths = (sizes > 0).any(axis=0).sum()
+    n_points = max(int(np.count_nonzero(sizes)), 1)
 
     def excess(q: float) -> float:
         power = q**2 if math.isinf(freedom) else (freedom - 1) * math.log1p(q**2 / freedom)

@@ -47,7 +47,8 @@ def cosine_errors(
             scipy.fft.dct(rows, norm="ortho", overwrite_x=True)[:, 1 : count + 1].T
         )
 
-    taken, j = [project(w * basis.T) for w in weights], np.arange(1, count + 1)
+    taken = [project(w * basis.T) for w in weights]
+    j = np.arange(1, count + 1)
     trace = squares = 0.0
     for a, b in combinations_with_replacement(range(len(weights)), 2):
         # 2 cos(j x) cos(k x) = cos((j - k) x) + cos((j + k) x)

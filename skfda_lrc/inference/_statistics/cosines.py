@@ -19,12 +19,14 @@ from ..._math.autoregression import burg
 _FACTOR = 0.4
 #: The next three are tuned on the calibration study. A short series has T / 12 cosines, so
 #: that none is faster than 24 curves a cycle, and at least 4.
-_CURVES_PER_COSINE, _FEWEST = 12, 4
+_CURVES_PER_COSINE = 12
+_FEWEST = 4
 #: A single point has no other directions to steady its variance, so it gets min(12, T / 2).
 #: With fewer, a band is wide and ragged.
 _FEWEST_POINTWISE = 12
 #: Where the data allow more, there are up to T / 4, with a bias under 1/3 standard error.
-_SHORTEST_SPACING, _BIAS_SHARE = 4, 1 / 3
+_SHORTEST_SPACING = 4
+_BIAS_SHARE = 1 / 3
 #: With more entries than this, a fast transform replaces the matrix of cosines.
 _MOST_ENTRIES = 2**18
 

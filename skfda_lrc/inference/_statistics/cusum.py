@@ -8,7 +8,8 @@ from ..._common import SLACK, Flags, Floats, Integers
 
 #: Convention. A fitted break keeps max(T / 20, 2) curves from the ends, so that no outlier
 #: is taken for a stretch with its own mean.
-_PARTS, _SHORTEST = 20, 2
+_PARTS = 20
+_SHORTEST = 2
 #: One matrix product adds up this many steps.
 _STEPS = 16
 
@@ -32,7 +33,8 @@ def running_sums(batch: Floats) -> Floats:
     """Return the cumulative sums over time. ``np.cumsum`` is slow along a middle axis."""
     if batch.shape[2] == 1:
         return batch.cumsum(axis=1)
-    sums, triangle = np.empty(batch.shape, batch.dtype), np.tri(_STEPS, dtype=batch.dtype)
+    sums = np.empty(batch.shape, batch.dtype)
+    triangle = np.tri(_STEPS, dtype=batch.dtype)
     for start in range(0, batch.shape[1], _STEPS):
         part = sums[:, start : start + _STEPS]
         size = part.shape[1]
@@ -63,8 +65,10 @@ def remove_best_break(
     Returns:
         The new residuals, and each series' k.
     """
-    n, ends = len(design), design.cumsum(axis=0)
-    counts, gap = np.arange(1, n + 1), shortest_segment(n)
+    n = len(design)
+    ends = design.cumsum(axis=0)
+    counts = np.arange(1, n + 1)
+    gap = shortest_segment(n)
     lengths = counts - np.sum(ends**2, axis=1)
     allowed = (counts >= gap) & (counts <= n - gap) & (lengths > SLACK * n)
     weights = (allowed if free is None else allowed & free) / np.where(allowed, lengths, 1)

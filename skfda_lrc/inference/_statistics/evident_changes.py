@@ -21,7 +21,8 @@ from . import cusum
 #: changes in short stationary series.
 _BIC_MULTIPLE = 2
 #: Convention. At most min(12, T / 3) breaks are tried at once, and powers up to the 7th.
-_MOST_BREAKS, _CURVES_PER_BREAK = 12, 3
+_MOST_BREAKS = 12
+_CURVES_PER_BREAK = 3
 _HIGHEST_DEGREE = 7
 #: Numerical. Changes that large show in this many principal components.
 _COMPONENTS = 6
@@ -34,7 +35,8 @@ def with_evident_changes(values: Floats, times: Integers, design: Floats) -> Flo
     of the residuals and k counts the parameters. A break has two, its size and its date.
     Further powers and further breaks are tried in turn, until neither helps.
     """
-    n, axes = len(values), principal_axes(values.T @ values, _COMPONENTS)[1]
+    n = len(values)
+    axes = principal_axes(values.T @ values, _COMPONENTS)[1]
     left = residuals_of((values @ axes).T[..., np.newaxis], design)
     floor = ROUNDING**2 * _innovation_variance(left)
 
@@ -45,7 +47,8 @@ def with_evident_changes(values: Floats, times: Integers, design: Floats) -> Flo
     best = _Fit(design, left, 0)
     while best.design.shape[1] <= n // _CURVES_PER_BREAK:
         trials = chain([best], _further_powers(best, times), _further_breaks(best))
-        last, best = best, min(trials, key=criterion)
+        last = best
+        best = min(trials, key=criterion)
         if best is last:
             break
     return best.design

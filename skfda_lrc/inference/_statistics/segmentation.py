@@ -11,7 +11,8 @@ from ..._common import Floats
 from . import cusum
 
 #: Convention. Intervals halve at most 5 times, and keep 10 curves.
-_MOST_HALVINGS, _SHORTEST = 5, 10
+_MOST_HALVINGS = 5
+_SHORTEST = 10
 
 
 def intervals(n_curves: int) -> Iterator[tuple[int, int]]:
@@ -65,7 +66,8 @@ def segment_means(values: Floats, breaks: list[int]) -> Floats:
 
 def _best_split(values: Floats) -> int:
     """Return the number of rows before the least-squares break."""
-    n, counts = len(values), np.arange(1, len(values))
+    n = len(values)
+    counts = np.arange(1, len(values))
     sums = (values - values.mean(axis=0)).cumsum(axis=0)[:-1]
     gains = cusum.squared_norms(sums.T) * n / (counts * (n - counts))
     return int(gains.argmax()) + 1

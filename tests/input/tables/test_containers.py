@@ -35,7 +35,8 @@ WIDE = FLAT | {
 @pytest.mark.parametrize("convert", WIDE.values(), ids=WIDE)
 def test_wide_table_matches_pandas(convert):
     shuffled = TABLE.sample(frac=1, random_state=0).sort_index(axis=1)
-    C, expected = long_run_covariance(convert(shuffled)), long_run_covariance(TABLE)
+    C = long_run_covariance(convert(shuffled))
+    expected = long_run_covariance(TABLE)
     assert_close(C.eigenvalues, expected.eigenvalues)
     change = inference.change_point_test(convert(shuffled), n_simulations=19)
     assert change.label == inference.change_point_test(TABLE, n_simulations=19).label
@@ -58,7 +59,8 @@ def test_checks_are_those_of_pandas(convert):
 def test_readings_match_pandas(convert):
     stamps = pd.date_range("2020-03-27", periods=99, freq="h", tz="Europe/Paris", name="t")
     frame = pd.DataFrame({"temp": np.arange(99.0)}, stamps)
-    found, expected = curves_from_series(convert(frame)), curves_from_series(frame)
+    found = curves_from_series(convert(frame))
+    expected = curves_from_series(frame)
     assert_close(found.points, expected.points)
     long = frame.assign(day=stamps.date, hour=stamps.time).reset_index(drop=True)
     found = curves_from_frame(convert(long))
@@ -77,7 +79,8 @@ def test_xarray_without_coordinates_is_a_plain_array():
 
 
 def test_only_labels_order_the_rows():
-    values, expected = TABLE.to_numpy(), long_run_covariance(TABLE).eigenvalues
+    values = TABLE.to_numpy()
+    expected = long_run_covariance(TABLE).eigenvalues
     weights = {"weight": ("n", np.cos(np.arange(60))), "p": TABLE.columns}
     weighted = xr.DataArray(values, dims=("n", "p"), coords=weights)
     stored = pa.Table.from_pandas(TABLE.rename_axis(None)[::-1])

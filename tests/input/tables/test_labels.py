@@ -166,10 +166,8 @@ def test_stamps_that_end_their_interval(form):
     }[form]
     series = HOURLY.set_axis(index)
     assert 'closed="right"' in complaint(curves_from_series, series)
-    curves, expected = (
-        curves_from_series(series, closed="right"),
-        curves_from_series(HOURLY),
-    )
+    curves = curves_from_series(series, closed="right")
+    expected = curves_from_series(HOURLY)
     assert curves.sample_names == expected.sample_names
     assert_close(curves.points, expected.points + 1)
     assert_close(curves.values, expected.values)

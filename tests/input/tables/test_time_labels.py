@@ -27,7 +27,8 @@ from skfda_lrc import (
 )
 from skfda_lrc.exceptions import LabelWarning
 
-X, POINTS = ar1(150, 3), [0, 0.5, 1]
+X = ar1(150, 3)
+POINTS = [0, 0.5, 1]
 CALENDARS = ["D", "B", "W", "MS", "BME", "WOM-3FRI", "6h", "YS"]
 
 

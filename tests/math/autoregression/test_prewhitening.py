@@ -51,21 +51,21 @@ def test_isolated_curves_fall_back_on_the_kernel_with_a_warning():
 
 @pytest.mark.parametrize("n", [5, 20, 37])
 def test_filter_matches_convolution(n):
-    X, weights = ar1(n, 3), np.array([0.2, -1, 0, 0.5, 1])
+    X = ar1(n, 3)
+    weights = np.array([0.2, -1, 0, 0.5, 1])
     expected = np.apply_along_axis(np.correlate, 0, X, weights)
     assert_close(filter_rows(X, weights, np.empty(X.shape)), expected)
 
 
 def test_vector_fit_matches_model_by_model_average():
-    X, n = ar1(40, 2, phi=0.3), 40
+    X = ar1(40, 2, phi=0.3)
+    n = 40
     lagged = np.hstack([np.vstack([np.zeros((k, 2)), X[:-k]]) for k in (1, 2, 3)])
     expected = []
     for y in X.T:
         # With the noise variance integrated out, y is multivariate t with df -> 0.
-        fits, weights = (
-            [np.zeros((6, n))],
-            [multivariate_t(shape=np.eye(n), df=1e-9).pdf(y)],
-        )
+        fits = [np.zeros((6, n))]
+        weights = [multivariate_t(shape=np.eye(n), df=1e-9).pdf(y)]
         for order in (1, 2, 3):
             for variance in (0.01, 0.1, 1):
                 prior = np.repeat([variance / k**2 * (k <= order) for k in (1, 2, 3)], 2)

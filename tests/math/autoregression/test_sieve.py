@@ -35,7 +35,8 @@ def test_burg_matches_statsmodels_and_its_errors_match_the_filter():
 def test_replicates_are_the_residuals_with_random_signs_run_through_the_model():
     shocks = np.random.default_rng(0).normal(size=(300, 3)) * [3, 2, 1]
     sieve = fitted(lfilter([1], [1, -0.9, 0.5], shocks, axis=0))
-    order, batch = len(sieve.partials), drawn(sieve, 40)
+    order = len(sieve.partials)
+    batch = drawn(sieve, 40)
     for a, series, residuals in zip(
         burg.coefficients(sieve.partials).T, batch, sieve.residuals, strict=True
     ):

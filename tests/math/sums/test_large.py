@@ -17,7 +17,8 @@ def test_memory_map_matches_memory(tmp_path):
 def test_very_wide_curves_match_the_dual_problem():
     X = ar1(30, 50_000)
     C = long_run_covariance(X, quadrature="uniform")
-    centred, lags = X - X.mean(axis=0), np.abs(np.subtract.outer(range(30), range(30)))
+    centred = X - X.mean(axis=0)
+    lags = np.abs(np.subtract.outer(range(30), range(30)))
     W = np.vectorize(WEIGHTS["bartlett"], otypes=[float])(lags / C.bandwidth) / 30
     dual = np.linalg.eigvals(W @ centred @ centred.T / 50_000).real
     assert_close(C.eigenvalues, np.sort(dual)[::-1])
