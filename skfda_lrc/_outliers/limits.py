@@ -1,4 +1,4 @@
-"""What the rules learn from a record, and how that judges its readings and later ones."""
+"""The range of a series' ordinary readings, by which any reading can be judged."""
 
 from __future__ import annotations
 
@@ -13,10 +13,11 @@ from .._storage import Stored
 from .rules import find_codes, find_fence
 from .selection import Selection, coordinate_of, point_medians
 
-#: Numerical. This many quantiles stand for a record when later readings are judged.
+#: Numerical. A robust smoother keeps this many quantiles of its training readings, to
+#: compare later readings with.
 _QUANTILES = 200
-#: Tuned on hourly traffic. A value that is ordinary at other points, like a holiday's quiet
-#: rush hour, is isolated only at this multiple of the fence.
+#: Tuned on hourly traffic. A value that would be ordinary at another point of the curve,
+#: such as a holiday's quiet rush hour, is an outlier only beyond this many fences.
 _WITHIN_RANGE = 3
 
 
@@ -31,7 +32,7 @@ class Limits(Stored):
         reach: The largest distance of an ordinary reading from its median.
         fence: The distance beyond which a reading is isolated.
         span: The least and the greatest ordinary reading.
-        variance: The mean squared distance of the readings that are no codes.
+        variance: The mean squared distance of the readings that are not codes.
         quantiles: Evenly spaced order statistics of the ordinary readings, or None.
     """
 
@@ -50,39 +51,40 @@ class Limits(Stored):
 
         Args:
             selection: Their readings.
-            threshold: A factor on the width that an empty stretch needs.
+            threshold: A factor on the width of the gap that sets an outlier apart.
         """
         if not len(selection.values):
             zero = np.zeros(1)
             return cls(zero, zero, np.empty(0), 0.0, np.inf, (0.0, 0.0), 0.0), False
         n_curves = np.count_nonzero(np.diff(selection.curves)) + 1
-        length = len(selection.values) / n_curves
-        codes = find_codes(selection.values, selection.points, length, threshold)
+        per_curve = len(selection.values) / n_curves
+        codes = find_codes(selection.values, selection.points, per_curve, threshold)
         if len(codes):
             selection = selection.take(~np.isin(selection.values, codes))
         typical = (
             selection.take(selection.typical) if selection.typical.any() else selection
         )
         points, medians = point_medians(typical.points, typical.values)
-        sizes = np.abs(selection.values - np.interp(selection.points, points, medians))
-        n_readings = selection.weight * len(sizes)
-        reach, fence = find_fence(sizes, selection.curves, n_readings, threshold)
-        ordinary = selection.values[sizes <= reach]
+        distances = np.abs(selection.values - np.interp(selection.points, points, medians))
+        n_readings = selection.weight * len(distances)
+        reach, fence = find_fence(distances, selection.curves, n_readings, threshold)
+        ordinary = selection.values[distances <= reach]
         span = float(ordinary.min()), float(ordinary.max())
-        variance = _mean_square(sizes[selection.typical])
+        variance = _mean_square(distances[selection.typical])
         limits = cls(points, medians, codes, reach, fence, span, variance)
-        return limits, bool(len(codes) or sizes.max() > fence)
+        return limits, bool(len(codes) or distances.max() > fence)
 
-    def sizes(self, points: Floats, values: Floats) -> Floats:
+    def distances(self, points: Floats, values: Floats) -> Floats:
         """Return each reading's distance from the median at its point."""
         return np.abs(values - np.interp(points, self.points, self.medians))
 
     def flags(self, points: Floats, values: Floats) -> Flags:
         """Flag the readings that are codes or isolated."""
-        sizes = self.sizes(points, values)
+        distances = self.distances(points, values)
         outside = (values < self.span[0]) | (values > self.span[1])
-        isolated = (outside & (sizes > self.fence)) | (sizes > _WITHIN_RANGE * self.fence)
-        return np.isin(values, self.codes) | isolated
+        isolated = outside & (distances > self.fence)
+        misplaced = distances > _WITHIN_RANGE * self.fence
+        return np.isin(values, self.codes) | isolated | misplaced
 
     def with_quantiles(self, readings: Readings, coordinate: int) -> Limits:
         """Keep what ``for_later`` needs to know of the readings that were learned from."""
@@ -99,20 +101,26 @@ class Limits(Stored):
             return self
         low, high = self.quantiles[[0, -1]]
         codes = self.codes
-        if ((values < low) | (values > high))[~np.isin(values, codes)].any():
+        outside = (values < low) | (values > high)
+        if outside[~np.isin(values, codes)].any():
             pooled = np.append(self.quantiles, values)
             new = find_codes(pooled, np.zeros(len(pooled)), len(pooled), 1)
             codes = np.union1d(codes, new[(new < low) | (new > high)])
         kept = ~np.isin(values, codes)
-        levels = pd.Series(self.sizes(points, values)[kept]).groupby(curves[kept]).median()
-        # Whole curves that move away without leaving an empty stretch take the fence along.
-        reach = max(self.reach, levels.median()) if len(levels) else self.reach
-        for level in np.sort(levels[levels > reach]):
-            reach = level if level <= 2 * reach else reach
+        distances = pd.Series(self.distances(points, values)[kept])
+        curve_medians = distances.groupby(curves[kept]).median()
+        # A series may drift from where it was learned. The limits follow it, as long as no
+        # curve lies more than twice as far out as the next.
+        reach = self.reach
+        if len(curve_medians):
+            reach = max(reach, curve_medians.median())
+        for median in np.sort(curve_medians[curve_medians > reach]):
+            if median <= 2 * reach:
+                reach = median
         fence = self.fence * reach / self.reach if self.reach else self.fence
         return replace(self, codes=codes, reach=reach, fence=fence)
 
 
-def _mean_square(sizes: Floats) -> float:
+def _mean_square(distances: Floats) -> float:
     with np.errstate(over="ignore"):  # A dot product would wake BLAS's threads.
-        return float(np.sum(sizes**2)) / max(len(sizes), 1)
+        return float(np.sum(distances**2)) / max(len(distances), 1)

@@ -1,4 +1,4 @@
-"""Listing, removing and drawing the wild readings of a record."""
+"""Listing, removing and drawing the outliers of a record."""
 
 from __future__ import annotations
 
@@ -22,8 +22,8 @@ from .._input.tables.wide_table import read_wide_table
 from .._math.sums.chunks import refuse_chunked
 from .._summary import Result
 from ..exceptions import LabelWarning
-from .screening import warn_if_most, without_wild_curves
-from .search import Wild, flag_readings, in_curves, in_readings
+from .screening import warn_if_mostly_flagged, without_outlying_curves
+from .search import Flagged, flag_readings, outliers_in_curves, outliers_in_readings
 from .selection import checked_points
 
 if TYPE_CHECKING:
@@ -35,11 +35,22 @@ class Outliers(Result):
     """The outcome of :func:`find_outliers`.
 
     Attributes:
-        cleaned: The input again, of its own kind, with the wild readings missing. In a
+        cleaned: The input again, of its own kind, with the outliers missing. In a
             basis, the curves that have them are missing.
 
     See Also:
         :func:`find_outliers`
+
+    Examples:
+        >>> from skfda_lrc import find_outliers
+        >>> from skfda_lrc.datasets import load_el_nino
+        >>> X = load_el_nino()
+        >>> X.data_matrix[7, 2] = -99.9
+        >>> found = find_outliers(X)
+        >>> found
+        Outliers(1 of 732 readings)
+        >>> found.cleaned.data_matrix[7, 2]
+        array([nan])
     """
 
     cleaned: Any
@@ -52,7 +63,7 @@ class Outliers(Result):
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each wild reading, in time order.
+        """A row for each outlier, in time order.
 
         The columns are ``curve`` (its label, or else its position), ``argument``,
         ``value`` and ``why``, and for vector-valued curves also ``coordinate``. ``why`` is
@@ -61,7 +72,7 @@ class Outliers(Result):
         return pd.DataFrame(self._columns)
 
     def summary(self) -> pd.DataFrame:
-        """Count the wild readings.
+        """Count the outliers.
 
         Returns:
             A row for each code and one for all isolated readings, for each coordinate. It
@@ -82,9 +93,9 @@ class Outliers(Result):
         return counts.reset_index().drop(columns="code")
 
     def plot(self, *, ax: AxesLike = None, fig: FigureLike = None) -> Figure:
-        """Draw the readings along time, with the wild ones marked.
+        """Draw the readings along time, with the outliers marked.
 
-        The vertical axis follows the ordinary readings. A wild one beyond it is drawn as
+        The vertical axis follows the ordinary readings. An outlier beyond it is drawn as
         a triangle at the edge, and the legend gives its value.
 
         Args:
@@ -93,6 +104,13 @@ class Outliers(Result):
 
         Returns:
             The figure.
+
+        Examples:
+            >>> from skfda_lrc import find_outliers
+            >>> from skfda_lrc.datasets import load_el_nino
+            >>> X = load_el_nino()
+            >>> X.data_matrix[7, 2] = -99.9
+            >>> figure = find_outliers(X).plot()
         """
         return draw_outliers(
             self._times, self._values, self._flags, self._labels, self._names, ax, fig
@@ -106,16 +124,16 @@ class Outliers(Result):
 def find_outliers(X: CurvesLike, threshold: float = 1.0) -> Outliers:
     """Find codes for missing values, such as -999, and the spikes of a faulty sensor.
 
-    A reading is wild if an empty stretch separates it from all ordinary readings. Real
+    A reading is an outlier if a gap separates its value from all ordinary ones. Real
     peaks of prices, rain or pollution have other peaks near them, and are left alone.
 
     Args:
         X: An ``FDataIrregular``, or a grid, basis, wide table or array that may hold NaN.
-        threshold: How wide that stretch must be, as a multiple of what the warning uses.
+        threshold: How wide that gap must be, as a multiple of what the warning uses.
             Below 1, more readings are found; above 1, fewer.
 
     Returns:
-        The wild readings as ``table``, the curves without them as ``cleaned``, and a
+        The outliers as ``table``, the curves without them as ``cleaned``, and a
         ``plot``. ``X`` itself is not changed.
 
     See Also:
@@ -125,6 +143,7 @@ def find_outliers(X: CurvesLike, threshold: float = 1.0) -> Outliers:
         :doc:`Durre et al. (2010) </references>`
 
     Examples:
+        >>> from skfda_lrc import find_outliers
         >>> from skfda_lrc.datasets import load_el_nino
         >>> X = load_el_nino()
         >>> X.data_matrix[7, 2] = -99.9
@@ -139,34 +158,36 @@ def find_outliers(X: CurvesLike, threshold: float = 1.0) -> Outliers:
         refuse_surfaces("find_outliers")
     if curves is not X:
         found_in_curves = find_outliers(curves, threshold)
-        column = pd.Series(found_in_curves.cleaned, X.index, name=getattr(X, "name", None))  # type: ignore[union-attr]
+        name = getattr(X, "name", None)
+        column = pd.Series(found_in_curves.cleaned, X.index, name=name)  # type: ignore[union-attr]
         cleaned = column.to_frame(X.columns[0]) if isinstance(X, pd.DataFrame) else column
         return replace(found_in_curves, cleaned=cleaned)
     if isinstance(X, FDataBasis):
         data = as_coefficients(X, arrange=False)
         data.scan()
-        found = in_curves(data, threshold)
+        found = outliers_in_curves(data, threshold)
         points = checked_points(data.space)
-        readings = as_readings(
-            data.space.on_grid(X(points), points, X.sample_names), arrange=False
-        )
+        on_grid = data.space.on_grid(X(points), points, X.sample_names)
+        readings = as_readings(on_grid, arrange=False)
         flags = np.zeros(readings.values.shape, dtype=bool)
-        for i, wild in enumerate(found):
-            firsts = np.searchsorted(readings.curves, wild.curves)
-            flags[firsts + np.searchsorted(points, wild.points), i] = True
-            readings.values[flags[:, i], i] = wild.values
-        cleaned = X.copy(coefficients=np.array(without_wild_curves(data, found).rows))
+        for i, flagged in enumerate(found):
+            firsts = np.searchsorted(readings.curves, flagged.curves)
+            offsets = np.searchsorted(points, flagged.points)
+            flags[firsts + offsets, i] = True
+            readings.values[flags[:, i], i] = flagged.values
+        kept = without_outlying_curves(data, found)
+        cleaned = X.copy(coefficients=np.array(kept.rows))
     else:
         readings = as_readings(X, arrange=not isinstance(X, FData))
-        found = in_readings(readings, threshold)
-        flags = flag_readings(readings, [wild.limits for wild in found])
-        warn_if_most(flags, readings)
+        found = outliers_in_readings(readings, threshold)
+        flags = flag_readings(readings, [flagged.limits for flagged in found])
+        warn_if_mostly_flagged(flags, readings)
         cleaned = _cleaned(X, flags)
     low, high = readings.domain
     times = readings.curves + (readings.points - low) / (high - low or 1)
     return Outliers(
         cleaned,
-        _listed(readings, flags, found),
+        _table_columns(readings, flags, found),
         times,
         readings.values.copy(),
         flags,
@@ -175,7 +196,9 @@ def find_outliers(X: CurvesLike, threshold: float = 1.0) -> Outliers:
     )
 
 
-def _listed(readings: Readings, flags: Flags, found: list[Wild]) -> dict[str, list[Any]]:
+def _table_columns(
+    readings: Readings, flags: Flags, found: list[Flagged]
+) -> dict[str, list[Any]]:
     rows, coordinates = np.nonzero(flags)
     values = readings.values[rows, coordinates].tolist()
     columns = {
@@ -197,9 +220,12 @@ def _cleaned(X: Any, flags: Flags) -> Any:
     """Return a copy of X without the flagged readings, which come in time order."""
 
     def cells(given: Any) -> Flags:
+        """Return the flags in the shape of the given values, empty cells included."""
         values = np.asarray(as_real(given), dtype=float)
-        marks = np.zeros((values.size // flags.shape[1], flags.shape[1]), dtype=bool)
-        marks[~np.isnan(values).reshape(marks.shape).all(axis=1)] = flags
+        n_coordinates = flags.shape[1]
+        marks = np.zeros((values.size // n_coordinates, n_coordinates), dtype=bool)
+        is_read = ~np.isnan(values).reshape(marks.shape).all(axis=1)
+        marks[is_read] = flags
         return marks.reshape(values.shape)
 
     if isinstance(X, FDataIrregular):
@@ -215,7 +241,6 @@ def _cleaned(X: Any, flags: Flags) -> Any:
             table = read_wide_table(frame)
     marks = np.zeros(frame.shape, dtype=bool)
     rows = table.arrangement
-    marks[np.ix_(rows.rows, table.columns)] = cells(table.curves.data_matrix)[
-        rows.places, :, 0
-    ]
+    in_time_order = cells(table.curves.data_matrix)
+    marks[np.ix_(rows.rows, table.columns)] = in_time_order[rows.places, :, 0]
     return with_cells_missing(X, frame, marks)

@@ -1,9 +1,10 @@
 """Two rules that tell a fault from a real extreme, for one coordinate's readings.
 
-Price spikes and downpours are data, so no number of standard deviations will do. A fault
-stands *apart*: an empty stretch lies between it and the rest, as in the gap check of Durre
-et al. (2010). ``find_codes`` looks for a repeated value beyond such a stretch, and
-``find_fence`` for any readings beyond one.
+Price spikes and downpours are data, so no number of standard deviations separates them
+from faults. A fault is recognised by a gap: a range of values, between it and the other
+readings, that holds none or almost none. That is the gap check of Durre et al. (2010).
+``find_codes`` looks for a repeated value beyond a gap, and ``find_fence`` for any readings
+beyond one.
 
 The rules are this project's own. Their constants were tuned on public records of traffic,
 pollution, load, yields, sea ice and mortality, and on the simulated series of
@@ -25,26 +26,30 @@ from .._common import Floats, Integers
 _REPEATS = 3
 #: Tuned. Up to this many distinct values at each end can be codes.
 _CODES_PER_END = 4
+#: So this many values at each end tell whether there may be a code.
 END_VALUES = _CODES_PER_END + 1
 #: Tuned. The 5 distinct values next to a code give the resolution of the readings, and
-#: an empty stretch is more than 5 such steps wide.
+#: a gap must be more than 5 such steps wide, or it may be only rounding.
 _NEXT_VALUES = 5
-#: Tuned. The stretch beside a rare code is wider than that of the next 200 readings.
+#: Tuned. The gap beside a rare code is wider than the range of the next 200 readings.
 _NEAREST = 200
-#: Tuned. A real limit that occurs c times has about c / 20 readings in the first 20th of
-#: the way to the c-th nearest. A code that occurs 40 times or more has fewer than that in
-#: the first fifth.
+#: Tuned. A value is common if it occurs this often.
 _COMMON = 40
-_FEW = 1 / 20
-_FIRST_PART = 1 / 5
+#: Tuned. A gap need not be quite empty. Beside a value that occurs c times, it reaches as
+#: far as the nearest c / 20 other readings.
+_SHARE_IN_GAP = 1 / 20
+#: Tuned. Beside a common code, the gap is over a fifth of the distance to the c-th nearest
+#: reading. Beside a real limit the readings spread evenly, so it is about a twentieth.
+_LEAST_RELATIVE_GAP = 1 / 5
 #: The customary codes: 99, -999, 99.9, 9999.99 and so on.
 _NINES = re.compile(r"-?99+(\.9+)?")
 _BELOW_NINES = 98
-#: Tuned. Such a code, or a repeated negative one, lies this share of the range outside it.
+#: Tuned. A run of nines, or a repeated negative value, is a code if it lies outside the
+#: range of the other readings by this share of that range.
 _CLEARANCE = 1 / 4
 #: Tuned. An isolated reading is at least this many times as far out as any other.
 _LEAST_RATIO = 2.5
-#: Tuned. The tail's own spread runs from the most extreme curve to the 50th.
+#: Tuned. The tail's weight is judged from the most extreme curve and the 50th most extreme.
 _TAIL_CURVES = 50
 #: Tuned. With fewer ordinary curves than this, nothing is called isolated.
 FEWEST_CURVES = 5
@@ -64,7 +69,9 @@ def pooled_points(points: Floats) -> Integers:
     least = FEWEST_FOR_MEDIAN
     if len(points) < least * len(counts):  # The curves share no grid.
         least = max(least, len(points) // _MOST_POOLS)
-    return np.asarray(((counts.cumsum() - counts) // least)[columns])
+    readings_before = counts.cumsum() - counts
+    pools = readings_before // least
+    return np.asarray(pools[columns])
 
 
 def may_have_codes(ordered: Floats) -> bool:
@@ -76,44 +83,47 @@ def may_have_codes(ordered: Floats) -> bool:
     lowest = ordered[:END_VALUES].tolist()
     highest = ordered[-END_VALUES:].tolist()
     extremes = lowest + highest
-    return (
-        len(set(extremes)) < len(extremes)
-        or lowest[0] < 0 <= lowest[-1]
-        or any(map(is_nines, extremes))
-    )
+    has_repeats = len(set(extremes)) < len(extremes)
+    has_few_negatives = lowest[0] < 0 <= lowest[-1]
+    return has_repeats or has_few_negatives or any(map(is_nines, extremes))
 
 
 def is_nines(value: float) -> bool:
-    """Tell a customary code: 99, -999, 99.9 and so on."""
+    """Tell whether a value is a run of nines, such as 99, -999 or 99.9."""
     return abs(value) > _BELOW_NINES and bool(_NINES.fullmatch(f"{value:.7g}"))
 
 
-def find_codes(values: Floats, points: Floats, length: float, threshold: float) -> Floats:
+def find_codes(
+    values: Floats, points: Floats, per_curve: float, threshold: float
+) -> Floats:
     """Return the extreme values that seem to be codes.
 
     Args:
         values: The readings in time order, without NaN.
         points: The point of each.
-        length: The mean number of readings in a curve.
-        threshold: A factor on the width that an empty stretch needs.
+        per_curve: The mean number of readings in a curve.
+        threshold: A factor on the width that a gap needs.
     """
     codes: list[float] = []
     while len(codes) < 2 * _CODES_PER_END:
         distinct, counts = np.unique(values, return_counts=True)
-        extremes = (
-            _Extreme(distinct[::end][k:], counts[::end][k:], threshold)
-            for end in (1, -1)
-            for k in range(min(_CODES_PER_END, len(distinct) - _NEXT_VALUES))
+        n_per_end = min(_CODES_PER_END, len(distinct) - _NEXT_VALUES)
+        candidates = (
+            _Candidate(distinct[::direction][k:], counts[::direction][k:], threshold)
+            for direction in (1, -1)
+            for k in range(n_per_end)
         )
         found = [
-            extreme.value
-            for extreme in extremes
-            if extreme.is_customary() or extreme.is_repeated(values, points, length)
+            candidate.value
+            for candidate in candidates
+            if candidate.is_customary_code()
+            or candidate.is_repeated_code(values, points, per_curve)
         ]
         if not found:
             break
         # Zeros are often real, so they are judged again once the other codes are gone.
-        codes += [code for code in found if code] or found
+        nonzero = [code for code in found if code != 0]
+        codes += nonzero or found
         kept = ~np.isin(values, codes)
         values = values[kept]
         points = points[kept]
@@ -121,8 +131,14 @@ def find_codes(values: Floats, points: Floats, length: float, threshold: float) 
 
 
 @dataclass(frozen=True)
-class _Extreme:
-    """The first of some distinct values, which run from one end to the other."""
+class _Candidate:
+    """An extreme value that may be a code.
+
+    Attributes:
+        distinct: That value, and then the other distinct values, the nearest first.
+        counts: How often each occurs.
+        threshold: A factor on the width that a gap needs.
+    """
 
     distinct: Floats
     counts: Integers
@@ -134,6 +150,7 @@ class _Extreme:
 
     @property
     def gap(self) -> float:
+        """The distance to the nearest other value."""
         return abs(float(self.distinct[1]) - self.value)
 
     @property
@@ -141,111 +158,138 @@ class _Extreme:
         return bool(self.value < 0 <= self.distinct[1])
 
     @cached_property
-    def totals(self) -> Integers:
+    def cumulative_counts(self) -> Integers:
+        """How many of the other readings lie at each value or nearer."""
         return self.counts[1:].cumsum()
 
-    def distance(self, rank: float) -> float:
-        """Return the distance to the other reading of that rank, counted from this end."""
-        return abs(
-            float(self.distinct[1 + np.searchsorted(self.totals, rank)]) - self.value
-        )
+    @property
+    def n_others(self) -> int:
+        return int(self.cumulative_counts[-1])
 
-    def is_empty(self, stretch: float, beside: float) -> bool:
-        """Tell whether a stretch is wider than another, and than rounding would make it."""
-        if stretch <= self.threshold * beside:
+    def distance(self, rank: float) -> float:
+        """Return the distance to the other reading of that rank, the nearest being 1."""
+        place = 1 + np.searchsorted(self.cumulative_counts, rank)
+        return abs(float(self.distinct[place]) - self.value)
+
+    def is_wide(self, gap: float, reference: float) -> bool:
+        """Tell whether a gap is wider than a reference, and than rounding would make it."""
+        if gap <= self.threshold * reference:
             return False
         steps = np.abs(np.diff(self.distinct[1:]))
         resolution = min(np.median(steps[:_NEXT_VALUES]), np.median(steps))
-        return bool(stretch > self.threshold * _NEXT_VALUES * resolution)
+        return bool(gap > self.threshold * _NEXT_VALUES * resolution)
 
-    def is_customary(self) -> bool:
-        """Tell a run of nines, or the only negative value, that lies well clear."""
+    def is_customary_code(self) -> bool:
+        """Tell whether it is a run of nines or the only negative value, and far out."""
         has_nines = is_nines(self.value)
-        if not (has_nines or (self.is_only_negative and self.totals[-1] >= _COMMON)):
+        is_lone_negative = self.is_only_negative and self.n_others >= _COMMON
+        if not (has_nines or is_lone_negative):
             return False
-        span = self.distance(0.99 * self.totals[-1]) - self.gap
-        is_telling = has_nines or self.counts[0] >= _REPEATS
-        return self.is_empty(self.gap, span * (_CLEARANCE if is_telling else 1))
+        range_of_others = self.distance(0.99 * self.n_others) - self.gap
+        looks_like_code = has_nines or self.counts[0] >= _REPEATS
+        clearance = _CLEARANCE if looks_like_code else 1
+        return self.is_wide(self.gap, range_of_others * clearance)
 
-    def is_repeated(self, values: Floats, points: Floats, length: float) -> bool:
-        """Tell a value that is too common for how few readings lie near it."""
+    def is_repeated_code(self, values: Floats, points: Floats, per_curve: float) -> bool:
+        """Tell whether it occurs too often for how few readings lie near it."""
         if self.counts[0] < _REPEATS:
             return False
-        is_far = self.is_empty(self.gap, abs(self.distinct[-1] - self.distinct[1]))
-        least = _REPEATS * np.sort(self.counts[1 : _NEXT_VALUES + 1])[_NEXT_VALUES // 2]
+        range_of_others = abs(self.distinct[-1] - self.distinct[1])
+        is_far = self.is_wide(self.gap, range_of_others)
+        neighbour_counts = np.sort(self.counts[1 : _NEXT_VALUES + 1])
+        needed = _REPEATS * neighbour_counts[_NEXT_VALUES // 2]
         if is_far:
-            least = max(min(least, MOST_ISOLATED * len(values)), _REPEATS)
-        if self.counts[0] < least:
+            needed = max(min(needed, MOST_ISOLATED * len(values)), _REPEATS)
+        if self.counts[0] < needed:
             return False
-        # A point that never has another value, such as a night hour of sunshine, is no
-        # evidence of a code. It shows that zeros elsewhere are real.
+
+        # At some points the value may be the only one, as zero is for sunshine at night.
+        # That is no evidence of a code, and it shows that the other zeros are real.
         marked = values == self.value
         columns = pooled_points(points)
-        count = int(np.sum(np.bincount(columns, ~marked)[columns[marked]] > 0))
-        if count < least or (self.value == 0 and count < self.counts[0]):
+        has_other_values = np.bincount(columns, ~marked) > 0
+        count = int(np.sum(has_other_values[columns[marked]]))
+        if count < needed or (self.value == 0 and count < self.counts[0]):
             return False
-        quartile = self.totals[-1] / 4
-        is_most = count > 1.5 * self.totals[-1]
-        if is_far or (self.value == 0 and is_most):  # Dry hours, unless they are far.
-            return is_far
-        is_pile = count > self.threshold * _REPEATS * self.counts[1]
-        if self.is_only_negative and is_pile and not is_most:
-            return True
-        stretch = self._empty_stretch(count, quartile)
-        if (
-            not stretch
-            or stretch > (self.distance(3 * quartile) - self.distance(quartile)) / 2
-        ):
-            return bool(stretch)
-        # The stretch is narrow. A real limit, like 100% humidity, is then reached from the
-        # values near it, and does not last for whole curves.
-        edges = np.flatnonzero(marked[1:] != marked[:-1])
-        n_near = np.sum(
-            np.abs(values[edges + 1] - values[edges]) <= self.distance(quartile)
-        )
-        return bool(n_near <= max(len(edges) / 2, count / length))
 
-    def _empty_stretch(self, count: int, quartile: float) -> float:
-        """Return the width of the nearly empty stretch beside the value, or 0."""
-        nearest = min(count, quartile)
+        if is_far:
+            return True
+        is_majority = count > 1.5 * self.n_others
+        if self.value == 0 and is_majority:  # Such as the dry hours of rainfall.
+            return False
+        exceeds_neighbour = count > self.threshold * _REPEATS * self.counts[1]
+        if self.is_only_negative and exceeds_neighbour and not is_majority:
+            return True
+
+        quarter = self.n_others / 4
+        gap = self._nearly_empty_gap(count, quarter)
+        if not gap:
+            return False
+        interquartile_range = self.distance(3 * quarter) - self.distance(quarter)
+        if gap > interquartile_range / 2:
+            return True
+
+        # The gap is narrow, so the value may be a real limit, like 100% humidity. A series
+        # reaches a real limit from the values near it, and leaves it within a curve or so.
+        transitions = np.flatnonzero(marked[1:] != marked[:-1])
+        jumps = np.abs(values[transitions + 1] - values[transitions])
+        n_small_jumps = np.sum(jumps <= self.distance(quarter))
+        return bool(n_small_jumps <= max(len(transitions) / 2, count / per_curve))
+
+    def _nearly_empty_gap(self, count: int, quarter: float) -> float:
+        """Return the width of the nearly empty gap beside the value, or 0 if it has none.
+
+        Args:
+            count: How often the value occurs.
+            quarter: A quarter of the number of other readings.
+        """
         if count >= _COMMON and self.value != 0:
-            stretch = self.distance(_FEW * nearest)
-            if self.is_empty(stretch, _FIRST_PART * self.distance(nearest)):
-                return stretch
-        nearest = min(_NEAREST, quartile)
-        stretch = self.distance(_FEW * min(count, nearest))
-        return stretch * self.is_empty(stretch, self.distance(nearest) - stretch)
+            rank = min(count, quarter)
+            gap = self.distance(_SHARE_IN_GAP * rank)
+            if self.is_wide(gap, _LEAST_RELATIVE_GAP * self.distance(rank)):
+                return gap
+        rank = min(_NEAREST, quarter)
+        gap = self.distance(_SHARE_IN_GAP * min(count, rank))
+        range_of_nearest = self.distance(rank) - gap
+        return gap if self.is_wide(gap, range_of_nearest) else 0.0
 
 
 def find_fence(
-    sizes: Floats, curves: Integers, n_readings: float, threshold: float
+    distances: Floats, curves: Integers, n_readings: float, threshold: float
 ) -> tuple[float, float]:
-    """Return the largest ordinary size, and the size beyond which a reading is isolated.
+    """Return the largest ordinary distance, and that beyond which a reading is isolated.
 
-    With a_1 >= a_2 >= ... the largest sizes of the ordinary curves, the fence is at
-    a_1 max(2.5, a_1 / a_50). So a heavy tail needs a wider empty stretch than a light one.
+    A curve's peak is the largest distance of its readings from their medians. With
+    a_1 >= a_2 >= ... the peaks of the ordinary curves, the fence is at
+    a_1 max(2.5, a_1 / a_50). So a heavy tail needs a wider gap than a light one.
     This is Dixon's ratio on a logarithmic scale, on which a power tail is exponential.
 
     Args:
-        sizes: Each reading's distance from its point's median, without NaN.
+        distances: Each reading's distance from its point's median, without NaN.
         curves: The curve of each, in increasing order.
-        n_readings: The number of readings, of which these may be the largest and a sample.
-        threshold: A factor on the width that an empty stretch needs.
+        n_readings: The number of readings in the whole series. Those given may be only a
+            sample of them, together with the most extreme.
+        threshold: A factor on the width that a gap needs.
     """
     starts = np.flatnonzero(np.diff(curves, prepend=-1))
-    peaks = np.sort(np.maximum.reduceat(sizes, starts))
+    peaks = np.sort(np.maximum.reduceat(distances, starts))
     # Readings that lie on their median, like dry hours, say nothing of the spread.
-    share_varying = np.count_nonzero(sizes) / len(sizes)
-    most = max(share_varying * min(MOST_ISOLATED * n_readings, len(sizes) / 2), _REPEATS)
-    first = max(len(sizes) - int(most) - 1, 0)
-    largest = np.sort(np.partition(sizes, first)[first:])
-    # A smoothed fault fills the stretch with its own flanks, so curves are compared too.
-    tails = largest, peaks[-max(int(2 * MOST_ISOLATED * len(peaks)), _REPEATS) - 1 :]
-    gaps = [tail[:-1][tail[1:] > (1 + threshold) * tail[:-1]] for tail in tails]
-    for reach in np.unique(np.concatenate(gaps)):
+    share_varying = np.count_nonzero(distances) / len(distances)
+    most_readings = min(MOST_ISOLATED * n_readings, len(distances) / 2)
+    most_readings = max(share_varying * most_readings, _REPEATS)
+    first = max(len(distances) - int(most_readings) - 1, 0)
+    largest = np.sort(np.partition(distances, first)[first:])
+    # Smoothing spreads a fault over its neighbours, whose values then fill the gap. So gaps
+    # are sought between the curves' peaks too.
+    most_curves = max(int(2 * MOST_ISOLATED * len(peaks)), _REPEATS)
+    tails = largest, peaks[-most_curves - 1 :]
+    below_gaps = [tail[:-1][tail[1:] > (1 + threshold) * tail[:-1]] for tail in tails]
+    for reach in np.unique(np.concatenate(below_gaps)):
         ordinary = peaks[peaks <= reach]
         if 2 * len(ordinary) <= len(peaks):  # Most curves have a spike.
-            ordinary = np.sort(np.maximum.reduceat(sizes * (sizes <= reach), starts))
+            ordinary = np.sort(
+                np.maximum.reduceat(distances * (distances <= reach), starts)
+            )
         fence = _fence(ordinary, threshold)
         between = peaks[(peaks > reach) & (peaks <= fence)]
         if fence < peaks[-1] and not len(between) and fence >= largest[0]:
@@ -253,25 +297,27 @@ def find_fence(
     return float(peaks[-1]), _fence(peaks, threshold)
 
 
-def may_have_isolated(sizes: Floats, n_readings: float) -> bool:
+def may_have_isolated(distances: Floats, n_readings: float) -> bool:
     """Tell whether ``find_fence`` could isolate a cell of curves x points, at threshold 1.
 
-    A fence is at least 2.5 times the largest ordinary size, with no curve's peak between
-    the two. If most curves are ordinary, that leaves a gap in the upper half of the peaks.
-    If not, the median peak is beyond the fence, and few readings are beyond the ordinary.
+    A fence is at least 2.5 times the largest ordinary distance, and no curve's peak lies
+    between the two. If most curves are ordinary, that leaves a gap in the upper half of the
+    peaks. If not, the median peak is beyond the fence, so only a few readings can exceed
+    that peak divided by 2.5.
     """
-    peaks = np.sort(sizes.max(axis=1))
+    peaks = np.sort(distances.max(axis=1))
     upper = peaks[(len(peaks) - 1) // 2 :]
     if (upper[1:] > _LEAST_RATIO * upper[:-1]).any():
         return True
-    most = max(min(MOST_ISOLATED * n_readings, sizes.size / 2), _REPEATS)
-    return bool(np.count_nonzero(sizes > upper[0] / _LEAST_RATIO) <= most)
+    most = max(min(MOST_ISOLATED * n_readings, distances.size / 2), _REPEATS)
+    return bool(np.count_nonzero(distances > upper[0] / _LEAST_RATIO) <= most)
 
 
 def _fence(peaks: Floats, threshold: float) -> float:
-    """Return the fence for the sorted largest sizes of some ordinary curves."""
+    """Return the fence for the sorted peaks of some ordinary curves."""
     peaks = peaks[peaks > 0]
     if len(peaks) < FEWEST_CURVES:
         return np.inf
-    spread = peaks[-1] / peaks[-min(_TAIL_CURVES, len(peaks) // 2 + 1)]
-    return float(peaks[-1] * (1 + threshold * (max(_LEAST_RATIO, spread) - 1)))
+    rank = min(_TAIL_CURVES, len(peaks) // 2 + 1)
+    ratio = max(_LEAST_RATIO, peaks[-1] / peaks[-rank])
+    return float(peaks[-1] * (1 + threshold * (ratio - 1)))

@@ -1,4 +1,4 @@
-"""The warnings of wild readings, and of coordinates in unlike units."""
+"""The warnings of outliers, and of coordinates in unlike units."""
 
 from __future__ import annotations
 
@@ -19,9 +19,16 @@ from .._input.readings import Readings
 from .._math.sums.chunks import is_chunked
 from ..exceptions import OutlierWarning, UnitsWarning
 from .limits import Limits
-from .search import Wild, flag_readings, in_curves, in_readings, is_clean, limits_of
+from .search import (
+    Flagged,
+    flag_readings,
+    is_clean,
+    limits_of,
+    outliers_in_curves,
+    outliers_in_readings,
+)
 
-#: The lines that leave wild readings out, by what the caller takes.
+#: The remedies that a warning can give. A caller passes the one that its arguments allow.
 WITH_MISSING = "pass missing=CurveSmoother(robust=True)"
 WITH_SMOOTHER = "use CurveSmoother(robust=True)"
 WITH_CLEANED = "pass find_outliers(X).cleaned"
@@ -29,33 +36,40 @@ WITH_CLEANED = "pass find_outliers(X).cleaned"
 #: Tuned. A coordinate with under 1% of another's variance hardly moves a test.
 _NEGLIGIBLE_SHARE = 0.01
 #: Convention. Leaving out more than this share of the readings draws a warning.
-_MOST_WILD = 0.6
+_MOST_LEFT_OUT = 0.6
 
 
 def screen_readings(readings: Readings, remedy: str, scaling: str | None = None) -> None:
-    """Warn of wild readings. With ``scaling``, a line of code, also of unlike units."""
+    """Warn of outliers; and of unlike units, if ``scaling`` gives the code to mend them."""
     if not is_muted(OutlierWarning) or (scaling and readings.values.shape[1] > 1):
-        _report(in_readings(readings), readings.periods, readings.names, remedy, scaling)
+        _warn_of_outliers(
+            outliers_in_readings(readings),
+            readings.periods,
+            readings.names,
+            remedy,
+            scaling,
+        )
 
 
 def screen_to_fit(
     readings: Readings, robust: bool, remedy: str, scaling: str | None = None
 ) -> tuple[Readings, list[Limits] | None]:
-    """Warn of wild readings; or, if ``robust``, return the others and their limits."""
+    """Warn of outliers; or, if ``robust``, return the others and their limits."""
     check_choice("robust", robust, (False, True))
     limits = None
     if robust:
         limits = [
             own.with_quantiles(readings, i) for i, own in enumerate(limits_of(readings))
         ]
-        readings = without_wild_readings(readings, limits)
-    with muted(*[OutlierWarning] * robust):
+        readings = without_outliers(readings, limits)
+    withheld = [OutlierWarning] if robust else []
+    with muted(*withheld):
         screen_readings(readings, remedy, scaling)
     return readings, limits
 
 
 def screen_curves(data: Coefficients, remedy: str, scaling: str | None = None) -> None:
-    """Do the same for curves on a grid or in a basis. Dask arrays are spared the pass."""
+    """Warn as ``screen_readings`` does, for a grid or a basis. Dask arrays are skipped."""
     if not len(data.rows) or is_chunked(data.rows):
         return
     space, rows = data.space.for_screening(data.rows)
@@ -67,15 +81,17 @@ def screen_curves(data: Coefficients, remedy: str, scaling: str | None = None) -
         return
     if not isinstance(data.space, GridSpace):
         remedy += ", which drops those curves; or better, clean the readings first"
-    _report(in_curves(data), data.periods, data.space.names, remedy, scaling)
+    _warn_of_outliers(
+        outliers_in_curves(data), data.periods, data.space.names, remedy, scaling
+    )
 
 
-def without_wild_readings(readings: Readings, limits: Sequence[Limits]) -> Readings:
+def without_outliers(readings: Readings, limits: Sequence[Limits]) -> Readings:
     """Return the ordinary readings."""
     flags = flag_readings(readings, limits)
     if not flags.any():
         return readings
-    warn_if_most(flags, readings)
+    warn_if_mostly_flagged(flags, readings)
     values = np.where(flags, np.nan, readings.values)
     kept = ~np.isnan(values).all(axis=1)
     curves = readings.curves[kept]
@@ -83,10 +99,10 @@ def without_wild_readings(readings: Readings, limits: Sequence[Limits]) -> Readi
     return replace(readings, curves=curves, points=points, values=values[kept])
 
 
-def warn_if_most(flags: Flags, readings: Readings) -> None:
-    """Warn if what counts as wild is most of the record, and so may well be real."""
+def warn_if_mostly_flagged(flags: Flags, readings: Readings) -> None:
+    """Warn if most of the readings are flagged, since they may then well be real."""
     share = flags.sum() / max(np.count_nonzero(~np.isnan(readings.values)), 1)
-    if share > _MOST_WILD:
+    if share > _MOST_LEFT_OUT:
         warn(
             f"{share:.0%} of the readings, such as {readings.values[flags][0]:.10g}, stand "
             "apart from the others and are left out as codes. If they are real, like the "
@@ -95,9 +111,9 @@ def warn_if_most(flags: Flags, readings: Readings) -> None:
         )
 
 
-def without_wild_curves(data: Coefficients, found: Sequence[Wild]) -> Coefficients:
-    """Return curves in which those with a wild value are missing."""
-    curves = np.concatenate([wild.curves for wild in found])
+def without_outlying_curves(data: Coefficients, found: Sequence[Flagged]) -> Coefficients:
+    """Return curves in which those with an outlier are missing."""
+    curves = np.concatenate([flagged.curves for flagged in found])
     if not len(curves):
         return data
     rows = np.array(data.rows, dtype=float)
@@ -105,18 +121,18 @@ def without_wild_curves(data: Coefficients, found: Sequence[Wild]) -> Coefficien
     return replace(data, rows=rows)
 
 
-def _report(
-    found: list[Wild],
+def _warn_of_outliers(
+    found: list[Flagged],
     periods: Periods,
     names: Names,
     remedy: str,
     scaling: str | None,
 ) -> None:
-    clauses = [
-        _describe(wild, periods, f" of {value_label(names, i)}" * (len(found) > 1))
-        for i, wild in enumerate(found)
-        if len(wild.values)
-    ]
+    clauses = []
+    for i, flagged in enumerate(found):
+        if len(flagged.values):
+            where = f" of {value_label(names, i)}" if len(found) > 1 else ""
+            clauses.append(_describe(flagged, periods, where))
     if clauses:
         warn(
             f"{' '.join(clauses)} Such values are often codes for missing data or a "
@@ -126,17 +142,20 @@ def _report(
             OutlierWarning,
         )
     elif scaling:
-        _check_units([wild.limits.variance for wild in found], names, scaling)
+        _check_units([flagged.limits.variance for flagged in found], names, scaling)
 
 
-def _describe(wild: Wild, periods: Periods, where: str) -> str:
-    """Name the values that weigh most, with their counts and first curves."""
-    values, firsts, counts = np.unique(wild.values, return_index=True, return_counts=True)
-    weights = np.sqrt(counts) * wild.limits.sizes(wild.points[firsts], values)
+def _describe(flagged: Flagged, periods: Periods, where: str) -> str:
+    """Name the outliers that affect a variance most, with counts and first curves."""
+    values, firsts, counts = np.unique(
+        flagged.values, return_index=True, return_counts=True
+    )
+    distances = flagged.limits.distances(flagged.points[firsts], values)
+    weights = np.sqrt(counts) * distances
     parts = []
     order = np.argsort(-weights, kind="stable")
     for k in order[:3]:
-        name = f"curve {periods.describe(int(wild.curves[firsts[k]]))}"
+        name = f"curve {periods.describe(int(flagged.curves[firsts[k]]))}"
         times = "once, in" if counts[k] == 1 else f"{counts[k]:,} times, first in"
         parts.append(f"{values[k]:.10g} occurs {times} {name}")
     if rest := int(counts[order[3:]].sum()):

@@ -34,8 +34,8 @@ _NO_CODES = np.empty(0)
 
 
 @dataclass(frozen=True)
-class Wild:
-    """One coordinate's wild readings, in time order.
+class Flagged:
+    """One coordinate's outliers, in time order.
 
     Attributes:
         limits: What judged them.
@@ -50,13 +50,15 @@ class Wild:
     values: Floats
 
 
-def in_readings(readings: Readings, threshold: float = 1) -> list[Wild]:
-    """Return each coordinate's wild readings."""
+def outliers_in_readings(readings: Readings, threshold: float = 1) -> list[Flagged]:
+    """Return each coordinate's outliers."""
 
-    def collect(coordinate: int, limits: Limits) -> Wild:
+    def collect(coordinate: int, limits: Limits) -> Flagged:
         values = readings.values[:, coordinate]
         flags = limits.flags(readings.points, values)
-        return Wild(limits, readings.curves[flags], readings.points[flags], values[flags])
+        return Flagged(
+            limits, readings.curves[flags], readings.points[flags], values[flags]
+        )
 
     return [
         _search(partial(select_readings, readings, i), partial(collect, i), threshold)
@@ -64,8 +66,8 @@ def in_readings(readings: Readings, threshold: float = 1) -> list[Wild]:
     ]
 
 
-def in_curves(data: Coefficients, threshold: float = 1) -> list[Wild]:
-    """Return each coordinate's wild values, for curves on a grid or in a basis."""
+def outliers_in_curves(data: Coefficients, threshold: float = 1) -> list[Flagged]:
+    """Return each coordinate's outliers, for curves on a grid or in a basis."""
 
     def select(coordinate: int, codes: Floats) -> Selection:
         return SelectedRows.of(data, coordinate, codes).as_readings()
@@ -77,7 +79,7 @@ def in_curves(data: Coefficients, threshold: float = 1) -> list[Wild]:
 
 
 def is_clean(data: Coefficients) -> bool:
-    """Prove cheaply that ``in_curves`` would find nothing. False leaves the matter open."""
+    """Tell quickly that there are no outliers. False means that there may be some."""
     return all(
         _is_clean(SelectedRows.of(data, i, _NO_CODES))
         for i in range(data.space.n_coordinates)
@@ -86,39 +88,39 @@ def is_clean(data: Coefficients) -> bool:
 
 def limits_of(readings: Readings) -> list[Limits]:
     """Learn the limits of each coordinate."""
-    return [wild.limits for wild in in_readings(readings)]
+    return [flagged.limits for flagged in outliers_in_readings(readings)]
 
 
 def flag_readings(readings: Readings, limits: Sequence[Limits]) -> Flags:
-    """Flag the wild ones among readings x coordinates."""
+    """Flag the outliers among readings x coordinates."""
     pairs = zip(limits, readings.values.T, strict=True)
     return np.column_stack([own.flags(readings.points, values) for own, values in pairs])
 
 
 def _search(
     select: Callable[[Floats], Selection],
-    collect: Callable[[Limits], Wild],
+    collect: Callable[[Limits], Flagged],
     threshold: float,
-) -> Wild:
+) -> Flagged:
     """Learn limits from a selection, and go through the series if any reading is beyond."""
     selection = select(_NO_CODES)
     limits, is_exceeded = Limits.learn(selection, threshold)
     if len(codes := limits.codes) and selection.weight > 1:
         # Curves with a common code may have crowded out those with a rarer one.
         selection = select(codes)
-        limits, _ = Limits.learn(
-            selection.take(~np.isin(selection.values, codes)), threshold
-        )
+        without_codes = selection.take(~np.isin(selection.values, codes))
+        limits, _ = Limits.learn(without_codes, threshold)
         limits = replace(limits, codes=np.append(codes, limits.codes))
     if not is_exceeded:
-        return Wild(limits, np.empty(0, np.intp), np.empty(0), np.empty(0))
-    wild = collect(limits)
-    n_isolated = np.sum(~np.isin(wild.values, limits.codes))
+        return Flagged(limits, np.empty(0, np.intp), np.empty(0), np.empty(0))
+    flagged = collect(limits)
+    n_isolated = np.sum(~np.isin(flagged.values, limits.codes))
     n_readings = selection.weight * len(selection.values)
-    one_curve = np.bincount(selection.curves).max()
-    if selection.weight > 1 and n_isolated > max(MOST_ISOLATED * n_readings, one_curve):
-        return collect(replace(limits, fence=np.inf))  # The selection misled.
-    return wild
+    longest_curve = np.bincount(selection.curves).max()
+    if selection.weight > 1 and n_isolated > max(MOST_ISOLATED * n_readings, longest_curve):
+        # The whole series has too many such readings for them to be faults.
+        return collect(replace(limits, fence=np.inf))
+    return flagged
 
 
 def _is_clean(selected: SelectedRows) -> bool:
@@ -132,11 +134,11 @@ def _is_clean(selected: SelectedRows) -> bool:
         points = np.tile(selected.points, len(table))
         if len(find_codes(table.ravel(), points, table.shape[1], 1)):
             return False
-    sizes = np.abs(table - column_medians(ordered))
-    return not may_have_isolated(sizes, selected.weight * table.size)
+    distances = np.abs(table - column_medians(ordered))
+    return not may_have_isolated(distances, selected.weight * table.size)
 
 
-def _collect_from_rows(data: Coefficients, coordinate: int, limits: Limits) -> Wild:
+def _collect_from_rows(data: Coefficients, coordinate: int, limits: Limits) -> Flagged:
     points = checked_points(data.space)
     parts = []
     length = block_length(len(points))
@@ -145,4 +147,4 @@ def _collect_from_rows(data: Coefficients, coordinate: int, limits: Limits) -> W
         block = checked_values(data.space, rows, points)[..., coordinate]
         curves, columns = np.nonzero(limits.flags(points, block))
         parts.append((start + curves, points[columns], block[curves, columns]))
-    return Wild(limits, *map(np.concatenate, zip(*parts, strict=True)))
+    return Flagged(limits, *map(np.concatenate, zip(*parts, strict=True)))

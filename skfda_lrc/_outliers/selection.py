@@ -68,7 +68,7 @@ class Selection:
 
 
 def select_readings(readings: Readings, coordinate: int, codes: Floats) -> Selection:
-    """Select from readings at any points. Known codes make no curve extreme."""
+    """Select from readings at any points. Known codes do not count as extremes."""
     curves, points, values = coordinate_of(readings, coordinate)
     n = readings.n_curves
     counts = np.bincount(curves, minlength=n)
@@ -80,7 +80,8 @@ def select_readings(readings: Readings, coordinate: int, codes: Floats) -> Selec
     usual = np.interp(points, *point_medians(points[typical], values[typical]))
     starts = (counts.cumsum() - counts)[counts > 0]
     peaks = np.zeros(n)
-    peaks[counts > 0] = np.fmax.reduceat(np.abs(_without(values, codes) - usual), starts)
+    distances = np.abs(_codes_as_nan(values, codes) - usual)
+    peaks[counts > 0] = np.fmax.reduceat(distances, starts)
     chosen = in_sample.copy()
     chosen[_largest(peaks)] = True
     everything = Selection(curves, points, values, typical, n / chosen.sum())
@@ -105,7 +106,7 @@ class SelectedRows:
 
     @classmethod
     def of(cls, data: Coefficients, coordinate: int, codes: Floats) -> SelectedRows:
-        """Select from rows of coefficients. Known codes make no curve extreme."""
+        """Select from rows of coefficients. Known codes do not count as extremes."""
         space = data.space
         rows = data.rows
         columns = np.flatnonzero(space.coordinate_of_each() == coordinate)
@@ -164,25 +165,27 @@ def point_medians(points: Floats, values: Floats) -> tuple[Floats, Floats]:
         values = values[some]
     pools = pooled_points(points)
     sizes = np.bincount(pools)
-    middles = (sizes.cumsum() - (sizes + 1) // 2)[sizes >= min(FEWEST_CURVES, sizes.max())]
+    is_large = sizes >= min(FEWEST_CURVES, sizes.max())
+    middles = (sizes.cumsum() - (sizes + 1) // 2)[is_large]
     by_value = np.argsort(values)
     # Small integers get NumPy's radix sort.
     keys = pools[by_value].astype(np.min_scalar_type(len(sizes)))
-    medians = values[by_value[np.argsort(keys, kind="stable")[middles]]]
+    by_pool_and_value = by_value[np.argsort(keys, kind="stable")]
+    medians = values[by_pool_and_value[middles]]
     if sizes.max() < FEWEST_CURVES:
         medians[:] = np.median(values)
     return np.sort(points)[middles], medians
 
 
 def column_medians(ordered: Floats) -> Floats:
-    """Return the same medians for sorted columns, which may end in NaN."""
+    """Return the upper median of each of some sorted columns, which may end in NaN."""
     if not np.isnan(ordered[-1]).any():
         return np.asarray(ordered[len(ordered) // 2])
     counts = len(ordered) - np.isnan(ordered).sum(axis=0)
     return np.asarray(ordered[counts // 2, np.arange(len(counts))])
 
 
-def _without(values: Rows, codes: Floats) -> Rows:
+def _codes_as_nan(values: Rows, codes: Floats) -> Rows:
     return np.where(np.isin(values, codes), np.nan, values) if len(codes) else values
 
 
@@ -198,7 +201,11 @@ def _sample(n_curves: int, n_points: int) -> Integers:
 
 
 def _spread_out(n: int, count: int) -> Integers:
-    """Return about ``count`` of n positions in order, never in step with a cycle."""
+    """Return about ``count`` of n positions, in order.
+
+    They are evenly spaced, but for a shift by multiples of the golden ratio, so that they
+    never fall in step with a cycle.
+    """
     if n <= count:
         return np.arange(n)
     steps = np.arange(count)
@@ -212,29 +219,33 @@ def _largest(peaks: Floats) -> Integers:
 
 
 def _extreme_rows(rows: Rows, usual: Floats, codes: Floats) -> Integers:
-    """Return the rows that go furthest from the usual values of their columns."""
+    """Return the rows that go furthest from the usual values of their columns.
+
+    The largest and least value in each column of a group of rows take one fast pass over
+    the data. Only the most extreme groups are then searched row by row.
+    """
 
     def peaks(block: Rows) -> Floats:
-        sizes = _without(block, codes) - usual
+        sizes = _codes_as_nan(block, codes) - usual
         return np.asarray(np.fmax.reduce(np.abs(sizes, out=sizes), axis=-1))
 
     def group_peaks(block: Rows) -> Floats:
-        folded = _without(block, codes).reshape(-1, group, abreast, rows.shape[1])
+        folded = _codes_as_nan(block, codes).reshape(-1, group, side_by_side, rows.shape[1])
         highest = np.fmax.reduce(folded, axis=1)
         lowest = np.fmin.reduce(folded, axis=1)
         return np.fmax(peaks(highest), peaks(lowest)).ravel()
 
-    abreast = max(_WIDTH // rows.shape[1], 1) if rows.flags.c_contiguous else 1
-    group = min(_GROUP, len(rows) // (abreast * _EXTREME_CURVES))
+    side_by_side = max(_WIDTH // rows.shape[1], 1) if rows.flags.c_contiguous else 1
+    group = min(_GROUP, len(rows) // (side_by_side * _EXTREME_CURVES))
     with np.errstate(invalid="ignore", over="ignore"):
         if group < 2:
             return _largest(peaks(rows))
         # The most extreme rows lie in the most extreme groups, or after the last group.
-        length = abreast * group
+        length = side_by_side * group
         whole = len(rows) // length * length
         top = _largest(np.concatenate(map_over_blocks(rows[:whole], group_peaks, length)))
-        firsts = top // abreast * length + top % abreast
-        members = np.add.outer(firsts, abreast * np.arange(group))
+        firsts = top // side_by_side * length + top % side_by_side
+        members = np.add.outer(firsts, side_by_side * np.arange(group))
         candidates = np.append(members, np.arange(whole, len(rows)))
         parts = np.array_split(candidates, _EXTREME_CURVES)
         return candidates[_largest(np.concatenate([peaks(rows[part]) for part in parts]))]
