@@ -20,6 +20,8 @@ State: TypeAlias = dict[str, Any]
 #: Each released place that no longer holds its name, with the present module, and the new
 #: name if it has one.
 MOVED = {
+    "_forecasting.history:History": "_forecasting.training:TrainingSample",
+    "_forecasting.history:PartCurve": "_forecasting.training",
     "_fpca:LongRunFPCA": "_decomposition.fpca",
     "_functional.long_table:curves_from_frame": "_input.tables.long_table",
     "_functional.long_table:curves_from_series": "_input.tables.time_stamps",
@@ -83,7 +85,8 @@ def _covariance_1(state: State) -> None:
         rank = int((eigenpairs[0] > 0).sum())
     parts = state.pop("_space"), state.pop("_core"), state.pop("_frame")
     state["_operator"] = _find("_functional.operator:Operator")(*parts, rank)
-    state["lag"] = state["_given_order"] = None
+    state["lag"] = None
+    state["_given_order"] = None
 
 
 def _names_1(state: State) -> None:
@@ -132,11 +135,12 @@ def _components_2(state: State) -> None:
 def _forecaster_2(state: State) -> None:
     state["bounds"] = None
     if "_model" in state:
-        state["_bounds"] = state["_columns"] = None
+        state["_bounds"] = None
+        state["_columns"] = None
         state["_encoding"] = _find("_preprocessing.encoding:Encoding")({})
 
 
-def _history_2(state: State) -> None:
+def _training_sample_2(state: State) -> None:
     space = state["space"]
     state["shown"] = space.evaluate(state.pop("recent"), space.display_points())
     state["n_before"] = 0
@@ -174,7 +178,8 @@ def _decomposition_2(state: State) -> None:
 def _components_3(state: State) -> None:
     state["regularization"] = None
     if "components_" in state:
-        state["regularization_"] = state["_penalised"] = None
+        state["regularization_"] = None
+        state["_penalised"] = None
 
 
 def _learned_fit_3(state: State) -> None:
@@ -182,7 +187,8 @@ def _learned_fit_3(state: State) -> None:
 
 
 def _covariance_3(state: State) -> None:
-    state["low_frequency_ratio"] = state["_ratio_bounds"] = None
+    state["low_frequency_ratio"] = None
+    state["_ratio_bounds"] = None
 
 
 def _regression_fit_3(state: State) -> None:
@@ -192,9 +198,10 @@ def _regression_fit_3(state: State) -> None:
 def _forecaster_3(state: State) -> None:
     if "_model" in state:
         state["_given_order"] = None
+        state["_training"] = state.pop("_history")
 
 
-def _history_3(state: State) -> None:
+def _training_sample_3(state: State) -> None:
     state["calendar"] = np.arange(state["n_periods"])
 
 
@@ -217,7 +224,7 @@ UPGRADES: list[dict[str, Callable[[State], None]]] = [
         "CovarianceFunction": _covariance_2,
         "CurveForecaster": _forecaster_2,
         "Forecast": _forecast_2,
-        "History": _history_2,
+        "TrainingSample": _training_sample_2,
         "LearnedFit": _learned_fit_2,
         "Level": _level_2,
         "LongRunFPCA": _components_2,
@@ -227,7 +234,7 @@ UPGRADES: list[dict[str, Callable[[State], None]]] = [
         "CovarianceFunction": _covariance_3,
         "RegressionFit": _regression_fit_3,
         "CurveForecaster": _forecaster_3,
-        "History": _history_3,
+        "TrainingSample": _training_sample_3,
         "LearnedFit": _learned_fit_3,
         "LongRunFPCA": _components_3,
     },

@@ -1,9 +1,11 @@
 """The default forecast: an average of autoregressions about several local levels.
 
-For a level m_t, the departure e_t = x_t - m_{t-1} is regressed on the level's age, and on
-the signals of earlier departures: their end values and leading scores. The age is t less
-the mean time of the curves in the level, so its coefficient is the slope of a trend. That
-slope is the whole past's. For a trend that bends, one level is a local line instead.
+A level m_t is an exponentially weighted mean of the curves up to time t. The deviation
+e_t = x_t - m_{t-1} is regressed on the level's age, and on the signals of earlier
+deviations. The signals of a curve are its value at the end of the domain and its leading
+principal component scores. The age is t less the weighted mean time of the curves in the
+level. Under a linear trend, a level lags behind by its age times the slope, so the age's
+coefficient is that slope. For a trend that bends, one level is a local line instead.
 """
 
 from __future__ import annotations
@@ -22,16 +24,18 @@ from .._storage import Stored
 from .averaging import NestedRidge, jackknife_weights
 from .levels import discounted_counts, running_means, volatility
 
-#: All are tuned on the forecast benchmark. The levels: the mean, exponential smoothing over
-#: 10 and 2.5 curves, the last curve, and the line through the two smoothings.
+#: The constants here are tuned on the forecast benchmark. These are the discount factors of
+#: the levels: the mean, exponential smoothing over about 10 and 2.5 curves, the last curve,
+#: and the line through the two smoothings.
 _LEVELS = (1.0,), (0.9,), (0.6,), (0.0,), (0.6, 0.9)
-#: Those that return to nothing, as a random walk does.
+#: The levels whose forecasts do not revert to a mean, as those of a random walk do not.
 WALK_LEVELS = _LEVELS[-2:]
-#: Lags 1 and 2 bring 6 scores, and later lags 3. The smallest model has 2.
+#: The regressors are 6 scores at lags 1 and 2, and 3 at later lags. The smallest regression
+#: with scores has 2.
 _SCORES = 6
 _LATER_SCORES = 3
 _FIRST_SCORES = 2
-#: Lags reach a week and a day, and at most T / 12.
+#: The longest lag is 8, which is a week and a day for daily curves, and at most T / 12.
 _LONGEST_LAG = 8
 _CURVES_PER_LAG = 12
 #: A stated period of up to 60 curves is a lag too, if the series holds it four times.
@@ -41,18 +45,18 @@ _CYCLES_FOR_A_LAG = 4
 _FIRST_PENALTY = 1.0
 _LATER_PENALTY = 4.0
 
-#: Turns a step's number and its expected rows into the rows that paths go on from.
+#: Given a step's number and each path's expected curve, returns each path's realised one.
 Outcome: TypeAlias = Callable[[int, Floats], Floats]
 
 
 @dataclass(frozen=True, eq=False)
 class Regressors(Stored):
-    """What the regressions know of the past.
+    """The lagged signals that the regressions use, in the order in which they are added.
 
     Attributes:
         readout: Turns a departure into signals: its end values, and then its scores.
         lags: The lag of each regressor.
-        signals: And its signal.
+        signals: The signal of each, as a column of ``readout``.
         sizes: How many regressors each of the nested regressions has.
     """
 
@@ -68,7 +72,9 @@ class Regressors(Stored):
         steps = steps - steps.mean(axis=0)
         n = len(steps) + 1
         axes = leading_axes(steps)
-        spread = np.sqrt(np.mean((steps @ np.hstack([ends, axes[:, :1]])) ** 2, axis=0))
+        # Each end value is divided by its own spread, and all scores by that of the first.
+        leading = steps @ np.hstack([ends, axes[:, :1]])
+        spread = np.sqrt(np.mean(leading**2, axis=0))
         # A signal that is only rounding is not magnified.
         spread = np.maximum(spread, np.sqrt(ROUNDING) * max(spread.max(), size))
         spread[spread == 0] = 1
@@ -81,9 +87,8 @@ class Regressors(Stored):
             for p in periods
             if p <= min(n / _CYCLES_FOR_A_LAG, _LONGEST_SEASONAL_LAG)
         }
-        later = sorted(
-            (set(range(longest + 1)) | seasonal) - set(range(min(longest, 2) + 1))
-        )
+        all_lags = set(range(longest + 1)) | seasonal
+        later = sorted(lag for lag in all_lags if lag > min(longest, 2))
         blocks = [
             [(1, k) for k in own],
             [(1, k) for k in scores[:_FIRST_SCORES]],
@@ -92,10 +97,11 @@ class Regressors(Stored):
             [(lag, k) for lag in later for k in scores[:_LATER_SCORES]],
         ]
         lags, signals = np.transpose([pair for block in blocks for pair in block])
-        return cls(readout, lags, signals, np.unique(np.cumsum([0, *map(len, blocks)])))
+        sizes = np.unique(np.cumsum([0, *map(len, blocks)]))
+        return cls(readout, lags, signals, sizes)
 
     def is_stable(self, coefficients: Floats) -> bool:
-        """Tell whether signals die out, given the first regressors' coefficients."""
+        """Tell whether the autoregression with these coefficients is not explosive."""
         lags = self.lags[: len(coefficients)]
         signals = self.signals[: len(coefficients)]
         # The companion matrix carries each signal along as far as its last lag.
@@ -113,10 +119,11 @@ class Level(Stored):
     """One local level's share of the forecast.
 
     Attributes:
-        discounts: Those of its running mean, or of the two that its line passes through.
+        discounts: The discount factor of its running mean; or two, for a line through two.
         drift: The signals' slope on the age, which is taken out of them.
         weight: The level's weight.
-        coefficients: Those of the age and the regressors, with the weights in them.
+        coefficients: Those of the age and the regressors, summed over the nested
+            regressions with their weights.
     """
 
     discounts: tuple[float, ...]
@@ -132,8 +139,8 @@ class AveragedAutoregression(Stored):
     Attributes:
         rows: The observed curves, in orthonormal coordinates.
         times: Their periods, from 0.
-        regressors: What is known of the past.
-        levels: Those with any weight.
+        regressors: The lagged signals.
+        levels: The levels that have any weight.
         n_parameters: The trace of the average hat matrix.
     """
 
@@ -168,9 +175,8 @@ class AveragedAutoregression(Stored):
     ) -> AveragedAutoregression:
         """Fit the regressions about the levels with these discounts, and weigh them."""
         scales = volatility(rows)[:-1, np.newaxis]
-        drifts, families = zip(
-            *(_regress(rows, times, d, regressors, scales) for d in discounts), strict=True
-        )
+        fits = [_regress(rows, times, own, regressors, scales) for own in discounts]
+        drifts, families = zip(*fits, strict=True)
         levels = []
         n_parameters = 0.0
         for k, weights in enumerate(jackknife_weights(families)):
@@ -186,18 +192,20 @@ class AveragedAutoregression(Stored):
         """Yield the paths from some of the rows, a period further each time."""
         states = self.states(origins)
         for step in range(steps):
-            rows = np.sum([state.share() for state in states], axis=0)
-            yield (rows := outcome(step, rows) if outcome else rows)
+            rows = np.sum([state.weighted_forecast() for state in states], axis=0)
+            if outcome:
+                rows = outcome(step, rows)
+            yield rows
             for state in states:
                 state.advance(rows)
 
-    def states(self, origins: Integers) -> list[_State]:
-        """Return what each level knows at some of the rows."""
-        return [_State(self, level, origins) for level in self.levels]
+    def states(self, origins: Integers) -> list[_LevelState]:
+        """Return the state of each level at some of the rows."""
+        return [_LevelState(self, level, origins) for level in self.levels]
 
 
-class _State:
-    """What one level knows at each origin, as forecasts stand in for further curves."""
+class _LevelState:
+    """One level's running means and lagged signals, for each forecast origin."""
 
     def __init__(
         self, model: AveragedAutoregression, level: Level, origins: Integers
@@ -211,30 +219,26 @@ class _State:
         self.counts = np.array(
             [discounted_counts(len(rows), d)[origins] for d in discounts]
         )
-        self.ages = np.array(
-            [
-                (times + 1 - running_means(times.astype(float), d))[origins]
-                for d in discounts
-            ]
-        )
-        ages, signals = _departures(rows @ self.regressors.readout, times, discounts)
-        signals = _in_place(signals - np.outer(ages, level.drift), times, self.regressors)
-        self.pasts = signals[
-            times[origins, np.newaxis] - np.arange(self.regressors.lags[-1])
-        ]
+        mean_times = np.array([running_means(times.astype(float), d) for d in discounts])
+        self.ages = (times + 1 - mean_times)[:, origins]
+        ages, signals = _deviations(rows @ self.regressors.readout, times, discounts)
+        signals = _by_period(signals - np.outer(ages, level.drift), times, self.regressors)
+        recent = times[origins, np.newaxis] - np.arange(self.regressors.lags[-1])
+        self.lagged = signals[recent]
 
-    def share(self) -> Floats:
-        pasts = self.pasts[:, self.regressors.lags - 1, self.regressors.signals]
+    def weighted_forecast(self) -> Floats:
+        """Return this level's term in the weighted forecast of the next curves."""
+        lagged = self.lagged[:, self.regressors.lags - 1, self.regressors.signals]
         ages, levels = _level(self.ages, self.means)
-        departures = np.column_stack([ages, pasts]) @ self.level.coefficients
-        return np.asarray(self.level.weight * levels + departures)
+        deviations = np.column_stack([ages, lagged]) @ self.level.coefficients
+        return np.asarray(self.level.weight * levels + deviations)
 
     def advance(self, rows: Floats) -> None:
+        """Move on by one period, in which these curves occurred."""
         ages, levels = _level(self.ages, self.means)
-        signals = (rows - levels) @ self.regressors.readout - np.outer(
-            ages, self.level.drift
-        )
-        self.pasts = np.concatenate([signals[:, np.newaxis], self.pasts[:, :-1]], axis=1)
+        signals = (rows - levels) @ self.regressors.readout
+        signals -= np.outer(ages, self.level.drift)
+        self.lagged = np.concatenate([signals[:, np.newaxis], self.lagged[:, :-1]], axis=1)
         self.counts = 1 + np.array(self.level.discounts)[:, np.newaxis] * self.counts
         self.means = self.means + (rows - self.means) / self.counts[..., np.newaxis]
         self.ages = 1 + self.ages * (1 - 1 / self.counts)
@@ -243,7 +247,8 @@ class _State:
 def leading_axes(rows: Floats) -> Floats:
     """Return the first principal axes of centred rows, as columns."""
     if rows.shape[1] > len(rows):  # Then the matrix of moments would be the larger.
-        return np.asarray(np.linalg.svd(rows, full_matrices=False)[2][:_SCORES].T)
+        _, _, axes = np.linalg.svd(rows, full_matrices=False)
+        return np.asarray(axes[:_SCORES].T)
     return principal_axes(rows.T @ rows, _SCORES)[1]
 
 
@@ -255,31 +260,33 @@ def _regress(
     scales: Floats,
 ) -> tuple[Floats, NestedRidge]:
     """Return the signals' drift, and the regressions of one level's departures."""
-    ages, departures = _departures(rows, times, discounts)
-    signals = departures @ regressors.readout
+    ages, deviations = _deviations(rows, times, discounts)
+    signals = deviations @ regressors.readout
     used = _usable(times)
-    # The slope has no penalty. The mean gets no slope, since a line through the whole past
-    # fits it far better than it forecasts: its column is zero, as a local line's is,
-    # and any penalty will do.
+    # The overall mean gets no drift, since a line through the whole past fits far better
+    # than it forecasts. Nor does the local line, whose age is zero.
     drifts = bool(discounts[0] < 1 and ages.any())
     drift = drifts * (ages @ signals) / (ages @ ages or 1)
-    signals = _in_place(signals - np.outer(ages, drift), times, regressors)
-    pasts = signals[times[1:, np.newaxis] - regressors.lags, regressors.signals]
-    design = np.column_stack([drifts * ages, pasts]) / scales
+    signals = _by_period(signals - np.outer(ages, drift), times, regressors)
+    lagged = signals[times[1:, np.newaxis] - regressors.lags, regressors.signals]
+    design = np.column_stack([drifts * ages, lagged]) / scales
     penalties = np.where(regressors.lags == 1, _FIRST_PENALTY, _LATER_PENALTY)
-    sizes = np.append(0, regressors.sizes + 1) if drifts else regressors.sizes + 1
-    family = NestedRidge.fit(
-        design[used], (departures / scales)[used], np.append(not drifts, penalties), sizes
-    )
+    # A drift is not penalised. Without one its column is zero, and any penalty will do.
+    penalties = np.append(0.0 if drifts else 1.0, penalties)
+    sizes = regressors.sizes + 1
+    if drifts:
+        sizes = np.append(0, sizes)
+    targets = deviations / scales
+    family = NestedRidge.fit(design[used], targets[used], penalties, sizes)
     # As in automatic ARIMA, a regression whose forecasts would explode is no candidate.
     stable = [regressors.is_stable(family.coefficients(size)[1:]) for size in sizes]
     return drift, replace(family, sizes=sizes[stable])
 
 
-def _departures(
+def _deviations(
     rows: Floats, times: Integers, discounts: Sequence[float]
 ) -> tuple[Floats, Floats]:
-    """Return the age of the level before each row but the first, and the row less it."""
+    """Return the level's age and the deviation x_t - m_{t-1}, for each t but the first."""
     ages, levels = _level(
         [times[1:] - running_means(times.astype(float), d)[:-1] for d in discounts],
         [running_means(rows, d)[:-1] for d in discounts],
@@ -298,10 +305,11 @@ def _level(
         return ages[0], means[0]
     apart = ages[1] - ages[0]
     reach = np.divide(ages[0], apart, out=np.zeros_like(apart), where=apart > ROUNDING)
-    return 0 * apart, means[0] + reach[:, np.newaxis] * (means[0] - means[1])
+    line = means[0] + reach[:, np.newaxis] * (means[0] - means[1])
+    return np.zeros_like(apart), line
 
 
-def _in_place(signals: Floats, times: Integers, regressors: Regressors) -> Floats:
+def _by_period(signals: Floats, times: Integers, regressors: Regressors) -> Floats:
     """Index signals by period. Missing curves have 0, and so have negative periods."""
     placed = np.zeros((times[-1] + 1 + regressors.lags[-1], signals.shape[1]))
     placed[times[1:]] = signals
@@ -311,4 +319,6 @@ def _in_place(signals: Floats, times: Integers, regressors: Regressors) -> Float
 def _usable(times: Integers) -> Flags:
     """Flag the departures that follow an observed curve; or all, if too few do."""
     observed = np.bincount(times).astype(bool)
-    return np.asarray((np.diff(times) == 1) | (not affordable_order(observed, 1)))
+    if not affordable_order(observed, 1):
+        return np.ones(len(times) - 1, dtype=bool)
+    return np.asarray(np.diff(times) == 1)

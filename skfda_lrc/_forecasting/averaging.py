@@ -58,18 +58,20 @@ class NestedRidge:
         return np.asarray(np.linalg.solve(self.factor[:size, :size].T, self.parts[:size]))
 
     def left_out(self, rows: slice) -> Floats:
-        """Return regressions x rows x coordinates: each residual over 1 - its leverage."""
+        """Return the leave-one-out errors e / (1 - h), as regressions x rows x columns."""
         columns = self.columns[rows]
         errors = []
         for size in self.sizes:
             used = columns[:, :size]
-            rest = np.maximum(1 - np.sum(used**2, axis=1, keepdims=True), EPSILON)
-            errors.append((self.targets[rows] - used @ self.parts[:size]) / rest)
+            leverages = np.sum(used**2, axis=1, keepdims=True)
+            residuals = self.targets[rows] - used @ self.parts[:size]
+            errors.append(residuals / np.maximum(1 - leverages, EPSILON))
         return np.array(errors)
 
     def average(self, weights: Floats) -> tuple[Floats, float]:
         """Return the weighted sum of the coefficients, and of the hat matrices' traces."""
-        included = (np.arange(len(self.parts))[:, np.newaxis] < self.sizes) @ weights
+        has_column = np.arange(len(self.parts))[:, np.newaxis] < self.sizes
+        included = has_column @ weights
         parts = self.parts * included[:, np.newaxis]
         coefficients = scipy.linalg.solve_triangular(self.factor.T, parts)
         return coefficients, float(np.sum(self.columns**2, axis=0) @ included)
@@ -78,8 +80,9 @@ class NestedRidge:
 def jackknife_weights(families: Sequence[NestedRidge]) -> list[Floats]:
     """Return the weights, not negative and of sum 1, with the least leave-one-out error.
 
-    The error w'Mw gets a penalty on |w|^2 that fades as the series grows. It
-    shares the weight among those that the data cannot tell apart.
+    That error is w'Mw, for the matrix M of products of the regressions' errors. A penalty
+    on |w|^2, which fades as the series grows, shares the weight among regressions that the
+    data cannot tell apart.
     """
     n, width = families[0].targets.shape
     ends = np.cumsum([len(family.sizes) for family in families])
@@ -90,7 +93,7 @@ def jackknife_weights(families: Sequence[NestedRidge]) -> list[Floats]:
         rows = slice(start, start + length)
         errors = np.concatenate([f.left_out(rows) for f in families]).reshape(count, -1)
         products += errors @ errors.T
-    # A regression that fits exactly sets no scale; then rounding does.
+    # If a regression fits exactly, the size of rounding errors sets the scale.
     least = max(products.diagonal().min(), EPSILON * products.diagonal().max(), TINY)
     values, vectors = np.linalg.eigh(products / least)
     root = (vectors * np.sqrt(np.maximum(values, 0) + _SHARING / n)).T

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._common import Floats
 
-#: Numerical. The shift comes from at least so many paths, in so many of Newton's steps.
+#: Numerical. The shift is found from at least 200 paths, by 6 steps of Newton's method.
 FEWEST_PATHS = 200
 _STEPS = 6
 
@@ -19,12 +19,17 @@ def within_bounds(values: Floats, bounds: Floats) -> Floats:
     no room to vary, so at most half of the distance from the bound is taken back.
     """
     low, high = bounds
-    cut = values.clip(low, high).mean(axis=0)
-    target = values.mean(axis=0).clip((low + cut) / 2, (high + cut) / 2)
-    shift = np.zeros(cut.shape)
+    clipped_mean = values.clip(low, high).mean(axis=0)
+    target = values.mean(axis=0).clip((low + clipped_mean) / 2, (high + clipped_mean) / 2)
+    shift = np.zeros(clipped_mean.shape)
     for _ in range(_STEPS):
         moved = values + shift
-        free = np.mean((low < moved) & (moved < high), axis=0)
-        misses = target - moved.clip(low, high).mean(axis=0)
-        shift += np.divide(misses, free, where=free > 0, out=np.zeros(free.shape))
+        share_inside = np.mean((low < moved) & (moved < high), axis=0)
+        shortfall = target - moved.clip(low, high).mean(axis=0)
+        shift += np.divide(
+            shortfall,
+            share_inside,
+            where=share_inside > 0,
+            out=np.zeros(share_inside.shape),
+        )
     return np.asarray((values + shift).clip(low, high))

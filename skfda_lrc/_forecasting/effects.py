@@ -24,7 +24,7 @@ def covariate_effects(
         cycles: The terms of their cycles.
         metric: The same rows in coordinates whose squares can be added up.
     """
-    q = design.shape[1]
+    n_covariates = design.shape[1]
     gaps = np.diff(times)[:, np.newaxis]
     sizes = design.std(axis=0)
     columns = np.column_stack(
@@ -32,10 +32,12 @@ def covariate_effects(
     )
     line = polynomials(times, 1)[:, 1]
     spanned = joined(np.empty((len(times), 0)), *columns.T)
-    if joined(spanned, line) is not spanned:  # A covariate may be the trend itself.
+    # A linear trend is added, unless a covariate is that trend already.
+    if joined(spanned, line) is not spanned:
         columns = np.column_stack([columns, line])
 
     def whitened(values: Floats, rho: float) -> Floats:
+        """Return AR(1) innovations of equal variance, also across missing periods."""
         spread = np.sqrt((1 - rho ** (2 * gaps)) / (1 - rho**2))
         steps = (values[1:] - rho**gaps * values[:-1]) / spread
         return np.vstack([np.sqrt(1 - rho**2) * values[:1], steps])
@@ -43,15 +45,21 @@ def covariate_effects(
     rho = 1 - SLACK
     for _ in range(2):
         fit = np.linalg.lstsq(whitened(columns, rho), whitened(metric, rho))[0]
-        left = metric - columns @ fit
-        left -= left.mean(axis=0)
-        earlier, later = left[:-1][gaps[:, 0] == 1], left[1:][gaps[:, 0] == 1]
+        residuals = metric - columns @ fit
+        residuals -= residuals.mean(axis=0)
+        consecutive = gaps[:, 0] == 1
+        earlier = residuals[:-1][consecutive]
+        later = residuals[1:][consecutive]
         rho = 2 * np.sum(earlier * later) / (np.sum(earlier**2 + later**2) + TINY)
         rho = float(np.clip(rho, 0, 1 - SLACK))
     inverse = np.linalg.pinv(whitened(columns, rho))
     targets = whitened(metric, rho)
     effects = inverse @ targets
     squares = np.sum((targets - whitened(columns, rho) @ effects) ** 2)
-    variances = np.sum(inverse[:q] ** 2, axis=1) * squares / (len(rows) - len(inverse))
-    kept = np.maximum(1 - 2 * variances / (np.sum(effects[:q] ** 2, axis=1) + TINY), 0)
-    return np.asarray((kept / sizes)[:, np.newaxis] * (inverse[:q] @ whitened(rows, rho)))
+    variances = (
+        np.sum(inverse[:n_covariates] ** 2, axis=1) * squares / (len(rows) - len(inverse))
+    )
+    squared_sizes = np.sum(effects[:n_covariates] ** 2, axis=1)
+    shrinkage = np.maximum(1 - 2 * variances / (squared_sizes + TINY), 0)
+    standardised_effects = inverse[:n_covariates] @ whitened(rows, rho)
+    return np.asarray((shrinkage / sizes)[:, np.newaxis] * standardised_effects)

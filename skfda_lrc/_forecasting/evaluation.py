@@ -29,7 +29,7 @@ from .._input.readings import Readings, as_readings
 from .._input.tables.containers import without_column
 from .._math.seasons import check_periods
 from .._math.sums.chunks import refuse_chunked
-from .._outliers.screening import WITH_MISSING, screen_readings, without_wild_readings
+from .._outliers.screening import WITH_MISSING, screen_readings, without_outliers
 from .._outliers.search import limits_of
 from .._preprocessing.covariates import CovariatesLike, as_table, check_known, for_curves
 from .._preprocessing.encoding import Encoding
@@ -80,6 +80,7 @@ def evaluate_forecasts(
         :class:`CurveForecaster`, :doc:`/forecasting`
 
     Examples:
+        >>> from skfda_lrc import evaluate_forecasts
         >>> from skfda_lrc.datasets import load_el_nino
         >>> errors = evaluate_forecasts(load_el_nino()).loc[1]
         >>> errors[["mean", "last curve"]].round(3).tolist()
@@ -102,7 +103,7 @@ def evaluate_forecasts(
     curves, truth = _read(X, model.missing)
     first = _first_test_curve(len(curves), test_size, steps)
     if getattr(model.missing, "robust", False):
-        truth = without_wild_readings(truth, limits_of(truth))
+        truth = without_outliers(truth, limits_of(truth))
     else:
         screen_readings(truth, WITH_MISSING)
     if model.missing == "raise":  # Any gaps that are left are skipped periods.
@@ -115,19 +116,19 @@ def evaluate_forecasts(
         labels = list(map(truth.periods.label, tested.tolist()))
         check_known(table.iloc[tested], labels, "Fill it in, or make that curve NaN.")
         table = table.reset_index(drop=True)
-        Encoding.of(table.dropna())  # For its checks, whose warnings the fits withhold.
+        Encoding.of(table.dropna())  # This warns once of what each fit would repeat.
     with (
         muted(OutlierWarning, LabelWarning),
         muted(AccuracyWarning, MissingDataWarning, after_first=True),
     ):
         origins = range(first, len(curves))
-        records = _roll(
+        records = _rolling_errors(
             model, curves, table, calendar, truth, origins, steps, level, progress
         )
     return _summarise(records, truth.names)
 
 
-def _roll(
+def _rolling_errors(
     model: CurveForecaster,
     curves: FData,
     table: pd.DataFrame | None,
@@ -145,8 +146,10 @@ def _roll(
         ahead = range(origin, min(origin + steps, len(curves)))
         if bounds[origin] == bounds[ahead.stop]:
             continue
-        past = future = None
-        if table is not None:  # A period without a curve is not judged, so any row will do.
+        past = None
+        future = None
+        if table is not None:
+            # A period without a curve is not judged, so any covariates will do for it.
             future = table[origin : ahead.stop].bfill().ffill()
             past, future = _known_so_far(table[:origin], future)
         try:
@@ -179,18 +182,16 @@ def _roll(
 def _known_so_far(
     past: pd.DataFrame, future: pd.DataFrame
 ) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
-    """Leave out covariates that have not yet varied. A new category is the usual one."""
+    """Drop covariates that have not yet varied; give new categories the commonest one."""
     varied = past.columns[past.nunique() > 1]
     if varied.empty:
         return None, None
     future = future[varied].copy()
-    for name, levels in Encoding.of(
-        past[varied].dropna(), commonest_first=True
-    ).levels.items():
+    encoding = Encoding.of(past[varied].dropna(), commonest_first=True)
+    for name, levels in encoding.levels.items():
         if levels:
-            future[name] = (
-                future[name].astype(object).where(future[name].isin(levels), levels[0])
-            )
+            has_occurred = future[name].isin(levels)
+            future[name] = future[name].astype(object).where(has_occurred, levels[0])
     return past[varied], future
 
 
@@ -204,7 +205,8 @@ def _read(X: CurvesLike, missing: Missing) -> tuple[FData, Readings]:
     data = as_coefficients(X)
     if smoother is None:
         split_unfinished(data, None, missing)
-    curves = shown = data.space.to_fdata(np.asarray(data.rows, dtype=float))
+    curves = data.space.to_fdata(np.asarray(data.rows, dtype=float))
+    shown = curves
     if isinstance(curves, FDataBasis):
         points = data.space.display_points()
         shown = data.space.on_grid(curves(points), points)
@@ -213,13 +215,11 @@ def _read(X: CurvesLike, missing: Missing) -> tuple[FData, Readings]:
 
 
 def _first_test_curve(n: int, size: float, steps: int) -> int:
-    count = (
-        size
-        if is_whole(size)
-        else math.ceil(size * n)
-        if is_number(size) and 0 < size < 1
-        else 0
-    )
+    count: float = 0
+    if is_whole(size):
+        count = size
+    elif is_number(size) and 0 < size < 1:
+        count = math.ceil(size * n)
     if not steps <= count < n:
         raise ValueError(
             f"test_size must be a number of curves from steps ({steps}) to {n - 1}, or a "
@@ -230,9 +230,9 @@ def _first_test_curve(n: int, size: float, steps: int) -> int:
 
 def _mean_and_last(model: CurveForecaster, past: FData) -> Floats:
     """Return the two simple forecasts, as values on the forecaster's grid."""
-    data = as_coefficients(
-        past if model.smoother_ is None else model.smoother_.transform(past)
-    )
+    if model.smoother_ is not None:
+        past = model.smoother_.transform(past)
+    data = as_coefficients(past)
     rows = data.rows[~np.isnan(data.rows[:, 0])]
     simple = np.array([rows.mean(axis=0), rows[-1]])
     return data.space.evaluate(simple, data.space.display_points())

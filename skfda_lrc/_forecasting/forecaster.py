@@ -41,12 +41,12 @@ from .._storage import Stored
 from ..exceptions import OutlierWarning, StationarityWarning
 from .autoregression import AveragedAutoregression
 from .bounded import FEWEST_PATHS, within_bounds
-from .history import History
 from .known import check_bounds, future_design, past_design, warn_if_negative
-from .paths import ForecastModel, Future
-from .reading import Record, grid_order, read_given, warn_if_far
+from .paths import ForecastModel, Horizon
+from .reading import ObservedSeries, grid_order, read_first_readings, warn_if_far
 from .result import RECENT, Forecast
 from .score_models import ScoreModel, ScoreModels
+from .training import TrainingSample
 
 #: The most paths in one call. Each is an object, and draws on up to 500 past errors.
 _MOST_PATHS = 250_000
@@ -89,6 +89,7 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         :doc:`Shang and Hyndman (2011) </references>`
 
     Examples:
+        >>> from skfda_lrc import CurveForecaster
         >>> from skfda_lrc.datasets import load_el_nino
         >>> CurveForecaster().fit(load_el_nino()).predict(2).sample_names
         ('2011', '2012')
@@ -132,11 +133,16 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
     ) -> Self:
         refuse_chunked(X, "Forecasting")
         self._check_arguments()
-        record = Record.read(X, self.missing)
-        bounds = check_bounds(self.bounds, record.extremes)
-        encoding, design = past_design(covariates, X, record, self.missing)
-        history, rows, times = History.read(
-            record, design, encoding.names, self.periods, self.components is None, calendar
+        observed_series = ObservedSeries.read(X, self.missing)
+        bounds = check_bounds(self.bounds, observed_series.extremes)
+        encoding, design = past_design(covariates, X, observed_series, self.missing)
+        training, rows, times = TrainingSample.read(
+            observed_series,
+            design,
+            encoding.names,
+            self.periods,
+            standardise=self.components is None,
+            calendar=calendar,
         )
         curves = without_column(X)
         order = grid_order(curves)
@@ -145,17 +151,17 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         model: ForecastModel
         with single_threaded():  # The matrices are small.
             if self.components is None:
-                ends = history.space.end_values()
-                model = AveragedAutoregression.fit(rows, times, ends, history.periods)
+                ends = training.space.end_values()
+                model = AveragedAutoregression.fit(rows, times, ends, training.periods)
             else:
-                components, axes = _fit_components(self.components, history, rows, times)
+                components, axes = _fit_components(self.components, training, rows, times)
                 model = ScoreModels.fit(rows, times, axes, self.score_model)
-        self._history = history
+        self._training = training
         self._model = model
         self._encoding = encoding
         self._bounds = bounds
         self.components_ = components
-        self.smoother_ = record.smoother
+        self.smoother_ = observed_series.smoother
         self._given_order = order
         with as_pandas(curves) as table:
             self._columns = list(table.columns) if isinstance(table, pd.DataFrame) else None
@@ -179,13 +185,14 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
                 raw readings. They update the forecasts without a new fit.
 
         Returns:
-            The curves, on the grid or basis of the fit, or in the smoother's. They have
-            the next labels, if those were dates or whole numbers.
+            The curves, on the grid or basis of the fit, or in the smoother's basis. With
+            finite ``bounds``, a basis is replaced by a fine grid. The curves have the next
+            labels, if those were dates or whole numbers.
         """
-        future, baseline, labels = self._future(steps, covariates, given)
+        horizon, baseline, labels = self._horizon(steps, covariates, given)
         with single_threaded():
-            rows = future.expected()[-len(baseline) :]
-        return self._curves(baseline + self._history.departures(rows), labels)
+            rows = horizon.expected()[-len(baseline) :]
+        return self._curves(baseline + self._training.departures(rows), labels)
 
     def forecast(
         self,
@@ -213,16 +220,16 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         """
         level = check_level(level)
         check_choice("simultaneous", simultaneous, (False, True))
-        future, baseline, labels = self._future(steps, covariates, given, paths=True)
-        history = self._history
-        space = self._history.space
+        horizon, baseline, labels = self._horizon(steps, covariates, given, paths=True)
+        training = self._training
+        space = self._training.space
         points = space.display_points()
-        skipped = history.n_missing_at_end
-        part = history.unfinished
+        skipped = training.n_missing_at_end
+        part = training.unfinished
         first = skipped if part is None else part.step
         with single_threaded():
-            widths = future.widths(first, level, simultaneous)
-            rows = future.expected()
+            widths = horizon.widths(first, level, simultaneous)
+            rows = horizon.expected()
 
         def result(
             centres: Floats, widths: Floats, labels: list[Any] | None, n_later: int = 0
@@ -232,26 +239,26 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
                 space.on_grid(self._bounded(values + sign * widths), points, labels)
                 for sign in (0, -1, 1)
             )
-            shown = history.shown[: max(len(history.shown) - n_later, 0)]
-            names = history.labels and history.labels[-len(history.shown) :][: len(shown)]
-            recent, past = (
-                space.on_grid(shown[last], points, names and names[last])
-                for last in (slice(-RECENT, None), slice(None))
-            )
+            shown = training.shown[: max(len(training.shown) - n_later, 0)]
+            names = None
+            if training.labels:
+                names = training.labels[-len(training.shown) :][: len(shown)]
+            past = space.on_grid(shown, points, names)
+            recent = space.on_grid(shown[-RECENT:], points, names and names[-RECENT:])
             return Forecast(mean, lower, upper, level, bool(simultaneous), recent, past)
 
-        centres = baseline + history.departures(rows[skipped:])
+        centres = baseline + training.departures(rows[skipped:])
         found = result(centres, widths[skipped - first :], labels)
         if self._bounds is None:
-            warn_if_negative(found.lower.data_matrix, history.extremes)
+            warn_if_negative(found.lower.data_matrix, training.extremes)
         if part is None:
             return found
-        period = np.array([history.n_periods - skipped + first])
-        centre = history.baseline(period, history.design[period]) + history.departures(
-            rows[[first]]
-        )
-        label = [history.labels[first - skipped]] if history.labels else None
-        return replace(found, unfinished=result(centre, widths[:1], label, skipped - first))
+        period = np.array([training.n_periods - skipped + first])
+        centre = training.baseline(period, training.design[period])
+        centre = centre + training.departures(rows[[first]])
+        label = [training.labels[first - skipped]] if training.labels else None
+        unfinished = result(centre, widths[:1], label, n_later=skipped - first)
+        return replace(found, unfinished=unfinished)
 
     def simulate(
         self,
@@ -276,42 +283,39 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         Returns:
             The paths. Each is ``steps`` curves, like those of :meth:`predict`.
         """
-        future, baseline, labels = self._future(steps, covariates, given, paths=True)
+        horizon, baseline, labels = self._horizon(steps, covariates, given, paths=True)
         count = check_count("n_paths", n_paths, most=_MOST_PATHS)
-        history = self._history
-        size = history.space.size if self._bounds is None else history.shown[0].size
-        sizes = {"paths": count, "steps": future.length, "points": size}
+        training = self._training
+        size = training.space.size if self._bounds is None else training.shown[0].size
+        sizes = {"paths": count, "steps": horizon.length, "points": size}
         check_product("These paths", sizes, "Draw fewer paths at a time, with other seeds.")
-        points = history.space.display_points()
+        points = training.space.display_points()
         is_bounded = self._is_bounded()
-        shape = history.shown.shape[1:] if is_bounded else baseline.shape[1:]
+        shape = training.shown.shape[1:] if is_bounded else baseline.shape[1:]
         paths = np.empty((count, len(baseline), *shape))
         with single_threaded():
-            n_drawn = max(count, FEWEST_PATHS * is_bounded)
-            draws = future.paths(n_drawn, as_generator(random_state))
-            for step, rows in enumerate(islice(draws, history.n_missing_at_end, None)):
-                curves = history.departures(rows) + baseline[step]
+            n_drawn = max(count, FEWEST_PATHS) if is_bounded else count
+            draws = horizon.paths(n_drawn, as_generator(random_state))
+            for step, rows in enumerate(islice(draws, training.n_missing_at_end, None)):
+                curves = training.departures(rows) + baseline[step]
                 if is_bounded:
                     assert self._bounds is not None
-                    curves = within_bounds(
-                        history.space.evaluate(curves, points), self._bounds
-                    )
+                    values = training.space.evaluate(curves, points)
+                    curves = within_bounds(values, self._bounds)
                 paths[:, step] = curves[:count]
-        build = self._on_points if is_bounded else history.space.to_fdata
+        build = self._on_points if is_bounded else training.space.to_fdata
         return [build(path, labels) for path in paths]
 
     @property
     def residuals_(self) -> FData:
         """The one-step forecast errors; NaN where the previous curve is missing."""
         observed, fitted, labels = self._in_sample()
-        space = self._history.space
+        space = self._training.space
         if not self._is_bounded():
             return space.to_fdata(observed - fitted, labels)
         points = space.display_points()
-        values = space.evaluate(observed, points) - self._bounded(
-            space.evaluate(fitted, points)
-        )
-        return self._on_points(values, labels)
+        forecasts = self._bounded(space.evaluate(fitted, points))
+        return self._on_points(space.evaluate(observed, points) - forecasts, labels)
 
     @property
     def fitted_(self) -> FData:
@@ -322,70 +326,73 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
     def _in_sample(self) -> tuple[Floats, Floats, list[Any] | None]:
         """Return the curves that follow an observed one, their forecasts, and labels."""
         check_is_fitted(self)
-        history = self._history
+        training = self._training
         model = self._model
         origins = np.flatnonzero(np.diff(model.times) == 1)
         periods = model.times[origins + 1]
-        usual = history.baseline(periods, history.design[periods])
-        n = history.n_before + history.n_periods
-        observed, fitted = np.full((2, n, history.space.size), np.nan)
-        places = history.n_before + periods
-        observed[places] = usual + history.departures(model.rows[origins + 1])
-        fitted[places] = usual + history.departures(next(model.paths(origins, 1)))
-        is_labelled = history.labels is not None and len(history.labels) == n
-        return observed, fitted, list(history.labels or []) if is_labelled else None
+        usual = training.baseline(periods, training.design[periods])
+        n = training.n_before + training.n_periods
+        observed, fitted = np.full((2, n, training.space.size), np.nan)
+        places = training.n_before + periods
+        observed[places] = usual + training.departures(model.rows[origins + 1])
+        one_step = next(model.paths(origins, 1))
+        fitted[places] = usual + training.departures(one_step)
+        is_labelled = training.labels is not None and len(training.labels) == n
+        return observed, fitted, list(training.labels or []) if is_labelled else None
 
-    def _future(
+    def _horizon(
         self,
         steps: int,
         covariates: CovariatesLike | None,
         given: CurvesLike | None,
         paths: bool = False,
-    ) -> tuple[Future, Floats, list[Any] | None]:
+    ) -> tuple[Horizon, Floats, list[Any] | None]:
         """Return the periods to come, and the baseline and labels of those asked for."""
         check_is_fitted(self)
         steps = check_count("steps", steps, most=MOST_STEPS)
-        history = self._history
-        length = history.n_missing_at_end + steps
-        if paths and length > history.n_periods:
+        training = self._training
+        length = training.n_missing_at_end + steps
+        if paths and length > training.n_periods:
             raise ValueError(
-                f"A series of {history.n_periods} periods cannot tell the errors {length} "
+                f"A series of {training.n_periods} periods cannot tell the errors {length} "
                 "periods after an observed curve, so it gives no intervals that far ahead. "
                 "Use fewer steps, or call predict, which gives the forecasts alone."
             )
-        size = max(history.space.size, history.shown[0].size)
+        size = max(training.space.size, training.shown[0].size)
         check_product(
             "This forecast", {"steps": length, "points": size}, "Use fewer steps."
         )
-        coming = Periods(history.n_periods, history.labels).following(steps)
+        coming = Periods(training.n_periods, training.labels).following(steps)
         labels = coming.names()
         design = future_design(covariates, self._encoding, coming)
-        check_new_values(design, self._encoding.names, history.design)
-        parts = [history.unfinished] if history.unfinished else []
+        check_new_values(design, self._encoding.names, training.design)
+        parts = [training.unfinished] if training.unfinished else []
         if given is not None:
             period = Periods(1, coming.names(slice(1)))
-            points, values = read_given(
+            points, values = read_first_readings(
                 given,
-                history.space,
+                training.space,
                 self.smoother_,
                 self._columns,
                 period,
                 self._given_order,
             )
-            warn_if_far(values, history.extremes)
+            warn_if_far(values, training.extremes)
             if len(points):
                 noise = self.smoother_.residual_variance_ if self.smoother_ else 0.0
                 parts.append(
-                    history.part_curve(history.n_periods, design[0], points, values, noise)
+                    training.part_curve(
+                        training.n_periods, design[0], points, values, noise
+                    )
                 )
-        baseline = history.baseline(history.n_periods + np.arange(steps), design)
-        return Future(history, self._model, parts, length), baseline, labels
+        baseline = training.baseline(training.n_periods + np.arange(steps), design)
+        return Horizon(training, self._model, parts, length), baseline, labels
 
     def _bounded(self, values: Floats) -> Floats:
         return values if self._bounds is None else np.clip(values, *self._bounds)
 
     def _curves(self, rows: Floats, labels: list[Any] | None) -> FData:
-        space = self._history.space
+        space = self._training.space
         if not self._is_bounded():
             return space.to_fdata(rows, labels)
         values = self._bounded(space.evaluate(rows, space.display_points()))
@@ -396,7 +403,7 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
 
     def _on_points(self, values: Floats, labels: Sequence[Any] | None) -> FData:
         """Return the curves that have these values at the display points."""
-        space = self._history.space
+        space = self._training.space
         if isinstance(space, GridSpace):
             return space.to_fdata(flatten_grid(values), labels)
         return space.on_grid(values, space.display_points(), labels)
@@ -432,16 +439,16 @@ def _check_weights(components: LongRunFPCA | None, order: Integers | None) -> No
 
 
 def _fit_components(
-    given: LongRunFPCA, history: History, rows: Floats, times: Integers
+    given: LongRunFPCA, training: TrainingSample, rows: Floats, times: Integers
 ) -> tuple[LongRunFPCA, Floats]:
     """Fit a copy to the curves without their cycles; return it and its orthonormal rows."""
-    space = history.space
+    space = training.space
     components = clone(given)
     components.estimator = components.estimator or LongRunCovariance()
     if components.estimator.missing == "raise":  # The forecaster has allowed any gaps.
         components.estimator.missing = "pairwise"
     curves = np.full((times[-1] + 1, space.size), np.nan)
-    curves[times] = history.mean + history.departures(rows)
+    curves[times] = training.mean + training.departures(rows)
     # The scores' models allow for a series that wanders, and the readings were checked.
     with muted(StationarityWarning, OutlierWarning):
         functions = components.fit(space.to_fdata(curves)).components_

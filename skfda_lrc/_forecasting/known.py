@@ -20,21 +20,25 @@ from .._preprocessing.covariates import (
 from .._preprocessing.encoding import Encoding
 from .._preprocessing.reader import Missing
 from ..exceptions import AccuracyWarning, MissingDataWarning
-from .reading import Record
+from .reading import ObservedSeries
 
 
 def past_design(
-    covariates: CovariatesLike | None, X: CurvesLike, record: Record, missing: Missing
+    covariates: CovariatesLike | None,
+    X: CurvesLike,
+    series: ObservedSeries,
+    missing: Missing,
 ) -> tuple[Encoding, Floats]:
     """Return how covariates become numbers, and those for each period; NaN if unknown."""
-    data = record.data
+    data = series.data
     if covariates is None:
         return Encoding({}), np.empty((len(data.rows), 0))
     present = ~np.isnan(data.rows[:, 0])
-    needed = np.zeros(len(data.rows), dtype=bool)
-    if record.unfinished:
-        present[record.unfinished[0]] = needed[record.unfinished[0]] = True
-    needed |= present & (missing == "raise")
+    needed = present & (missing == "raise")
+    if series.unfinished:
+        position, _, _ = series.unfinished
+        present[position] = True
+        needed[position] = True
     table = for_curves(as_table(covariates), X, data.periods, present)
     labels = list(map(data.periods.label, np.flatnonzero(needed).tolist()))
     check_known(table[needed], labels, "Fill it in.")
@@ -77,14 +81,11 @@ def future_design(
             "row for each step, or date both the curves and the covariates."
         )
     design = encoding.encode(table)
-    used = table[
-        [name for name in table.columns if name in encoding.levels] or table.columns
-    ]
-    check_known(
-        used,
-        periods.names() or [f"step {k + 1}" for k in range(steps)],
-        "Give a value or a guess.",
-    )
+    # A table without the fitted names is matched by position, so all its columns are used.
+    named = [name for name in table.columns if name in encoding.levels]
+    used = table[named] if named else table
+    labels = periods.names() or [f"step {k + 1}" for k in range(steps)]
+    check_known(used, labels, "Give a value or a guess.")
     return design
 
 
@@ -93,16 +94,11 @@ def check_bounds(bounds: Any, extremes: Floats) -> Floats | None:
     if bounds is None:
         return None
     try:
-        pairs = zip(bounds, (-np.inf, np.inf), strict=True)
-        limits = np.array(
-            [
-                np.broadcast_to(
-                    [end if x is None else x for x in np.ravel(side)], extremes.shape[1]
-                )
-                for side, end in pairs
-            ],
-            dtype=float,
-        )
+        sides = []
+        for side, unbounded in zip(bounds, (-np.inf, np.inf), strict=True):
+            values = [unbounded if x is None else x for x in np.ravel(side)]
+            sides.append(np.broadcast_to(values, extremes.shape[1]))
+        limits = np.array(sides, dtype=float)
     except (TypeError, ValueError):
         limits = np.full(extremes.shape, np.nan)
     if not (limits[0] < limits[1]).all():
@@ -124,7 +120,8 @@ def check_bounds(bounds: Any, extremes: Floats) -> Floats | None:
 def warn_if_negative(lower: Floats, extremes: Floats) -> None:
     """Warn if intervals go below zero for a coordinate whose readings never do."""
     least = lower.min(axis=(0, 1))
-    if (wrong := (extremes[0] >= 0) & (least < -SLACK * extremes[1])).any():
+    wrong = (extremes[0] >= 0) & (least < -SLACK * extremes[1])
+    if wrong.any():
         warn(
             f"The intervals go down to {least[wrong].min():.3g}, though no reading is "
             "negative. If negative values are impossible, use "

@@ -7,7 +7,8 @@ from scipy.signal import lfilter
 
 from .._common import Floats
 
-#: Tuned on the forecast benchmark. About 10 squared steps tell the present volatility.
+#: Tuned on the forecast benchmark. The present volatility comes from about the last 10
+#: steps.
 _VOLATILITY_DISCOUNT = 0.9
 
 

@@ -3,7 +3,7 @@
 Each step adds a past one-step error, rescaled to the present volatility. Each path also has
 one error that it adds at every step, drawn from the distribution of the errors' mean. That
 is the error of the fitted drift: after h steps of a walk, it adds h^2 / T to the variance.
-Shapes that may follow a random walk spread as one does.
+A principal component that may have a unit root spreads as a random walk does.
 """
 
 from __future__ import annotations
@@ -19,10 +19,10 @@ import numpy as np
 from .._common import ROUNDING, SLACK, TINY, Floats, Integers
 from .._functional.grid_space import GridSpace, flatten_grid
 from .autoregression import AveragedAutoregression
-from .history import History, PartCurve
 from .levels import running_means
 from .score_models import ScoreModels
-from .unit_roots import WithWalks
+from .training import PartCurve, TrainingSample
+from .unit_roots import UnitRootMixture
 from .updating import Update
 
 ForecastModel: TypeAlias = AveragedAutoregression | ScoreModels
@@ -32,7 +32,7 @@ _PATHS = 1000
 _MOST_ERRORS = 500
 _FEWEST_ERRORS = 4
 #: Tuned on the forecast benchmark. About 20 steps set the local scale. It is at least a
-#: tenth of the usual one, for a point that has been still.
+#: tenth of the usual one, in case the value at a point has not changed for a while.
 _DISCOUNT = 0.95
 _FLOOR = 0.1
 #: Numerical. The parameters count as at most 90% of the rows, so intervals are finite.
@@ -44,36 +44,39 @@ class PastErrors:
     """The model's last one-step errors.
 
     Attributes:
-        history: What the forecaster has seen.
+        training: The training sample.
         rows: The errors.
-        factors: For each at each point, the present volatility over that of its time.
+        factors: For each error and point, the present volatility divided by that at the
+            time of the error.
     """
 
-    history: History
+    training: TrainingSample
     rows: Floats
     factors: Floats
 
     def rescaled(self, rows: Floats) -> Floats:
         """Return these errors, or parts of them, each as large as it would be now."""
-        values = flatten_grid(_values(self.history, rows) * self.factors)
-        if not isinstance(space := self.history.space, GridSpace):
+        values = flatten_grid(_values(self.training, rows) * self.factors)
+        space = self.training.space
+        if not isinstance(space, GridSpace):  # Project the values back on the basis.
             functions = space.evaluate(np.eye(space.size), space.display_points())
-            values = np.asarray(np.linalg.lstsq(flatten_grid(functions).T, values.T)[0].T)
-        return self.history.to_rows(values)
+            coefficients = np.linalg.lstsq(flatten_grid(functions).T, values.T)[0]
+            values = np.asarray(coefficients.T)
+        return self.training.to_rows(values)
 
 
 @dataclass(frozen=True)
-class Future:
+class Horizon:
     """The periods that follow the last whole curve.
 
     Attributes:
-        history: What the forecaster has seen.
-        model: Its model.
+        training: The training sample.
+        model: The fitted model.
         parts: The curves among them that were read in part.
         length: How many periods are wanted.
     """
 
-    history: History
+    training: TrainingSample
     model: ForecastModel
     parts: Sequence[PartCurve]
     length: int
@@ -91,11 +94,10 @@ class Future:
         errors = past.rescaled(past.rows)
         updates = self._updates(past)
         n = len(errors)
-        model = self.model
-        doubted = (
-            WithWalks.of(model) if isinstance(model, AveragedAutoregression) else model
-        )
-        apart = self._centres(self.model, updates) - self._centres(doubted, updates)
+        mixture: ForecastModel | UnitRootMixture = self.model
+        if isinstance(self.model, AveragedAutoregression):
+            mixture = UnitRootMixture.of(self.model)
+        disagreement = self._centres(self.model, updates) - self._centres(mixture, updates)
         drifts = rng.standard_normal((count, n)) @ (errors - errors.mean(axis=0)) / n
 
         def drawn(step: int, rows: Floats) -> Floats:
@@ -109,36 +111,32 @@ class Future:
 
         # The two models' forecasts differ. That is an error too, in either direction.
         sides = 2 * (np.arange(count) % 2)
-        for step, rows in enumerate(
-            doubted.paths(self._origins(count), self.length, drawn)
-        ):
-            yield rows + np.outer(sides, apart[step])
+        paths = mixture.paths(self._origins(count), self.length, drawn)
+        for step, rows in enumerate(paths):
+            yield rows + np.outer(sides, disagreement[step])
 
     def widths(self, first: int, level: float, simultaneous: bool) -> Floats:
         """Return half-widths from one period on, as periods x points x coordinates."""
         fewest = fewest_errors(level)
         rng = np.random.default_rng(0)
         past = self._errors(fewest)
-        # A new error exceeds the quantile of a few old ones more often than those do.
-        values = _values(self.history, past.rescaled(past.rows))
-        copies = -(-max(_PATHS, fewest) // len(values))
-        few, many = (
-            half_widths(x, level, simultaneous)
-            for x in (values, np.tile(values, (copies, 1, 1)))
-        )
+        # The paths repeat a few past errors many times. A new error exceeds their quantile
+        # more often than they do, so the intervals are widened to allow for that.
+        values = _values(self.training, past.rescaled(past.rows))
+        copies = math.ceil(max(_PATHS, fewest) / len(values))
+        few = half_widths(values, level, simultaneous)
+        many = half_widths(np.tile(values, (copies, 1, 1)), level, simultaneous)
         widening = np.median(few[many > 0] / many[many > 0]) if many.any() else 1
-        pairs = zip(
-            self.paths(copies * len(values), rng, past), self.expected(), strict=True
-        )
-        return widening * np.array(
-            [
-                half_widths(_values(self.history, rows - centre), level, simultaneous)
-                for rows, centre in islice(pairs, first, None)
-            ]
-        )
+
+        paths = self.paths(copies * len(values), rng, past)
+        widths = []
+        for rows, centre in islice(zip(paths, self.expected(), strict=True), first, None):
+            errors = _values(self.training, rows - centre)
+            widths.append(half_widths(errors, level, simultaneous))
+        return widening * np.array(widths)
 
     def _centres(
-        self, model: ForecastModel | WithWalks, updates: dict[int, Update]
+        self, model: ForecastModel | UnitRootMixture, updates: dict[int, Update]
     ) -> Floats:
         def known(step: int, rows: Floats) -> Floats:
             return updates[step](rows) if step in updates else rows
@@ -150,13 +148,14 @@ class Future:
 
     def _updates(self, past: PastErrors) -> dict[int, Update]:
         # Rescaled errors would pass the noise of each point's scale into the slopes.
-        return {part.step: Update.of(self.history, part, past.rows) for part in self.parts}
+        return {part.step: Update.of(self.training, part, past.rows) for part in self.parts}
 
     def _errors(self, fewest: int) -> PastErrors:
-        history = self.history
+        training = self.training
         rows = self.model.rows
         times = self.model.times
-        origins = np.arange(max(len(rows) - max(_MOST_ERRORS, fewest) - 1, 1), len(rows))
+        first = max(len(rows) - max(_MOST_ERRORS, fewest) - 1, 1)
+        origins = np.arange(first, len(rows))
         known = np.flatnonzero(np.diff(times[origins]) == 1)
         if len(known) < fewest:
             raise ValueError(
@@ -164,22 +163,25 @@ class Future:
                 f"these {len(rows)} curves give {len(known)}. Use a lower level or more "
                 "curves. If the gaps are regular, drop them."
             )
-        errors = rows[origins[known] + 1] - next(self.model.paths(origins[known], 1))
-        scales = local_scales(_values(history, rows[origins] - rows[origins - 1]))
-        # New errors exceed fitted ones by the root of Akaike's (T + p) / (T - p).
-        share = min(
-            (self.model.n_parameters + history.n_parameters) / len(rows), _MOST_FITTED
-        )
+        one_step = next(self.model.paths(origins[known], 1))
+        errors = rows[origins[known] + 1] - one_step
+        scales = local_scales(_values(training, rows[origins] - rows[origins - 1]))
+        # The variance of new errors is (T + p) / (T - p) times that of the fitted ones, as
+        # in Akaike's final prediction error.
+        n_parameters = self.model.n_parameters + training.n_parameters
+        share = min(n_parameters / len(rows), _MOST_FITTED)
         errors *= math.sqrt((1 + share) / (1 - share))
-        return PastErrors(history, errors, scales[-1] / scales[known])
+        return PastErrors(training, errors, scales[-1] / scales[known])
 
 
-def _values(history: History, rows: Floats) -> Floats:
-    return history.space.evaluate(history.departures(rows), history.space.display_points())
+def _values(training: TrainingSample, rows: Floats) -> Floats:
+    return training.space.evaluate(
+        training.departures(rows), training.space.display_points()
+    )
 
 
 def fewest_errors(level: float) -> int:
-    """Return how many errors it takes for a new one to stay below the largest so often."""
+    """Return the number n of errors that an interval needs: n / (n + 1) >= level."""
     return max(math.ceil(level / (1 - level) - SLACK), _FEWEST_ERRORS)
 
 
@@ -191,8 +193,9 @@ def local_scales(steps: Floats) -> Floats:
     recent = running_means(np.concatenate([[usual], sizes]), _DISCOUNT)[1:]
     # A point that never moves has only rounding for errors, which is not magnified.
     largest = usual.max(axis=0)
-    still = np.where(largest > 0, largest, 1)
-    return np.where(usual > ROUNDING * largest, np.maximum(recent, _FLOOR * usual), still)
+    moves = usual > ROUNDING * largest
+    constant_scale = np.where(largest > 0, largest, 1)
+    return np.where(moves, np.maximum(recent, _FLOOR * usual), constant_scale)
 
 
 def half_widths(errors: Floats, level: float, simultaneous: bool) -> Floats:
@@ -205,7 +208,7 @@ def half_widths(errors: Floats, level: float, simultaneous: bool) -> Floats:
     sizes = np.abs(errors)
     n = len(errors)
     totals = sizes.sum(axis=0)
-    # A point that never varies, or varied once, has no say in the multiple.
+    # A point that never varies, or varied only once, is left out of the quantile.
     others = totals - sizes
     varies = others.min(axis=0) > ROUNDING * totals.max(axis=0) + TINY
     if not varies.any():

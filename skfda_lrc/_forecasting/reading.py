@@ -1,4 +1,4 @@
-"""What a forecaster reads: curves whose last may be unfinished, and a next one's start."""
+"""Reading a series whose last curve may be unfinished, and the start of the next curve."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from .._drawing.labels import period_label
 from .._functional.grid_space import GridSpace
 from .._functional.space import FunctionSpace
 from .._input.coefficients import Coefficients, CurvesLike, as_real
+from .._input.layout import Layout
 from .._input.periods import Periods
 from .._input.readings import Readings, as_readings
 from .._input.tables.containers import as_pandas, without_column
@@ -33,7 +34,7 @@ SHOWN = 60
 
 
 @dataclass(frozen=True)
-class Record:
+class ObservedSeries:
     """A series to forecast.
 
     Attributes:
@@ -53,7 +54,7 @@ class Record:
     noise: Floats | float
 
     @classmethod
-    def read(cls, X: CurvesLike, missing: Missing) -> Record:
+    def read(cls, X: CurvesLike, missing: Missing) -> ObservedSeries:
         """Check the curves, and set an unfinished last one apart."""
         series = read_series(X, missing, "cells")
         data = series.data
@@ -76,7 +77,9 @@ class Record:
         else:
             values = space.evaluate(np.asarray(data.rows, dtype=float), points)
         flat = values.reshape(-1, space.n_coordinates)
-        extremes = np.array([f.reduce(flat, initial=np.nan) for f in (np.fmin, np.fmax)])
+        least = np.fmin.reduce(flat, initial=np.nan)
+        greatest = np.fmax.reduce(flat, initial=np.nan)
+        extremes = np.array([least, greatest])
         return cls(whole, smoother, unfinished, shown, extremes, noise)
 
 
@@ -87,20 +90,16 @@ def split_unfinished(
     unfinished = None
     if readings is not None:
         last = int(readings.curves[-1])
-        ends = [x.arguments[x.counts.cumsum() - 1] for x in readings.layouts]
-        if any(
-            x.curves[-1] < last or end[-1] < np.quantile(end, _EARLY, method="higher")
-            for x, end in zip(readings.layouts, ends, strict=True)
-        ):
+        if any(_stops_early(layout, last) for layout in readings.layouts):
             own = readings.curves == last
             unfinished = last, readings.points[own], readings.values[own]
     elif isinstance(data.space, GridSpace) and missing != "raise":
-        some, only = data.scan()
-        last = len(only) - 1 - int(only[::-1].argmin()) if len(only) else 0
-        if some[last : last + 1].any() and not only[last]:
-            values = np.asarray(data.rows[last], dtype=float).reshape(
-                -1, len(data.space.points)
-            )
+        has_gaps, is_empty = data.scan()
+        present = np.flatnonzero(~is_empty)
+        if len(present) and has_gaps[present[-1]]:
+            last = int(present[-1])
+            row = np.asarray(data.rows[last], dtype=float)
+            values = row.reshape(-1, len(data.space.points))
             unfinished = last, data.space.points, values.T.copy()
     if unfinished:
         rows = np.array(data.rows, dtype=float)
@@ -109,6 +108,14 @@ def split_unfinished(
     if readings is None:
         data.observed(missing)
     return data, unfinished
+
+
+def _stops_early(layout: Layout, last: int) -> bool:
+    """Tell whether one coordinate's readings end earlier than usual in the last curve."""
+    if layout.curves[-1] < last:
+        return True
+    ends = layout.arguments[layout.counts.cumsum() - 1]
+    return bool(ends[-1] < np.quantile(ends, _EARLY, method="higher"))
 
 
 def _near_readings(readings: Readings, points: Floats) -> Flags:
@@ -122,13 +129,12 @@ def _near_readings(readings: Readings, points: Floats) -> Flags:
             own = layout.arguments[ends[k] - layout.counts[k] : ends[k]]
             nearest = own[np.searchsorted((own[1:] + own[:-1]) / 2, points)]
             between = (own[0] <= points) & (points <= own[-1])
-            near[layout.curves[k] - first, :, i] = np.abs(
-                points - nearest
-            ) <= reach * np.where(between, 1.5, 1)
+            allowed = reach * np.where(between, 1.5, 1)
+            near[layout.curves[k] - first, :, i] = np.abs(points - nearest) <= allowed
     return near
 
 
-def read_given(
+def read_first_readings(
     given: CurvesLike,
     space: FunctionSpace,
     smoother: CurveSmoother | None,
@@ -140,7 +146,7 @@ def read_given(
 
     Args:
         given: One curve with NaN where it was not read, or raw readings.
-        space: That of the fit.
+        space: The function space of the fit.
         smoother: Its smoother.
         columns: The columns of its table, if it was fitted to one.
         period: The next curve's period.
@@ -192,7 +198,7 @@ def _on_fitted_grid(
     columns: list[Any] | None,
     given_order: Integers | None,
 ) -> Any:
-    """Give values without points those of the fit."""
+    """Put values that come without points on the grid of the fit."""
     if isinstance(curve, pd.DataFrame) and not isinstance(curve.columns, pd.RangeIndex):
         return curve
     values = np.atleast_2d(as_real(curve)).astype(float)
@@ -214,7 +220,8 @@ def _on_fitted_grid(
 def warn_if_far(values: Floats, extremes: Floats) -> None:
     """Warn of given readings that leave the fitted ones' range by more than its width."""
     low, high = extremes
-    if (far := (values < 2 * low - high) | (values > 2 * high - low)).any():
+    far = (values < 2 * low - high) | (values > 2 * high - low)
+    if far.any():
         warn(
             f"given holds {values[far][0]:.10g}, far beyond every earlier reading. It was "
             "used as data. If it is a code or a fault, make it NaN.",

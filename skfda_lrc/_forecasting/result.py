@@ -24,7 +24,7 @@ from .views import Picture
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-#: Curves side by side show the 7 before the forecasts.
+#: A plot of curves side by side shows this many before the forecasts.
 RECENT = 7
 
 
@@ -45,6 +45,15 @@ class Forecast(Result):
 
     See Also:
         :class:`CurveForecaster`
+
+    Examples:
+        >>> from skfda_lrc import CurveForecaster
+        >>> from skfda_lrc.datasets import load_el_nino
+        >>> forecast = CurveForecaster().fit(load_el_nino()).forecast(2)
+        >>> forecast.summary(points=[6])[["curve", "mean", "lower", "upper"]].round(1)
+          curve  mean  lower  upper
+        0  2011  22.7   21.5   23.8
+        1  2012  23.3   22.1   24.5
     """
 
     mean: FDataGrid
@@ -100,14 +109,22 @@ class Forecast(Result):
 
         Returns:
             The figure.
+
+        Examples:
+            >>> from skfda_lrc import CurveForecaster
+            >>> from skfda_lrc.datasets import load_el_nino
+            >>> forecast = CurveForecaster().fit(load_el_nino()).forecast(2)
+            >>> figure = forecast.plot()
         """
         check_choice("kind", kind, ("auto", "sequence", "curves", "fan"))
         names = Names.of(self.mean)
         grid = self.mean.grid_points[0]
         argument = argument_label(names)
-        if kind == "auto":
+        if kind == "auto" and points is not None:
+            kind = "fan"
+        elif kind == "auto":
             is_time = self._picture(0, self.recent).is_time(names.argument)
-            kind = "fan" if points is not None else "sequence" if is_time else "curves"
+            kind = "sequence" if is_time else "curves"
         if points is None:
             points = np.quantile(grid, [0.2, 0.5, 0.8], method="nearest")
         at = points if kind == "fan" else None
@@ -144,10 +161,11 @@ class Forecast(Result):
         steps = len(self.mean)
         shown = on_points(past)
         values = np.full((4, n + steps, len(shown.grid_points[0])), np.nan)
-        values[0, :n], values[1:, n:] = shown.data_matrix[..., coordinate], edges(self)
+        values[0, :n] = shown.data_matrix[..., coordinate]
+        values[1:, n:] = edges(self)
         read = np.flatnonzero(~np.isnan(past.data_matrix).all(axis=(1, 2)))
-        if (rest := self.unfinished) and len(read):
-            values[1:, read[-1], np.newaxis] = edges(rest)
+        if self.unfinished and len(read):
+            values[1:, read[-1], np.newaxis] = edges(self.unfinished)
         labels = [*past.sample_names, *self.mean.sample_names]
         if None in labels:
             labels = [f"{k:+}" if k else "last" for k in range(1 - n, steps + 1)]

@@ -19,8 +19,10 @@ ScoreModel: TypeAlias = Literal["arima", "ets"]
 
 #: Convention. ARIMA's orders go up to 2. A series is differenced while KPSS rejects at 5%.
 _HIGHEST_ORDER = 2
-#: For no, one and two differences: a mean, a drift, and neither.
+#: ARIMA's ``trend`` for 0, 1 and 2 differences: a mean, a drift, and neither.
 _TRENDS = "c", "t", "n"
+#: The modules to which the warnings of a candidate's fit are attributed.
+_NOISY_MODULES = "statsmodels|scipy|numpy|skfda_lrc._forecasting"
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,7 @@ class ScalarModel(Stored):
         # Starting values need a series without gaps. The likelihood does not.
         filled = np.interp(np.arange(len(series)), seen, series[seen])
         # A candidate that does not converge loses by its likelihood.
-        with ignoring_warnings("statsmodels|scipy|numpy|skfda_lrc._forecasting"):
+        with ignoring_warnings(UserWarning, RuntimeWarning, modules=_NOISY_MODULES):
             for options in _candidates(kind, series):
                 model = _build(kind, series, options)
                 quiet = {"disp": False} if kind == "ets" else {}
@@ -75,9 +77,8 @@ class ScalarModel(Stored):
     def responses(self, steps: int) -> Floats:
         """Return how much a shock of 1 moves each later forecast."""
         plain = self.forecasts(len(self.series), steps + 1)
-        return np.asarray(
-            self.forecasts(len(self.series) + 1, steps, [plain[0] + 1]) - plain[1:]
-        )
+        shocked = self.forecasts(len(self.series) + 1, steps, [plain[0] + 1])
+        return np.asarray(shocked - plain[1:])
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,8 +129,10 @@ class ScoreModels(Stored):
         to_scores = self.loadings.T / np.sum(self.loadings**2, axis=1)
         for step in range(steps):
             expected = (scores[starts + step] + moved[step]) @ self.loadings
-            yield (rows := outcome(step, expected) if outcome else expected)
-            if (shocks := (rows - expected) @ to_scores).any():
+            rows = outcome(step, expected) if outcome else expected
+            yield rows
+            shocks = (rows - expected) @ to_scores
+            if shocks.any():
                 moved[step + 1 :] += responses[: steps - step - 1] * shocks
 
 
@@ -155,14 +158,14 @@ def _candidates(kind: ScoreModel, series: Floats) -> list[dict[str, Any]]:
         return [{}, {"trend": True}, {"trend": True, "damped_trend": True}]
     seen = series[~np.isnan(series)]
     d = 0
-    while d < _HIGHEST_ORDER and np.ptp(seen) and _wanders(seen):
+    while d < _HIGHEST_ORDER and np.ptp(seen) and _kpss_rejects(seen):
         seen = np.diff(seen)
-        d = d + 1
+        d += 1
     orders = product(range(_HIGHEST_ORDER + 1), repeat=2)
     return [{"order": (p, d, q), "trend": _TRENDS[d]} for p, q in orders]
 
 
-def _wanders(series: Floats) -> bool:
+def _kpss_rejects(series: Floats) -> bool:
     """Apply the KPSS test with Schwert's short rule for the lags, 4 (T / 100)^(1/4)."""
     lags = int(4 * (len(series) / 100) ** 0.25)
     kpss = _import_statsmodels().kpss

@@ -1,4 +1,4 @@
-"""The curves that a forecaster has seen, apart from their mean and cycles."""
+"""The training sample of a forecaster, with its mean, cycles and covariates' effects."""
 
 from __future__ import annotations
 
@@ -16,12 +16,12 @@ from .._preprocessing.encoding import check_columns
 from .._storage import Stored
 from ..exceptions import MissingDataWarning
 from .effects import covariate_effects
-from .reading import Record
+from .reading import ObservedSeries
 
 #: A fit needs this many observed curves, and one more for each term of the cycles.
 _FEWEST_CURVES = 6
-#: Convention. It warns if this share of a cycle, and more than a weekend, was never
-#: observed.
+#: Convention. A warning is given if a stretch of a cycle was never observed that is longer
+#: than a quarter of the cycle, and than a weekend.
 _UNSEEN_SHARE = 0.25
 _WEEKEND = 2
 
@@ -46,15 +46,18 @@ class PartCurve(Stored):
 
 
 @dataclass(frozen=True, eq=False)
-class History(Stored):
-    """Turns curves into the rows that a model sees, and its forecasts into curves.
+class TrainingSample(Stored):
+    """The series that a forecaster was fitted to, and its deterministic terms.
+
+    Those terms are the mean, the cycles and the covariates' effects, and their sum is the
+    baseline. A model sees the departures from it, as rows in orthonormal coordinates.
 
     Attributes:
         space: The function space.
-        periods: Those of the cycles.
+        periods: The lengths of the cycles.
         frequencies: Their harmonics.
         amplitudes: The coefficients of each sine and cosine.
-        mean: Those of the mean curve, without the cycles.
+        mean: The coefficients of the mean curve, without the cycles.
         units: A divisor for each coefficient.
         n_periods: The number of periods from the first observed curve to the end.
         n_missing_at_end: How many of them follow the last observed curve.
@@ -88,19 +91,19 @@ class History(Stored):
     @classmethod
     def read(
         cls,
-        record: Record,
+        series: ObservedSeries,
         design: Floats,
         names: list[Hashable],
         periods: float | Sequence[float],
         standardise: bool,
         calendar: Integers | None = None,
-    ) -> tuple[History, Floats, Integers]:
-        """Return the history, and the observed rows with their periods.
+    ) -> tuple[TrainingSample, Floats, Integers]:
+        """Return the training sample, and the observed rows with their periods.
 
         With ``standardise``, each coordinate's steps get the size 1, whatever its units.
         A ``calendar`` replaces that of the curves' labels, and may run on beyond them.
         """
-        data = record.data
+        data = series.data
         space = data.space
         rows = np.asarray(data.rows, dtype=float)
         seen = np.flatnonzero(~np.isnan(rows[:, 0]) & ~np.isnan(design).any(axis=1))
@@ -123,35 +126,31 @@ class History(Stored):
         effects = np.zeros((0, space.size))
         if names:
             others = np.column_stack([np.ones(len(times)), terms[times]])
-            check_columns(
-                design[times], names, others, "the mean" + " and the cycles" * bool(lengths)
-            )
-            metric = space.to_orthonormal(
-                (rows[times] - rows[0]) / _units(space, rows[times])
-            )
+            other_names = "the mean and the cycles" if lengths else "the mean"
+            check_columns(design[times], names, others, other_names)
+            standardised = (rows[times] - rows[0]) / _units(space, rows[times])
+            metric = space.to_orthonormal(standardised)
             effects = covariate_effects(
                 rows[times], times, design[times], terms[times], metric
             )
             rows = rows - design @ effects
         amplitudes = np.zeros((0, space.size))
-        left = rows[times]
+        adjusted = rows[times]
         if lengths:
             _warn_of_unseen_phases(calendar[times], lengths)
             line = seasons.polynomial_trend(len(rows), 1)
             trend, amplitudes = seasons.decompose(rows, line, terms)
             cycles = terms[times] @ amplitudes
-            units = _units(space, left - trend[times])
-            own, rest = (
-                space.to_orthonormal(x / units)
-                for x in (cycles, left - trend[times] - cycles)
-            )
-            amplitudes *= seasons.wiener_factors(own, rest, calendar[times], frequencies)[
-                :, np.newaxis
-            ]
-            left = left - terms[times] @ amplitudes
-        mean = left.mean(axis=0)
-        units = _units(space, left) if standardise else np.ones(space.size)
-        history = cls(
+            detrended = adjusted - trend[times]
+            units = _units(space, detrended)
+            signal = space.to_orthonormal(cycles / units)
+            noise = space.to_orthonormal((detrended - cycles) / units)
+            shrinkage = seasons.wiener_factors(signal, noise, calendar[times], frequencies)
+            amplitudes *= shrinkage[:, np.newaxis]
+            adjusted = adjusted - terms[times] @ amplitudes
+        mean = adjusted.mean(axis=0)
+        units = _units(space, adjusted) if standardise else np.ones(space.size)
+        training = cls(
             space=space,
             periods=lengths,
             frequencies=frequencies,
@@ -160,20 +159,20 @@ class History(Stored):
             units=units,
             n_periods=len(rows),
             n_missing_at_end=len(rows) - 1 - int(times[-1]),
-            shown=record.shown,
+            shown=series.shown,
             labels=data.periods.names(),
             n_before=int(seen[0]),
-            extremes=record.extremes,
+            extremes=series.extremes,
             design=design,
             effects=effects,
             calendar=calendar,
         )
-        if record.unfinished:
-            position, points, values = record.unfinished
-            period = position - history.n_before
-            part = history.part_curve(period, design[period], points, values, record.noise)
-            history = replace(history, unfinished=part)
-        return history, history.to_rows(left - mean), times
+        if series.unfinished:
+            position, points, values = series.unfinished
+            period = position - training.n_before
+            part = training.part_curve(period, design[period], points, values, series.noise)
+            training = replace(training, unfinished=part)
+        return training, training.to_rows(adjusted - mean), times
 
     @property
     def n_parameters(self) -> int:
@@ -191,9 +190,9 @@ class History(Stored):
     def baseline(self, periods: Integers, design: Floats) -> Floats:
         """Return the mean, the cycles and the covariates' effect in some periods."""
         known = np.minimum(periods, len(self.calendar) - 1)
-        terms = seasons.fourier_terms(
-            self.calendar[known] + periods - known, self.frequencies
-        )
+        # Beyond the known calendar, each period is one step of the cycles.
+        positions = self.calendar[known] + periods - known
+        terms = seasons.fourier_terms(positions, self.frequencies)
         return np.asarray(self.mean + terms @ self.amplitudes + design @ self.effects)
 
     def part_curve(
@@ -213,13 +212,13 @@ class History(Stored):
 
 def _units(space: FunctionSpace, rows: Floats) -> Floats:
     """Return, for each coefficient, the size of its coordinate's steps."""
-    owners = space.coordinate_of_each()
+    coordinates = space.coordinate_of_each()
     steps = np.diff(rows, axis=0)
     sizes = [
-        norm(space.to_orthonormal(steps * (owners == k))) / np.sqrt(len(steps)) or 1.0
+        norm(space.to_orthonormal(steps * (coordinates == k))) / np.sqrt(len(steps)) or 1.0
         for k in range(space.n_coordinates)
     ]
-    return np.array(sizes)[owners]
+    return np.array(sizes)[coordinates]
 
 
 def _warn_of_unseen_phases(times: Integers, periods: list[float]) -> None:

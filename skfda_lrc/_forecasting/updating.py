@@ -12,12 +12,14 @@ import numpy as np
 
 from .._common import EPSILON, TINY, Floats
 from .._functional.limits import check_matrix_size
-from .history import History, PartCurve
+from .training import PartCurve, TrainingSample
 
-#: Numerical. The penalties that are tried, over the largest squared singular value.
+#: Numerical. The ridge penalties to try, as multiples of the largest squared singular
+#: value.
 _PENALTIES = 10.0 ** np.arange(-8, 2.1, 0.5)
-#: Numerical. A function under a tenth as large at the readings is left to the regression.
-_SEEN = 0.1
+#: Numerical. The readings are interpolated only by functions that are large at their
+#: points: singular values under this share of the largest are left to the regression.
+_SMALLEST_SINGULAR = 0.1
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Update:
         readout: Turns rows into their values at the readings.
         readings: Those values, less the mean, the cycles and the covariates' effect.
         gain: Turns an error at the readings into the expected error of the whole row.
-        errors: What that leaves of each past error, when it is left out of the regression.
+        errors: The leave-one-out residual of each past error in that regression.
     """
 
     readout: Floats
@@ -37,40 +39,46 @@ class Update:
     errors: Floats
 
     @classmethod
-    def of(cls, history: History, part: PartCurve, errors: Floats) -> Update:
+    def of(cls, training: TrainingSample, part: PartCurve, errors: Floats) -> Update:
         """Learn from past one-step errors."""
-        space = history.space
+        space = training.space
         read = ~np.isnan(part.departures)
         check_matrix_size(space.size, space.size)
         identity = np.eye(space.size)
         n = len(errors)
         functions = space.evaluate(identity, part.points)[:, read]
-        readout = history.departures(identity) @ functions
-        owners = np.nonzero(read)[1]
-        seen = errors @ readout
-        noise = part.noise[owners]
-        squares = (
-            np.bincount(owners, np.mean(seen**2, axis=0))[owners]
-            / np.bincount(owners)[owners]
-        )
+        readout = training.departures(identity) @ functions
+        coordinates = np.nonzero(read)[1]
+        at_readings = errors @ readout
+        noise = part.noise[coordinates]
+        # The readings of one coordinate share one mean square, and so one scale.
+        totals = np.bincount(coordinates, np.mean(at_readings**2, axis=0))
+        squares = (totals / np.bincount(coordinates))[coordinates]
         sizes = np.sqrt(squares + noise) + TINY
         # The errors are those of smoothed curves, and the readings have noise too.
-        seen += np.sqrt(noise) * np.random.default_rng(0).standard_normal(seen.shape)
+        at_readings += np.sqrt(noise) * np.random.default_rng(0).standard_normal(
+            at_readings.shape
+        )
         # The regression shrinks towards a curve that is changed only where it was read.
-        direct = history.to_rows(np.asarray(np.linalg.pinv(functions, rcond=_SEEN)))
-        direct *= (1 - noise / np.maximum(squares + noise, TINY))[:, np.newaxis]
-        targets = errors - seen @ direct
-        left, values, right = np.linalg.svd(seen / sizes, full_matrices=False)
+        direct = training.to_rows(
+            np.asarray(np.linalg.pinv(functions, rcond=_SMALLEST_SINGULAR))
+        )
+        signal_share = 1 - noise / np.maximum(squares + noise, TINY)
+        direct *= signal_share[:, np.newaxis]
+        targets = errors - at_readings @ direct
+        left, singular, right = np.linalg.svd(at_readings / sizes, full_matrices=False)
         parts = left.T @ targets
 
         def left_out(penalty: float) -> Floats:
-            kept = left * (values**2 / (values**2 + penalty))
-            rest = np.maximum(1 - np.sum(kept * left, axis=1, keepdims=True), EPSILON)
-            return np.asarray((targets - kept @ parts) / rest)
+            kept = left * (singular**2 / (singular**2 + penalty))
+            leverages = np.sum(kept * left, axis=1, keepdims=True)
+            residuals = targets - kept @ parts
+            return np.asarray(residuals / np.maximum(1 - leverages, EPSILON))
 
-        penalties = _PENALTIES * max(values[0] ** 2, n * EPSILON)
+        penalties = _PENALTIES * max(singular[0] ** 2, n * EPSILON)
         penalty = min(penalties, key=lambda penalty: float(np.sum(left_out(penalty) ** 2)))
-        slopes = (right.T * (values / (values**2 + penalty))) @ parts / sizes[:, np.newaxis]
+        ridge_inverse = right.T * (singular / (singular**2 + penalty))
+        slopes = ridge_inverse @ parts / sizes[:, np.newaxis]
         return cls(readout, part.departures[read], direct + slopes, left_out(penalty))
 
     def __call__(self, expected: Floats) -> Floats:

@@ -51,23 +51,22 @@ class Picture:
         if len(self.points) == 1 or _TIME_ARGUMENT.search(argument or ""):
             return True
         curves = np.where(np.isnan(self.mean), self.observed, self.mean)
-        jumps = np.abs(curves[1:, 0] - curves[:-1, -1]) - _JOINS * np.ptp(
-            curves[1:], axis=1
-        )
-        return bool(np.sum(jumps <= 0) > np.sum(jumps > 0))
+        jumps = np.abs(curves[1:, 0] - curves[:-1, -1])
+        allowed = _JOINS * np.ptp(curves[1:], axis=1)
+        return bool(np.sum(jumps <= allowed) > np.sum(jumps > allowed))
 
     def in_sequence(self, axis: Axes) -> None:
         """Draw the curves side by side, as time runs."""
         points = self.points
         within = (points - points[0]) / np.ptp(points) if len(points) > 1 else np.arange(2)
         # A NaN after each curve lifts the pen.
-        x = np.arange(len(self.labels))[:, np.newaxis] + _SLOT * (
-            np.append(within, np.nan) - 0.5
-        )
+        offsets = _SLOT * (np.append(within, np.nan) - 0.5)
+        x = np.arange(len(self.labels))[:, np.newaxis] + offsets
 
         def line(values: Floats) -> tuple[Floats, Floats]:
             rows = ~np.isnan(values).all(axis=1)
-            y = np.pad(values[rows] + 0 * within, ((0, 0), (0, 1)), constant_values=np.nan)
+            y = np.broadcast_to(values[rows], (rows.sum(), len(within)))
+            y = np.pad(y, ((0, 0), (0, 1)), constant_values=np.nan)
             return x[rows].ravel(), y.ravel()
 
         axis.plot(
@@ -90,9 +89,8 @@ class Picture:
         for k, colour in zip(steps, colours, strict=True):
             label = period_label(self.labels[k]) if k in named else None
             axis.plot(self.points, self.mean[k], color=colour, linewidth=1.2, label=label)
-        edges = (self.lower[-1], self.upper[-1])
-        last = period_label(self.labels[-1])
-        label = f"{self.interval}, {last}"
+        label = f"{self.interval}, {period_label(self.labels[-1])}"
+        edges = self.lower[-1], self.upper[-1]
         axis.fill_between(
             self.points, *edges, color=colours[-1], alpha=0.25, lw=0, label=label
         )
@@ -106,6 +104,6 @@ class Picture:
             axis.plot(x, self.observed[:, j], color=colour, linewidth=1, label=label)
             axis.plot(x, self.mean[:, j], ".--", color=colour, markersize=3)
             edges = (self.lower[:, j], self.upper[:, j])
-            label = self.interval * (not j)
+            label = self.interval if j == 0 else ""
             axis.fill_between(x, *edges, color=colour, alpha=0.25, lw=0, label=label)
         label_positions(axis, self.labels)

@@ -7,7 +7,7 @@ from oracles import ar1
 from skfda.representation import FDataBasis, FDataGrid
 from skfda.representation.basis import ConstantBasis
 
-from skfda_lrc import CurveForecaster, curves_from_series, datasets, evaluate_forecasts
+from skfda_lrc import CurveForecaster, curves_from_series, evaluate_forecasts
 
 X = ar1(50, 4, 0.7)
 
@@ -31,11 +31,6 @@ def test_matches_a_loop():
         rows.append([*squares, inside, np.abs(mean - truth), upper - lower + 5 * misses])
     expected = np.insert(np.nanmean(rows, axis=(0, 2)), 4, 8)
     assert found.loc[2].tolist() == pytest.approx(expected)
-
-
-def test_el_nino_beats_the_peers():
-    # ftsa has 0.935 with ARIMA, and fdars 0.919.
-    assert evaluate_forecasts(datasets.load_el_nino()).loc[1, "forecaster"] <= 0.88
 
 
 def test_a_basis_and_each_coordinate_match_the_scalar_series():

@@ -10,9 +10,9 @@ from sklearn.linear_model import Ridge, RidgeCV
 from skfda_lrc._forecasting import autoregression, score_models
 from skfda_lrc._forecasting.autoregression import AveragedAutoregression, Regressors
 from skfda_lrc._forecasting.effects import covariate_effects
-from skfda_lrc._forecasting.history import History
-from skfda_lrc._forecasting.reading import Record
-from skfda_lrc._forecasting.unit_roots import WithWalks
+from skfda_lrc._forecasting.reading import ObservedSeries
+from skfda_lrc._forecasting.training import TrainingSample
+from skfda_lrc._forecasting.unit_roots import UnitRootMixture
 from skfda_lrc._forecasting.updating import Update
 
 
@@ -21,7 +21,9 @@ def normal(*shape, seed=0):
 
 
 def history_of(X, periods=()):
-    return History.read(Record.read(X, "raise"), np.empty((len(X), 0)), [], periods, False)
+    return TrainingSample.read(
+        ObservedSeries.read(X, "raise"), np.empty((len(X), 0)), [], periods, False
+    )
 
 
 def burg_correlation(residuals, times):
@@ -81,8 +83,8 @@ def test_the_regression_about_the_mean_matches_a_weighted_ridge():
 def test_a_cycle_without_noise_is_recovered_whole():
     times = np.arange(31)
     X = normal(7, 3)[times % 7]
-    history, _, _ = history_of(X, 7)
-    assert_close(history.baseline(times, np.empty((31, 0))), X, 1e-8)
+    training, _, _ = history_of(X, 7)
+    assert_close(training.baseline(times, np.empty((31, 0))), X, 1e-8)
 
 
 def test_paths_of_an_ar1_score_match_its_recursion():
@@ -112,7 +114,7 @@ def test_differencing_follows_the_definition_of_kpss():
         for x in samples
     ]
     assert 0 < sum(expected) < 20
-    assert [score_models._wanders(x[:, 0]) for x in samples] == expected
+    assert [score_models._kpss_rejects(x[:, 0]) for x in samples] == expected
 
 
 def schwarz_weight_of_a_walk(series):
@@ -132,8 +134,8 @@ def test_walks_are_mixed_in_by_their_schwarz_weights():
     axes = np.linalg.svd(detrended, full_matrices=False)[2]
     chances = np.array([schwarz_weight_of_a_walk(detrended @ axis) for axis in axes])
     assert chances.min() > 0.01
-    mixed = WithWalks.of(model)
-    assert_close(mixed.chances, chances)
+    mixed = UnitRootMixture.of(model)
+    assert_close(mixed.probabilities, chances)
     origins = np.array([30, 59])
     plain = next(model.paths(origins, 1)) @ axes.T
     walk = next(mixed.walk.paths(origins, 1)) @ axes.T
@@ -144,18 +146,18 @@ def test_walks_are_mixed_in_by_their_schwarz_weights():
 def test_an_update_matches_scikit_learns_cross_validated_ridge():
     points = np.linspace(0, 1, 8)
     errors = ar1(25, 8, 0)
-    history, _, _ = history_of(errors)
-    part = history.part_curve(25, np.empty(0), points[:5], normal(5, 1, seed=1), 0.0)
-    update = Update.of(history, part, history.to_rows(errors))
+    training, _, _ = history_of(errors)
+    part = training.part_curve(25, np.empty(0), points[:5], normal(5, 1, seed=1), 0.0)
+    update = Update.of(training, part, training.to_rows(errors))
     seen = errors[:, :5]
     roots = np.sqrt(np.diag(trapezoid_gram(points)))[5:]
     penalties = np.logspace(-8, 2, 21) * np.linalg.norm(seen, 2) ** 2
     ridge = RidgeCV(penalties, fit_intercept=False).fit(seen, errors[:, 5:] * roots)
-    gain = history.departures(update.gain)
+    gain = training.departures(update.gain)
     assert_close(gain, np.hstack([np.eye(5), ridge.coef_.T / roots]), 1e-8)
     hat = seen @ np.linalg.solve(seen.T @ seen + ridge.alpha_ * np.eye(5), seen.T)
     left_out = (errors - hat @ errors) / (1 - np.diag(hat))[:, np.newaxis]
-    assert_close(history.departures(update.errors)[:, 5:], left_out[:, 5:], 1e-8)
+    assert_close(training.departures(update.errors)[:, 5:], left_out[:, 5:], 1e-8)
 
 
 def test_the_limit_on_cycles_counts_a_sine_and_a_cosine_for_each_harmonic(monkeypatch):
