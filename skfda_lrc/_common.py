@@ -50,13 +50,14 @@ def warn(message: str, category: type[UserWarning]) -> None:
     """Warn at the line that called into this package."""
     if is_muted(category):
         return
-    if category in (watched := _MUTED.get() or {}):
+    watched = _MUTED.get() or {}
+    if category in watched:
         watched[category] = True
     frame = inspect.currentframe()
     level = 1
     while frame and frame.f_globals.get("__name__", "").startswith("skfda_lrc"):
         frame = frame.f_back
-        level = level + 1
+        level += 1
     warnings.warn(message, category, stacklevel=level)
 
 
@@ -80,14 +81,19 @@ def muted(*categories: type[UserWarning], after_first: bool = False) -> Iterator
 
 
 @contextmanager
-def ignoring_warnings(modules: str = "", message: str = "") -> Iterator[None]:
-    """Ignore other libraries' warnings, by regular expressions for their modules or text.
+def ignoring_warnings(
+    *categories: type[Warning], modules: str = "", message: str = ""
+) -> Iterator[None]:
+    """Ignore other libraries' warnings of some classes, so that deprecations still show.
+
+    ``modules`` and ``message`` are regular expressions that narrow the choice.
 
     Python's filters are global, so two threads that saved and restored them at once would
     leave one's change behind. A lock makes them take turns.
     """
     with _FILTERS_LOCK, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message, module=modules)
+        for category in categories:
+            warnings.filterwarnings("ignore", message, category, modules)
         yield
 
 

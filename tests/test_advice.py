@@ -3,8 +3,8 @@
 import re
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -75,16 +75,27 @@ FAULTS = {
 }
 
 
+#: These take the fault as it is, and so have no advice to give.
+TOLERATED = [
+    *product(
+        ["seasonal_decompose", "difference"],
+        ["empty cell", "empty curve", "skipped date", "readings"],
+    ),
+    *product(["CurveForecaster", "evaluate_forecasts"], ["empty curve", "skipped date"]),
+]
+REFUSED = [case for case in product(CALLS, FAULTS) if case not in TOLERATED]
+
+
+@pytest.mark.parametrize(("name", "fault"), TOLERATED)
+def test_tolerated_fault_draws_no_complaint(name, fault):
+    with pytest.raises(AssertionError, match="The call went through"):
+        complaint(CALLS[name], FAULTS[fault])
+
+
 @pytest.mark.filterwarnings("ignore::skfda_lrc.exceptions.AccuracyWarning")
-@pytest.mark.parametrize("fault", FAULTS)
-@pytest.mark.parametrize("name", CALLS)
+@pytest.mark.parametrize(("name", "fault"), REFUSED)
 def test_advised_missing_is_taken(name, fault):
-    plt.close("all")
-    try:
-        message = complaint(CALLS[name], FAULTS[fault])
-    except AssertionError:
-        assert name in ("seasonal_decompose", "difference") or "orecast" in name
-        return
+    message = complaint(CALLS[name], FAULTS[fault])
     remedies = re.findall(r'missing=("\w+"|CurveSmoother\(.*?\))', message)
     assert remedies or "find_outliers(X).cleaned" in message
     for remedy in remedies:
@@ -114,6 +125,18 @@ def test_advised_missing_is_taken(name, fault):
 def test_huge_counts_are_refused(call):
     with pytest.raises(ValueError, match="at most|the limit is"):
         call(10**10)
+
+
+def test_score_models_let_deprecations_through(monkeypatch):
+    from statsmodels.tsa import api
+
+    def kpss(series, nlags):
+        warnings.warn("kpss will change", FutureWarning, stacklevel=2)
+        return 0.0, 0.1, nlags, {"5%": 0.463}
+
+    monkeypatch.setattr(api, "kpss", kpss)
+    with pytest.raises(FutureWarning, match="kpss will change"):
+        lrc.CurveForecaster(components=lrc.LongRunFPCA(1)).fit(X)
 
 
 def test_forecasts_in_threads_leave_the_warning_filters_alone():

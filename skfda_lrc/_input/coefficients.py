@@ -43,14 +43,15 @@ class Coefficients:
         space: The space.
         rows: The coefficients of each curve.
         periods: The period of each.
-        closing: The line of code that drops the empty curves from what the user passed.
+        drop_gaps_code: The line of code that drops the empty curves from what the user
+            passed.
         given_order: For an unsorted grid, the place in the space of each point as it came.
     """
 
     space: FunctionSpace
     rows: Rows
     periods: Periods
-    closing: str = "X[~np.isnan(X).all(axis=1)]"
+    drop_gaps_code: str = "X[~np.isnan(X).all(axis=1)]"
     given_order: Integers | None = None
 
     def scan(self) -> tuple[Flags, Flags]:
@@ -61,29 +62,31 @@ class Coefficients:
                 "pass X.compute() to find them, to smooth them, or to use "
                 'missing="pairwise".'
             )
-        some, only, infinite = np.empty((3, len(self.rows)), dtype=bool)
+        has_gaps, is_empty, infinite = np.empty((3, len(self.rows)), dtype=bool)
         length = block_length(self.space.size)
         for start in range(0, len(self.rows), length):
             part = slice(start, start + length)
             gaps = np.isnan(self.rows[part])
-            some[part] = gaps.any(axis=1)
-            only[part] = gaps.all(axis=1)
+            has_gaps[part] = gaps.any(axis=1)
+            is_empty[part] = gaps.all(axis=1)
             infinite[part] = np.isinf(self.rows[part]).any(axis=1)
         if infinite.any():
             raise ValueError(
                 f"{self.periods.curves_have(infinite)} infinite values. Correct them, "
                 "or set them to NaN."
             )
-        return some, only
+        return has_gaps, is_empty
 
     def observed(self, missing: object) -> Flags | None:
         """Return which curves are present (None for all), or raise."""
-        some, only = self.scan()
-        if (some & ~only).any():
-            subject = self.periods.curves_have(some & ~only)
+        has_gaps, is_empty = self.scan()
+        if (has_gaps & ~is_empty).any():
+            subject = self.periods.curves_have(has_gaps & ~is_empty)
             raise ValueError(f"{subject} missing values. {_SMOOTH}")
         # Empty curves before the first and after the last with data are no gap.
-        gaps = only & (np.cumsum(~only) > 0) & (np.cumsum(~only[::-1]) > 0)[::-1]
+        after_first = np.cumsum(~is_empty) > 0
+        before_last = np.cumsum(~is_empty[::-1])[::-1] > 0
+        gaps = is_empty & after_first & before_last
         if gaps.any() and missing == "raise":
             skipped = self.periods.skipped
             if skipped is not None and skipped[gaps].all():
@@ -93,18 +96,19 @@ class Coefficients:
                     "their place as missing curves, so that lags keep their meaning. "
                     'missing="pairwise" or missing="smooth" does that without a warning. '
                     "If they do not count, like days without trading, use "
-                    f"{self.closing}.",
+                    f"{self.drop_gaps_code}.",
                     LabelWarning,
                 )
-                return ~only
-            gaps &= True if skipped is None else ~skipped
+                return ~is_empty
+            if skipped is not None:
+                gaps &= ~skipped
             raise ValueError(
                 f'{self.periods.curves_have(gaps)} no data. Pass missing="pairwise" '
                 'or missing="smooth" to keep such periods in place, so that lags keep '
                 "their meaning. If they do not count, like days without trading, use "
-                f"{self.closing}."
+                f"{self.drop_gaps_code}."
             )
-        return ~only if only.any() else None
+        return ~is_empty if is_empty.any() else None
 
 
 def as_coefficients(
@@ -129,7 +133,9 @@ def as_coefficients(
             start = "" if frame is X else "frame = X.to_pandas(), indexed by date, and "
             placed = table.arrangement
             periods = Periods.of_table(frame.index, placed)
-            return replace(data, periods=periods, closing=start + placed.closing)
+            return replace(
+                data, periods=periods, drop_gaps_code=start + placed.drop_gaps_code
+            )
     if isinstance(X, FData):
         return _read_fdata(X, quadrature, arrange)
     rows = as_real(X)
@@ -152,19 +158,18 @@ def as_coefficients(
 
 def _read_fdata(X: FData, quadrature: QuadratureLike, arrange: bool) -> Coefficients:
     if X.dim_domain > 1:
-        closing = f"X[wanted].{AS_CONSECUTIVE}, where wanted flags the others"
-        data = Coefficients(
-            *read_surfaces(X, quadrature), Periods.of(X.sample_names), closing
-        )
+        drop_gaps_code = f"X[wanted].{AS_CONSECUTIVE}, where wanted flags the others"
+        surface_space, rows = read_surfaces(X, quadrature)
+        data = Coefficients(surface_space, rows, Periods.of(X.sample_names), drop_gaps_code)
     elif isinstance(X, FDataBasis):
         space = BasisSpace(X.basis, Names.of(X), X.extrapolation)
         source = source_of(X)
-        closing = (
+        drop_gaps_code = (
             'empty="drop" when building the curves, or '
             f"X[~np.isnan(X.coefficients[:, 0])].{AS_CONSECUTIVE}"
         )
         periods = Periods.of(X.sample_names, None if source is None else source.skipped)
-        data = Coefficients(space, as_real(X.coefficients), periods, closing)
+        data = Coefficients(space, as_real(X.coefficients), periods, drop_gaps_code)
     else:
         assert isinstance(X, FDataGrid)
         data = _read_grid(X, quadrature)
@@ -235,6 +240,6 @@ def _read_grid(
         "extrapolation": X.extrapolation,
     }
     space = GridSpace(points, quadrature, names or Names.of(X), settings)
-    closing = f"X[~np.isnan(X.data_matrix[:, 0, 0])].{AS_CONSECUTIVE}"
+    drop_gaps_code = f"X[~np.isnan(X.data_matrix[:, 0, 0])].{AS_CONSECUTIVE}"
     periods = Periods.of(X.sample_names)
-    return Coefficients(space, flatten_grid(values), periods, closing, given_order)
+    return Coefficients(space, flatten_grid(values), periods, drop_gaps_code, given_order)

@@ -26,7 +26,8 @@ from .periods import Periods
 _WIDE = 256
 #: Numerical. With more than this, the span comes from inner products, which is far faster.
 _VERY_WIDE = 10_000
-#: Numerical. Coefficients that magnify rounding more are made orthonormal at once.
+#: Numerical. In a basis with a larger condition number, coefficients are made orthonormal
+#: before any products are taken.
 _ILL_CONDITIONED = 100
 #: Numerical. Between these, sums of fourth powers neither overflow nor underflow.
 _SMALLEST_SCALE = 1e-65
@@ -98,8 +99,9 @@ class Curves:
         inner = observed[first : last + 1]
         rows = self.series.rows[first : last + 1]
         series = replace(self.series, rows=rows, observed=None if inner.all() else inner)
-        ends = self.empty_ends[0] + first, self.empty_ends[1] + len(observed) - 1 - last
-        return replace(self, series=series, empty_ends=ends)
+        n_before = self.empty_ends[0] + first
+        n_after = self.empty_ends[1] + len(observed) - 1 - last
+        return replace(self, series=series, empty_ends=(n_before, n_after))
 
     def mean_curve(self) -> FData:
         """Return the mean as a function."""
@@ -129,7 +131,7 @@ def centre(data: Coefficients, missing: str, *, in_span: bool = True) -> Curves:
         observed = data.observed(missing)
         if observed is not None:
             _check_length(int(observed.sum()))
-            if missing != "pairwise":  # There every period counts in (T - l) / T.
+            if missing != "pairwise":  # With "pairwise", empty ends count in (T - l) / T.
                 ends = int(observed.argmax()), int(observed[::-1].argmax())
             kept = slice(ends[0], len(rows) - ends[1])
             present = None if observed[kept].all() else observed[kept]

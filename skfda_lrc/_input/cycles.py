@@ -2,7 +2,7 @@
 
 The calendar of a series is the schedule that repeats in it: its months of the year, or its
 days of the week and times of the day. A holiday is a period of that calendar, and so keeps
-its place in the cycle. A weekend without any curves is none.
+its place in the cycle. If no weekend has curves, weekends are not in the calendar.
 """
 
 from __future__ import annotations
@@ -19,9 +19,10 @@ from .tables.timeline import commonest
 
 _SECONDS_AN_HOUR = 3600
 _SECONDS_A_DAY = 86_400
-#: Convention. A schedule is carried into the future once it has come round three times.
+#: Convention. A schedule is carried into the future once it has repeated three times.
 _TURNS = 3
-#: Convention. Labels this many days apart count months, and this many hours apart, days.
+#: Convention. Labels at least 28 days apart count months. Those at least 20 hours apart
+#: count days.
 _MONTHLY_DAYS = 28
 _DAILY_HOURS = 20
 #: Convention. A weekday, month or time is part of the schedule if it occurs a fifth as
@@ -44,35 +45,34 @@ def cycle_positions(clock: pd.DatetimeIndex, lengths: Sequence[float]) -> Intege
     slots = _slots(clock)
     steps = np.diff(slots)
     step = commonest(steps)
-    if (
-        not step
-        or np.mean(steps == step) <= 0.5
-        or np.mean(steps % step == 0) < _ON_SCHEDULE
-    ):
+    if not step:
+        return rows
+    is_regular = np.mean(steps == step) > 0.5
+    if not is_regular or np.mean(steps % step == 0) < _ON_SCHEDULE:
         return rows
     positions = np.rint((slots - slots[0]) / step).astype(np.intp)
     # A period such as 252 trading days counts the curves that a year has left.
-    year = round(YEAR) * _SECONDS_A_DAY - np.median(np.diff(seconds)) / 2  # To the nearest.
+    half_step = np.median(np.diff(seconds)) / 2
+    year = round(YEAR) * _SECONDS_A_DAY - half_step  # So that the nearest curve is found.
     later = np.searchsorted(seconds, seconds + year)
     has_year = later < len(rows)
     if not has_year.any():
         return np.asarray(positions)
     curves_a_year = float(np.mean((later - rows)[has_year]))
     periods_a_year = float(np.mean(positions[later[has_year]] - positions[has_year]))
-    in_curves = [
-        length
-        for length in lengths
-        if abs(length - curves_a_year)
-        < min(_ABOUT_A_YEAR * length, abs(length - periods_a_year))
-    ]
-    if in_curves and len(in_curves) < len(lengths):
+    counted_in_curves = []
+    for length in lengths:
+        tolerance = min(_ABOUT_A_YEAR * length, abs(length - periods_a_year))
+        if abs(length - curves_a_year) < tolerance:
+            counted_in_curves.append(length)
+    if counted_in_curves and len(counted_in_curves) < len(lengths):
         warn(
             "The cycles follow the calendar, in which a year has about "
             f"{periods_a_year:.0f} periods, the dropped ones included. Use that in place "
-            f"of {in_curves[0]:g}.",
+            f"of {counted_in_curves[0]:g}.",
             LabelWarning,
         )
-    return rows if len(in_curves) == len(lengths) else positions
+    return rows if len(counted_in_curves) == len(lengths) else positions
 
 
 def _slots(clock: pd.DatetimeIndex) -> Integers:
@@ -83,14 +83,18 @@ def _slots(clock: pd.DatetimeIndex) -> Integers:
         return _scheduled(clock.year.to_numpy(int), clock.month.to_numpy(int))
     days, times = np.divmod(seconds, _SECONDS_A_DAY)
     if 24 * usual < _DAILY_HOURS:
-        return _scheduled(_scheduled(*np.divmod(days, 7)), _local(days, times))
+        open_days = _scheduled(*np.divmod(days, 7))
+        return _scheduled(open_days, _without_clock_changes(days, times))
     # Local midnights in UTC move by an hour when the clocks change.
     days = np.rint((seconds - commonest(times)) / _SECONDS_A_DAY).astype(np.intp)
     return _scheduled(*np.divmod(days, 7))
 
 
 def _scheduled(turns: Integers, phases: Integers) -> Integers:
-    """Count through repeated turns, in which only the usual phases exist."""
+    """Number the labels, counting only the usual phases of each turn.
+
+    A turn is a year, a week or a day, and its phases are the months, weekdays or times.
+    """
     usual = _usual(phases)
     slots = turns * len(usual) + np.searchsorted(usual, phases)
     # A label off the schedule is a late one, if the period before it is missing.
@@ -104,12 +108,15 @@ def _usual(phases: Integers) -> Integers:
     return np.asarray(distinct[counts >= _SCHEDULED * counts.max()])
 
 
-def _local(days: Integers, times: Integers) -> Integers:
+def _without_clock_changes(days: Integers, times: Integers) -> Integers:
     """Undo the hour by which opening times in UTC move when the clocks change."""
     daily = pd.Series(times).groupby(days)
-    opens, closes = (ends - commonest(ends) for ends in (daily.min(), daily.max()))
-    shifts = opens.where((opens == closes) & opens.abs().isin([0, _SECONDS_AN_HOUR]))
-    return np.asarray(times - shifts.ffill().bfill().fillna(0)[days].to_numpy(int))
+    opens = daily.min() - commonest(daily.min())
+    closes = daily.max() - commonest(daily.max())
+    moved_together = (opens == closes) & opens.abs().isin([0, _SECONDS_AN_HOUR])
+    # Any other day, such as a half day, takes the shift of the day before.
+    shifts = opens.where(moved_together).ffill().bfill().fillna(0)
+    return np.asarray(times - shifts[days].to_numpy(int))
 
 
 def _phases(clock: pd.DatetimeIndex) -> tuple[Integers, Integers]:

@@ -18,8 +18,8 @@ _MOST_MERGED = 10**5
 #: Numerical. Readings that fill 60% of a table of up to 2,048 columns are treated as one.
 _TABLE_FILL = 0.6
 _MOST_COLUMNS = 2048
-#: The rest are tuned on the smoothing cases. The most nodes for a table, and for other
-#: readings, which cost far more.
+#: The constants below are tuned on the smoothing cases, unless they say otherwise. A table
+#: gets at most 400 nodes. Scattered readings cost far more, and get at most 150.
 MOST_TABLE_NODES = 400
 _MOST_NODES = 150
 #: However sparse the curves, N readings get 1.5 N^(1/4) nodes, and from 6 to 20.
@@ -34,8 +34,9 @@ _MOST_FOR_MEAN = 64
 _READINGS_PER_NODE = 20
 #: Nodes are no closer than this share of a short step within a curve.
 _CLOSEST = 0.25
+#: Scattered readings are represented by up to this many points for each node.
 _SITES_PER_NODE = 8
-#: Numerical. About so many steps between readings stand for all.
+#: Numerical. The usual step between readings is found from about this many.
 _MOST_STEPS = 2**17
 #: Numerical. To choose the nodes, more points than this are rounded to so many.
 _MOST_POOLS = 2**16
@@ -45,7 +46,8 @@ _SHORT_STEP = 0.1
 #: The multiples of the number of nodes that are tried for the mean.
 _MULTIPLES = 1.5 ** np.arange(6)
 _CUBIC = 3
-#: A spline overshoots a jump by up to a quarter, too much for 70% of the range or more.
+#: Readings switch on and off if they jump by this share of their range. An ordinary spline
+#: would overshoot such a jump by up to a quarter of its size.
 _SWITCH = 0.7
 
 
@@ -86,7 +88,8 @@ class Layout:
         apart = np.diff(distinct, prepend=-np.inf) > slack
         # Among very many scattered points, some are that close by chance.
         if not apart.all() and (len(distinct) < _MOST_MERGED or apart.mean() < 0.5):
-            columns = (apart.cumsum() - 1)[pd.factorize(points, sort=True)[0]]
+            ranks, _ = pd.factorize(points, sort=True)
+            columns = (apart.cumsum() - 1)[ranks]
             distinct = distinct[apart]
             points = distinct[columns]
             uses = np.bincount(columns)
@@ -178,7 +181,7 @@ class Layout:
         return self._thinned(np.unique(points))
 
     def _enough_for_mean(self, count: int) -> int:
-        """Raise a number of nodes by halves, if a spline through all readings gains by BIC.
+        """Return more nodes, if BIC prefers them for one spline through all readings.
 
         Together, sparse curves can show a peak in the mean that none shows alone.
         """

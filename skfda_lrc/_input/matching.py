@@ -29,8 +29,9 @@ def match_rows(curves: Times, rows: Times) -> Integers:
     step = _usual_step(curves)
     relevant = np.flatnonzero(keys.isin(wanted))
     repeated = keys[relevant][keys[relevant].duplicated()]
-    finer = _usual_step(rows)
-    if len(repeated) or (step and finer and finer < _FINER * step):
+    step_of_rows = _usual_step(rows)
+    are_finer = step and step_of_rows and step_of_rows < _FINER * step
+    if len(repeated) or are_finer:
         example = repeated[0] if len(repeated) else wanted[0]
         rule = wanted.freqstr if isinstance(wanted, pd.PeriodIndex) else None
         line = f"covariates.resample({_rule(step)!r}).mean()"
@@ -40,7 +41,8 @@ def match_rows(curves: Times, rows: Times) -> Integers:
             f"The covariates have several rows for {period_label(example)}. Give one for "
             f"each curve, for example with {line}, and label it as the curve is."
         )
-    return np.asarray(np.append(relevant, -1)[keys[relevant].get_indexer(wanted)])
+    places = keys[relevant].get_indexer(wanted)
+    return np.asarray(np.append(relevant, -1)[places])  # A place of -1 gives -1.
 
 
 def is_same_period(first: Times, second: Times) -> bool:
@@ -126,7 +128,9 @@ def _usual_step(times: Times) -> pd.Timedelta | None:
     if len(steps) < 2:
         return None
     step = steps.median()
-    is_usual = abs(steps - step) <= (step / 8 if step > 20 * _DAY else 0 * step)
+    # Months and longer periods differ in length.
+    tolerance = step / 8 if step > 20 * _DAY else pd.Timedelta(0)
+    is_usual = abs(steps - step) <= tolerance
     return step if is_usual.mean() > 0.5 else None
 
 
@@ -137,8 +141,6 @@ def _rule(step: pd.Timedelta | None) -> str:
     for name, (fewest, most) in _UNEVEN_STEPS.items():
         if fewest <= step.days <= most:
             return name
-    return (
-        str(pd.tseries.frequencies.to_offset(step).freqstr)
-        if step < _DAY
-        else f"{step.days}D"
-    )
+    if step < _DAY:
+        return str(pd.tseries.frequencies.to_offset(step).freqstr)
+    return f"{step.days}D"

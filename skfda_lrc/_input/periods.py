@@ -49,10 +49,10 @@ class Periods:
     def of(cls, labels: Sequence[Any], skipped: Flags | None = None) -> Periods:
         """Take the names of some curves, which scikit-fda fills with None by default."""
         is_named = any(label is not None for label in labels)
-        counts = (
-            is_named and is_whole(labels[0]) and list(labels) == list(range(len(labels)))
-        )
-        return cls(len(labels), labels if is_named else None, counts, skipped)
+        if not is_named:
+            return cls(len(labels), None, False, skipped)
+        counts = is_whole(labels[0]) and list(labels) == list(range(len(labels)))
+        return cls(len(labels), labels, counts, skipped)
 
     @classmethod
     def of_table(cls, index: pd.Index, placed: Arrangement) -> Periods:
@@ -131,7 +131,8 @@ class Periods:
         assert self.times is not None
         theirs = Times.of(index)
         rows = match_rows(self.times, theirs) if len(index) else np.full(self.count, -1)
-        if len(lacking := np.flatnonzero(needed & (rows < 0))):
+        lacking = np.flatnonzero(needed & (rows < 0))
+        if len(lacking):
             shown = [period_label(self.label(k)) for k in lacking.tolist()]
             ends = " to ".join(map(period_label, [*index[:1], *index[-1:]]))
             raise ValueError(
@@ -145,11 +146,9 @@ class Periods:
         """Tell whether two single periods are known to differ. A name tells nothing."""
         ours = self.times
         theirs = other.times
-        if (
-            ours is None
-            or theirs is None
-            or not (ours.clock is not None or ours.are_numbers)
-        ):
+        if ours is None or theirs is None:
+            return False
+        if ours.clock is None and not ours.are_numbers:
             return False
         return not is_same_period(theirs, ours)
 
@@ -194,7 +193,10 @@ class Periods:
             ticks = range(last + step, last + step * (batch + 1), step)
             names = list(map(line.name_of, ticks))
             future = Times.of(pd.Index(names, tupleize_cols=False)).clock
-            if future is None or not (kept := is_scheduled(past, future)).any():
+            if future is None:
+                return None
+            kept = is_scheduled(past, future)
+            if not kept.any():
                 return None
             labels.extend(compress(names, kept))
             last = ticks[-1]

@@ -34,7 +34,8 @@ class Readings:
         domain: The curves' domain.
         names: The names that results inherit.
         changes: Why a table's rows were moved or added to, if they were, with the remedy.
-        closing: The line of code that drops skipped periods from what the user passed.
+        drop_gaps_code: The line of code that drops skipped periods from what the user
+            passed.
     """
 
     curves: Integers
@@ -44,7 +45,7 @@ class Readings:
     domain: tuple[float, float]
     names: Names
     changes: str | None = None
-    closing: str = f"X.{AS_CONSECUTIVE}"
+    drop_gaps_code: str = f"X.{AS_CONSECUTIVE}"
 
     @property
     def n_curves(self) -> int:
@@ -151,7 +152,10 @@ def as_readings(X: CurvesLike, *, arrange: bool | Literal["tables"] = True) -> R
     if rows is not None:
         periods = Periods.of_table(frame.index, rows)
         return replace(
-            readings, periods=periods, changes=rows.changes(), closing=rows.closing
+            readings,
+            periods=periods,
+            changes=rows.changes(),
+            drop_gaps_code=rows.drop_gaps_code,
         )
     placed = arrange_curves(X) if arrange is True else None
     return readings if placed is None else readings.arranged(placed)

@@ -65,6 +65,15 @@ class SmoothedCurves(Stored, FDataBasis):
 
     See Also:
         :class:`CurveSmoother`, :func:`long_run_score`
+
+    Examples:
+        >>> from skfda_lrc import CurveSmoother, curves_from_series
+        >>> from skfda_lrc.datasets import load_jfk_weather
+        >>> raw = curves_from_series(load_jfk_weather()["temp"])
+        >>> smooth = CurveSmoother().fit_transform(raw)
+        >>> len(smooth[0].readings.points)
+        22
+        >>> residuals = raw - smooth
     """
 
     @property
@@ -93,9 +102,8 @@ class SmoothedCurves(Stored, FDataBasis):
         """
         copy = super().copy(**changes)
         same = np.array_equal(copy.coefficients, self.coefficients, equal_nan=True)
-        return with_source(
-            copy, source_of(self) if same and copy.basis == self.basis else None
-        )
+        is_unchanged = same and copy.basis == self.basis
+        return with_source(copy, source_of(self) if is_unchanged else None)
 
     def concatenate(self, *others: FDataBasis, as_coordinates: bool = False) -> Any:
         """Join curves. They keep their readings if all have them.
@@ -108,10 +116,16 @@ class SmoothedCurves(Stored, FDataBasis):
             All the curves.
         """
         joined = super().concatenate(*others, as_coordinates=as_coordinates)
-        sources = [vars(s).values() for s in map(source_of, (self, *others)) if s]
+        sources = [source for source in map(source_of, (self, *others)) if source]
         if as_coordinates or len(sources) <= len(others):
             return joined
-        return with_source(joined, Source(*map(np.concatenate, zip(*sources, strict=True))))
+        source = Source(
+            np.concatenate([own.counts for own in sources]),
+            np.concatenate([own.points for own in sources]),
+            np.concatenate([own.values for own in sources]),
+            np.concatenate([own.skipped for own in sources]),
+        )
+        return with_source(joined, source)
 
     def equals(self, other: object) -> bool:
         """Tell whether other curves are the same, whatever their readings.
@@ -125,9 +139,9 @@ class SmoothedCurves(Stored, FDataBasis):
         return bool(_plain(self).equals(other))
 
     def __eq__(self, other: object) -> Any:
-        return _plain(self).__eq__(
-            _plain(other) if isinstance(other, FDataBasis) else other
-        )
+        if isinstance(other, FDataBasis):
+            other = _plain(other)
+        return _plain(self).__eq__(other)
 
     def __getitem__(self, key: Any) -> SmoothedCurves:
         part = super().__getitem__(key)
@@ -188,9 +202,9 @@ def with_source(curves: FDataBasis, source: Source | None = None) -> SmoothedCur
 
 def source_of(X: object) -> Source | None:
     """Return what curves were smoothed from, unless they were changed since."""
-    source: Source | None = (
-        vars(X).get("_source") if isinstance(X, SmoothedCurves) else None
-    )
+    if not isinstance(X, SmoothedCurves):
+        return None
+    source: Source | None = vars(X).get("_source")
     return source if source and vars(X)["_checksum"] == _checksum(X) else None
 
 

@@ -16,7 +16,7 @@ from .._functional.surface_spaces import SurfaceGridSpace, TensorSpace
 from ..exceptions import AccuracyWarning
 from .periods import Periods
 
-#: Convention. A hole is five times as wide as the usual step.
+#: Convention. An axis that wraps round leaves a step over five times the usual one.
 _SEAM = 5
 
 
@@ -49,9 +49,8 @@ def _read_grid(X: FDataGrid, quadrature: QuadratureLike) -> tuple[FunctionSpace,
         raise ValueError("An axis has repeated or missing points. Average or drop them.")
     if isinstance(quadrature, str):
         _warn_of_seams(X)
-        weights = reduce(
-            np.multiply.outer, [grid_weights(axis, quadrature) for axis in axes]
-        )
+        along_axes = [grid_weights(axis, quadrature) for axis in axes]
+        weights = reduce(np.multiply.outer, along_axes)
     else:
         weights = checked_weights(quadrature, values.shape[1:])
         weights = weights[np.ix_(*map(np.argsort, X.grid_points))]
@@ -98,8 +97,8 @@ def _cells_with_values(X: FDataGrid, values: Floats, axes: list[Floats]) -> Flag
         raise ValueError(
             f"{at_times.sum():,} cell(s) are empty at some times only, such as that at "
             f"{place} in surface {Periods.of(X.sample_names).describe(first)}. Fill them "
-            "in, or make "
-            'them NaN at every time to leave them out, as X.where(X.notnull().all("time")) '
+            "in, or make them NaN at every time to leave them out, as "
+            'X.where(X.notnull().all("time")) '
             "does for a DataArray."
         )
     return np.asarray(kept)

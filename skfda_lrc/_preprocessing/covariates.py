@@ -64,7 +64,7 @@ def for_curves(
         present: Which periods have a curve, and so need a row.
     """
     own = getattr(X, "index", None)
-    is_same = isinstance(own, pd.Index) and own.equals(table.index)
+    is_same = isinstance(own, pd.Index) and _same_labels(own, table.index)
     if not is_same and has_labels(table) and periods.times is not None:
         return by_label(table, periods, present)
     if isinstance(X, FData) and periods.are_row_numbers and _is_numbered(table):
@@ -85,7 +85,8 @@ def for_curves(
             "were paired as they stand. Sort the covariates, or label the curves.",
             LabelWarning,
         )
-    if len(table) != (n := len(X)):  # type: ignore[arg-type]
+    n = len(X)  # type: ignore[arg-type]
+    if len(table) != n:
         raise ValueError(
             f"The covariates have {len(table)} rows and there are {n} curves. Give a row "
             "for each curve, or label both by date, so that they can be matched."
@@ -106,7 +107,8 @@ def by_label(table: pd.DataFrame, periods: Periods, needed: Flags) -> pd.DataFra
     labels = row_labels(table.index)
     labelled = np.asarray(labels.notna())
     rows = periods.rows_in(labels[labelled], needed)
-    return table[labelled].reset_index(drop=True).reindex(rows).reset_index(drop=True)
+    numbered = table[labelled].reset_index(drop=True)
+    return numbered.reindex(rows).reset_index(drop=True)  # A row of -1 becomes NaN.
 
 
 def check_known(table: pd.DataFrame, labels: Sequence[Any], remedy: str) -> None:
@@ -119,6 +121,13 @@ def check_known(table: pd.DataFrame, labels: Sequence[Any], remedy: str) -> None
 
 def _is_numbered(table: pd.DataFrame) -> bool:
     return table.index.name is not None and table.index.dtype.kind in "iu"
+
+
+def _same_labels(first: pd.Index, second: pd.Index) -> bool:
+    """Tell whether two indexes are equal, without converting other labels to dates."""
+    if isinstance(first, pd.DatetimeIndex) != isinstance(second, pd.DatetimeIndex):
+        return False
+    return bool(first.equals(second))
 
 
 def _same_set(first: pd.Index, second: pd.Index) -> bool:

@@ -12,7 +12,7 @@ import pandas as pd
 from .._common import ROUNDING, SLACK, Floats, check_product, list_items, warn
 from .._input.coefficients import as_coefficients
 from .._outliers.rules import is_nines
-from .._outliers.search import in_curves
+from .._outliers.search import outliers_in_curves
 from .._storage import Stored
 from ..exceptions import LabelWarning, OutlierWarning
 from .covariates import UNNAMED
@@ -102,7 +102,8 @@ class Encoding(Stored):
                 parts.append(_numbers(name, column)[:, np.newaxis])
                 continue
             codes = pd.Index(levels).get_indexer(column.astype(object))
-            if len(unseen := column[(codes < 0) & column.notna()]):
+            unseen = column[(codes < 0) & column.notna()]
+            if len(unseen):
                 raise ValueError(
                     f"Covariate {name!r} has the category {unseen.iloc[0]!r}, which the "
                     f"fit did not see. Use one of {list_items(list(map(repr, levels)))}."
@@ -186,8 +187,9 @@ def check_columns(
         what: Those columns, in words.
     """
     for name, column in zip(names, design.T, strict=True):
-        _warn_of_wild(name, _wild_values(column))
-    centred = (design - design[:1]) - (design - design[:1]).mean(axis=0)
+        _warn_of_codes(name, _outlying_values(column))
+    shifted = design - design[:1]  # So that a constant column becomes exactly zero.
+    centred = shifted - shifted.mean(axis=0)
     scaled = centred / np.where(centred.any(axis=0), np.linalg.norm(centred, axis=0), 1)
     scaled -= others @ np.linalg.lstsq(others, scaled)[0]
     triangle = np.asarray(np.linalg.qr(scaled, mode="r"))
@@ -203,14 +205,14 @@ def check_columns(
 def check_new_values(design: Floats, names: Sequence[Hashable], fitted: Floats) -> None:
     """Warn of covariates, such as future ones, that lie far beyond those of the fit."""
     for name, column, earlier in zip(names, design.T, fitted.T, strict=True):
-        _warn_of_wild(name, _far_values(np.unique(column), earlier))
+        _warn_of_codes(name, _far_values(np.unique(column), earlier))
 
 
-def _wild_values(column: Floats) -> Floats:
+def _outlying_values(column: Floats) -> Floats:
     distinct = np.unique(column)
     if len(distinct) > _FEW_VALUES:
-        (wild,) = in_curves(as_coefficients(column[:, np.newaxis]))
-        return np.unique(wild.values)
+        (flagged,) = outliers_in_curves(as_coefficients(column[:, np.newaxis]))
+        return np.unique(flagged.values)
     # Counts and dummies may have any gaps, so only a customary code is suspect.
     nines = np.array(list(map(is_nines, distinct)))
     if np.sum(~nines) < 2:
@@ -221,10 +223,11 @@ def _wild_values(column: Floats) -> Floats:
 def _far_values(values: Floats, ordinary: Floats) -> Floats:
     low, high = np.nanmin(ordinary), np.nanmax(ordinary)
     widths = np.maximum(low - values, values - high) / (high - low)
-    return values[widths > [1 if is_nines(value) else _FAR for value in values]]
+    allowed = [1 if is_nines(value) else _FAR for value in values]
+    return values[widths > allowed]
 
 
-def _warn_of_wild(name: Hashable, values: Floats) -> None:
+def _warn_of_codes(name: Hashable, values: Floats) -> None:
     if len(values):
         warn(
             f"Covariate {name!r} has values that stand apart from all others: "

@@ -36,6 +36,13 @@ class SeasonalDecomposition(Result):
 
     See Also:
         :func:`seasonal_decompose`
+
+    Examples:
+        >>> from skfda_lrc import seasonal_decompose
+        >>> from skfda_lrc.datasets import load_departures
+        >>> parts = seasonal_decompose(load_departures(), periods=[7], trend="moving")
+        >>> parts.summary()["share"].round(2).to_dict()
+        {'trend': 0.12, 'seasonal': 0.29, 'residual': 0.59}
     """
 
     trend: FData
@@ -54,12 +61,9 @@ class SeasonalDecomposition(Result):
         names = Names.of(self.trend)
         variances = pd.DataFrame(map(_variances, parts.values()), list(parts))
         variances.columns = [value_label(names, i) for i in variances]
-        table = pd.DataFrame(
-            {
-                "variance": variances.unstack(),
-                "share": (variances / variances.sum()).unstack(),
-            }
-        ).rename_axis(["coordinate", "part"])
+        shares = variances / variances.sum()
+        table = pd.DataFrame({"variance": variances.unstack(), "share": shares.unstack()})
+        table = table.rename_axis(["coordinate", "part"])
         return table.reset_index("coordinate", drop=len(names.coordinates) == 1)
 
     def plot(self, *, ax: AxesLike = None, fig: FigureLike = None) -> Figure:
@@ -76,6 +80,12 @@ class SeasonalDecomposition(Result):
 
         Returns:
             The figure.
+
+        Examples:
+            >>> from skfda_lrc import seasonal_decompose
+            >>> from skfda_lrc.datasets import load_departures
+            >>> parts = seasonal_decompose(load_departures(), periods=[7], trend="moving")
+            >>> figure = parts.plot()
         """
         trend = as_coefficients(self.trend, arrange=False)
         space = trend.space

@@ -7,9 +7,9 @@ Its caller says what it needs of the curves:
 ``"cells"``
     The same, but a caller that fits each point alone takes empty cells as they are.
 ``"mean"``
-    An unbiased mean. Smoothed curves are enlarged in full, and so hold noise.
+    An unbiased mean. The shrinkage of smoothing is undone in full, which adds noise.
 ``"lags"``
-    Unbiased lag products. They are enlarged only as far as that noise allows.
+    Unbiased lag products. The shrinkage is undone only as far as that noise allows.
 """
 
 from __future__ import annotations
@@ -30,8 +30,8 @@ from .._input.readings import Readings, as_readings
 from .._input.smoothed import SmoothedCurves
 from .._input.tables.containers import without_column
 from .._math.sums.chunks import refuse_chunked
-from .._outliers.screening import WITH_MISSING, screen_curves, without_wild_curves
-from .._outliers.search import in_curves
+from .._outliers.screening import WITH_MISSING, screen_curves, without_outlying_curves
+from .._outliers.search import outliers_in_curves
 from .._smoothing.shrinkage import unshrunk_curves
 from .._smoothing.smoother import (
     CurveSmoother,
@@ -48,7 +48,7 @@ Need: TypeAlias = Literal["curves", "cells", "mean", "lags"]
 
 @dataclass(frozen=True)
 class Series:
-    """Curves that have been read, and checked for wild values.
+    """Curves that have been read, and checked for outliers.
 
     Attributes:
         data: Their coefficients, with NaN for missing curves.
@@ -77,14 +77,14 @@ def read_series(
     """Read any accepted input, and smooth it if ``missing`` says so.
 
     Args:
-        X: The series. ``Readings`` were already checked for wild values.
+        X: The series. ``Readings`` were already checked for outliers.
         missing: What to do about missing curves and values.
         need: What the caller needs. For a mean or lag products the rows are not scanned for
             gaps, since centring them finds those at no cost.
         quadrature: How to integrate on a grid.
         fitted: The smoother of an earlier fit, to use in place of a new one.
         arrange: Whether to put labelled curves in time order, with places for gaps.
-        remedy: How the caller's user leaves out wild values.
+        remedy: What a warning of outliers tells the user to do.
         scaling: The line that puts coordinates in like units, if those are to be checked.
     """
     smoother = smoother_for(X, missing)
@@ -154,14 +154,14 @@ def readings_behind(X: object, series: Series) -> Readings | None:
 def _screened(
     data: Coefficients, missing: Missing, remedy: str, scaling: str | None
 ) -> Coefficients:
-    """Warn of wild values in curves that are not smoothed.
+    """Warn of outliers in curves that are not smoothed.
 
     A robust smoother cannot take a value out of a basis or a scalar series, so it drops
     the curve.
     """
     if isinstance(missing, CurveSmoother) and missing.robust:
         refuse_chunked(data.rows, "Finding outliers")
-        data = without_wild_curves(data, in_curves(data))
+        data = without_outlying_curves(data, outliers_in_curves(data))
         with muted(OutlierWarning):
             screen_curves(data, remedy, scaling)
     else:

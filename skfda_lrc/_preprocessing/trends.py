@@ -59,6 +59,7 @@ def seasonal_decompose(
         :func:`difference`, :func:`.periodicity_test`, :doc:`/trends`
 
     Examples:
+        >>> from skfda_lrc import seasonal_decompose
         >>> from skfda_lrc.datasets import load_departures
         >>> parts = seasonal_decompose(load_departures(), periods=[7], trend="moving")
         >>> parts.resid.sample_names[0]
@@ -100,6 +101,7 @@ def seasonal_decompose(
     if series.readings is None:
         resid = space.to_fdata(rows - level - cycles, labels)
         return SeasonalDecomposition(slow_part, seasonal, resid, turns)
+    # Readings that were put in time order, with places for gaps, no longer match X.
     raw = without_column(X) if data.periods.skipped is None else series.readings.to_fdata()
     slow_part = with_source(slow_part)
     seasonal = with_source(seasonal)
@@ -122,6 +124,7 @@ def difference(X: CurvesLike, lag: int = 1) -> FData:
         :func:`seasonal_decompose`, :doc:`/trends`
 
     Examples:
+        >>> from skfda_lrc import difference
         >>> from skfda_lrc.datasets import load_el_nino
         >>> difference(load_el_nino()).sample_names[:2]
         ('1951', '1952')

@@ -66,9 +66,7 @@ def check_separator(frame: pd.DataFrame) -> None:
 def value_columns(frame: pd.DataFrame) -> pd.DataFrame:
     """Drop the nameless, empty columns that a separator at each line's end makes."""
     check_separator(frame)
-    filler = frame.columns.map(lambda name: str(name).startswith("Unnamed: ")).to_numpy(
-        bool
-    )
+    filler = np.array([str(name).startswith("Unnamed: ") for name in frame.columns], bool)
     if filler.any():
         frame = frame.loc[:, ~(filler & frame.isna().all().to_numpy())]
     if not frame.shape[1]:

@@ -134,7 +134,8 @@ def _is_in_another_language(columns: pd.Index, positions: Positions) -> bool:
     """Tell whether twelve names are in order, as far as they are English months."""
     if positions.unit != "month" or len(columns) != len(MONTHS):
         return False
-    shifts = (positions.numbers - np.arange(len(MONTHS)))[~positions.unlike] % len(MONTHS)
+    shifts = (positions.numbers - np.arange(len(MONTHS))) % len(MONTHS)
+    shifts = shifts[~positions.unlike]
     return bool(positions.unlike.any() and not np.ptp(shifts))
 
 
@@ -170,9 +171,8 @@ def _true_order(columns: pd.Index, positions: Positions) -> Integers:
             "point. Keep one, or rename all columns to distinct numbers."
         )
     if positions.kind == "calendar":
-        numbers = _round_the_calendar(
-            numbers, MONTHS if positions.unit == "month" else WEEKDAYS
-        )
+        words = MONTHS if positions.unit == "month" else WEEKDAYS
+        numbers = _from_start_of_season(numbers, words)
     elif _starts_again(columns, numbers):
         warn(
             f"The columns' numbers start again at {columns[numbers.argmin()]!r}, and the "
@@ -199,13 +199,14 @@ def _are_even(steps: Floats) -> bool:
     return bool(np.ptp(steps) <= _ROUNDED * steps.min())
 
 
-def _round_the_calendar(numbers: Floats, words: tuple[str, ...]) -> Floats:
+def _from_start_of_season(numbers: Floats, words: tuple[str, ...]) -> Floats:
     """Count from the name that begins the year or week, as July does in Jul, ..., Jun."""
     onwards = (numbers - numbers[0]) % len(words)
     if (np.diff(onwards) == 1).all():
         return np.asarray(numbers[0] + onwards)
     ordered = np.sort(numbers)
-    start = ordered[((ordered - np.roll(ordered, 1)) % len(words)).argmax()]
+    steps = (ordered - np.roll(ordered, 1)) % len(words)
+    start = ordered[steps.argmax()]  # The name after the longest break.
     return np.asarray(start + (numbers - start) % len(words))
 
 

@@ -126,7 +126,8 @@ def _index_dates(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _from_xarray(X: Any) -> Any:
     is_dataset = hasattr(X, "data_vars")
-    if len(X.dims) > 2 - is_dataset:
+    most_dimensions = 1 if is_dataset else 2
+    if len(X.dims) > most_dimensions:
         raise ValueError(
             f"X has the dimensions {tuple(X.dims)}. Pass one variable, as an array with a "
             "dimension for the curves and one for their points; select along others with "
@@ -169,7 +170,8 @@ def record_features(estimator: Any, X: object) -> None:
     """Set scikit-learn's ``n_features_in_`` and ``feature_names_in_`` for a table."""
     for name in ("n_features_in_", "feature_names_in_"):
         vars(estimator).pop(name, None)
-    if len(shape := list(getattr(X, "shape", ()))) == 2 and not isinstance(X, FData):
+    shape = list(getattr(X, "shape", ()))
+    if len(shape) == 2 and not isinstance(X, FData):
         estimator.n_features_in_ = shape[1]
         names = list(getattr(X, "columns", [None]))
         if all(isinstance(name, str) for name in names):

@@ -139,13 +139,11 @@ def _assemble(roles: dict[str, pd.Series]) -> pd.Index | None:
         return None
     elif kind - {"quarter"} == {"year", "month"}:
         parts = {"year": year, "month": roles["month"], "day": 1}
-        return pd.PeriodIndex(
-            pd.to_datetime(pd.DataFrame(parts), errors="coerce"), freq="M"
-        )
+        months = pd.to_datetime(pd.DataFrame(parts), errors="coerce")
+        return pd.PeriodIndex(months, freq="M")
     elif kind in ({"year", "quarter"}, {"year", "week"}):
-        joint, counts = (
-            ("Q", roles["quarter"]) if "quarter" in kind else ("-W", roles["week"])
-        )
+        joint = "Q" if "quarter" in kind else "-W"
+        counts = roles["quarter"] if "quarter" in kind else roles["week"]
         pairs = zip(year, counts, strict=True)
         return pd.Index(
             [None if np.isnan(y + n) else f"{y:.0f}{joint}{n:.0f}" for y, n in pairs]

@@ -72,9 +72,8 @@ def dates_in_text(labels: pd.Index) -> pd.DatetimeIndex | None:
     if not len(labels) or not looks_like_date(labels[0]):
         return None
     parts = pd.Series(labels.astype(str)).str.strip().str.extract(_DATE_AND_CLOCK)
-    (day_codes, days), (clock_codes, clocks) = (
-        pd.factorize(parts[k].fillna("0:00")) for k in (0, 1)
-    )
+    day_codes, days = pd.factorize(parts[0].fillna("0:00"))
+    clock_codes, clocks = pd.factorize(parts[1].fillna("0:00"))
     dates = _days_in_text(list(days))
     hours = [as_argument(clock) for clock in clocks]
     if dates is None or not all(hours):
@@ -139,7 +138,8 @@ def conversion(labels: pd.Index, line: str, source: str) -> str:
     texts = pd.Index([str(x) for x in labels if looks_like_date(x)])
     guesses = []
     if len(texts):
-        with ignoring_warnings("pandas|skfda_lrc"):  # That the day cannot be first.
+        # pandas warns if the day cannot be first.
+        with ignoring_warnings(UserWarning, modules="pandas|skfda_lrc"):
             guesses = [guess_datetime_format(texts[0], dayfirst=d) for d in (False, True)]
         guesses = guesses if any(guesses) else _OTHER_FORMATS
     formats = [

@@ -12,7 +12,8 @@ from ..._common import Flags, Floats, Integers, Interval, check_choice, warn
 from ...exceptions import LabelWarning
 from .cells import as_name
 
-#: Convention. Repeats draw a warning if they disagree at 25% of the points, and at 10.
+#: Convention. Repeated readings draw a warning if they disagree at 25% of the points, and
+#: at 10 points or more.
 _SHARE_REPEATED = 0.25
 _FEWEST_REPEATED = 10
 #: Numerical. An argument in single precision may miss an end by this share of the domain.
@@ -132,7 +133,9 @@ def _check_repeats(curves: FDataIrregular, places: Integers) -> None:
     """Warn if each curve seems to be several laid over each other."""
     again = np.flatnonzero((np.diff(curves.points[:, 0]) == 0) & (np.diff(places) == 0))
     differ = (np.abs(curves.values[again + 1] - curves.values[again]) > 0).any(axis=1)
-    n_disputed = len(np.unique((again - np.arange(len(again)))[differ]))
+    # Successive repeats of one point get the same number.
+    point_numbers = again - np.arange(len(again))
+    n_disputed = len(np.unique(point_numbers[differ]))
     n_points = len(places) - len(again)
     if n_disputed >= max(_SHARE_REPEATED * n_points, _FEWEST_REPEATED):
         warn(

@@ -19,6 +19,8 @@ _NUMERAL = re.compile(r"[-+]?\d+(\.0*)?")
 _NUMBERED = re.compile(r"(\D*)(\d+)(\D*)")
 _PART_OF_YEAR = re.compile(r"(\d{4})\W?([A-Za-z])(\d\d?)")
 _EPOCH = np.datetime64("1970-01-01")
+_DAY = np.timedelta64(1, "D")
+_MONTH = np.timedelta64(1, "M")
 #: Convention. Dates at least this many days apart may stand for months.
 _MONTHLY_STEP = 20
 #: Convention. Local midnights stamped in UTC move by an hour when the clocks change. Stamps
@@ -105,9 +107,12 @@ def _dates(labels: pd.Index, clock: pd.DatetimeIndex, weekends: bool) -> Timelin
         day_in = _monthly_calendar(days)
         # Steps of whole weeks are monthly only in a calendar such as third Fridays.
         fits = (day_in(months) == days).all()
-        if np.gcd.reduce(steps) < 7 or clock.day.nunique() == 1 or (fits and np.ptp(steps)):
+        are_weeks = np.gcd.reduce(steps) >= 7
+        if not are_weeks or clock.day.nunique() == 1 or (fits and np.ptp(steps)):
             ticks = (months - months[0]).astype(np.intp)
-            return Timeline(labels, ticks, lambda k: on_day(day_in(months[0] + k)), True)
+            return Timeline(
+                labels, ticks, lambda k: on_day(day_in(months[0] + k * _MONTH)), True
+            )
     week = next((w for w in _WORKING_WEEKS if np.is_busday(days, w).all()), None)
     if week and not weekends and (steps == 1).any():
         start = days.min()
@@ -115,7 +120,7 @@ def _dates(labels: pd.Index, clock: pd.DatetimeIndex, weekends: bool) -> Timelin
         return Timeline(
             labels, ticks, lambda k: on_day(np.busday_offset(start, k, weekmask=week)), True
         )
-    return Timeline(labels, days.astype(np.intp), lambda k: on_day(_EPOCH + k), True)
+    return Timeline(labels, days.astype(np.intp), lambda k: on_day(_EPOCH + k * _DAY), True)
 
 
 def _monthly_calendar(days: Any) -> Callable[[Any], Any]:
@@ -130,13 +135,16 @@ def _monthly_calendar(days: Any) -> Callable[[Any], Any]:
     def start(month: Any) -> Any:
         return month.astype("datetime64[D]")
 
+    def end(month: Any) -> Any:
+        return start(month + _MONTH)
+
     rules: list[Callable[[Any], Any]] = [
-        lambda m: start(m + 1) - 1,
-        lambda m: np.minimum(start(m) + usual, start(m + 1) - 1),
-        lambda m: np.busday_offset(start(m + 1), -1, "forward"),
-        lambda m: np.busday_offset(start(m), 0, "forward"),
-        lambda m: np.busday_offset(start(m + 1), -1, "forward", mask),
-        lambda m: np.busday_offset(start(m), min(week, 3), "forward", mask),
+        lambda m: end(m) - _DAY,  # The last day.
+        lambda m: np.minimum(start(m) + usual, end(m) - _DAY),  # A fixed day.
+        lambda m: np.busday_offset(end(m), -1, "forward"),  # The last working day.
+        lambda m: np.busday_offset(start(m), 0, "forward"),  # The first working day.
+        lambda m: np.busday_offset(end(m), -1, "forward", mask),  # Say, the last Friday.
+        lambda m: np.busday_offset(start(m), min(week, 3), "forward", mask),  # The third.
     ]
     return max(rules, key=lambda rule: np.sum(rule(months) == days))
 
@@ -159,9 +167,8 @@ def _numbered_text(labels: pd.Index, weekends: bool) -> Timeline | None:
         return None
     text = [label.strip() for label in labels]
     if all(map(_NUMERAL.fullmatch, text)):
-        return _whole_numbers(
-            labels, np.array([int(t.split(".")[0]) for t in text]), str, weekends
-        )
+        numbers = np.array([int(t.split(".")[0]) for t in text])
+        return _whole_numbers(labels, numbers, str, weekends)
     parts = [m.groups() for m in map(_NUMBERED.fullmatch, text) if m]
     if len(parts) == len(text) and len({(p[0], p[2]) for p in parts}) == 1:
         numbers = np.array([int(p[1]) for p in parts])
@@ -229,21 +236,21 @@ def _parts_of_years(
     starts = lengths.cumsum() - lengths
 
     def length_of(year: int) -> int:
-        """From the last year on no label can tell, so weeks follow the ISO calendar."""
+        """Return how many parts a year has."""
         known = int(lengths[year - years.min()]) if year <= years.max() else usual or 1
-        by_iso = unit == "W" and year >= years.max()
-        return (
-            max(known, datetime.date(year, 12, 28).isocalendar().week) if by_iso else known
-        )
+        if unit == "W" and year >= years.max():
+            # No label tells how these years end, so they follow the ISO calendar.
+            return max(known, datetime.date(year, 12, 28).isocalendar().week)
+        return known
 
     def name_of(tick: int) -> Any:
-        year = int(np.searchsorted(starts, tick)) - 1
-        year, count = int(years.min()) + year, tick - int(starts[year])
-        while count > (length := length_of(year)):
-            year = year + 1
-            count = count - length
+        years_before = int(np.searchsorted(starts, tick)) - 1
+        year = int(years.min()) + years_before
+        count = tick - int(starts[years_before])
+        while count > length_of(year):
+            count -= length_of(year)
+            year += 1
         return name(year, count)
 
-    return Timeline(
-        labels, starts[years - years.min()] + counts, name_of if usual else None, True
-    )
+    ticks = starts[years - years.min()] + counts
+    return Timeline(labels, ticks, name_of if usual else None, dated=True)

@@ -21,7 +21,8 @@ from .positions import read_positions
 from .rows import as_consecutive
 
 _COLUMNS_LISTED = 12
-#: Convention. Shuffled rows seldom wrap round in 80% of five or more curves.
+#: Convention. Arguments start again within a curve, as at midnight, if they do so in 80% of
+#: at least five curves. Shuffled rows seldom would.
 _SHARE_WRAPPED = 0.8
 _FEWEST_WRAPPED = 5
 
@@ -66,6 +67,7 @@ def curves_from_frame(
 
     Examples:
         >>> import pandas as pd
+        >>> from skfda_lrc import curves_from_frame
         >>> table = pd.DataFrame(
         ...     {"day": [4, 1, 1, 2], "hour": [9, 18, 6, 12], "temp": [3, 5, 1, 4]}
         ... )
@@ -148,9 +150,8 @@ def _labels(frame: pd.DataFrame, curve: Hashable | list[Hashable]) -> pd.Series:
     parts = pd.DataFrame(
         {name: _column(frame, name).reset_index(drop=True) for name in curve}
     )
-    return join_labels(
-        parts, lambda name, x: f"frame[frame[{name!r}] == {x!r}]"
-    ).to_series()
+    labels = join_labels(parts, lambda name, x: f"frame[frame[{name!r}] == {x!r}]")
+    return labels.to_series()
 
 
 def _read_arguments(column: pd.Series, name: Hashable) -> Floats:

@@ -123,8 +123,8 @@ def _numbered(texts: list[str]) -> Positions | None:
     ]
     numbers = np.full(len(texts), np.nan)
     numbers[members] = _signed(own)
-    prefix = family[0]
-    is_duration = family[1] is None
+    prefix, suffix = family
+    is_duration = suffix is None
     is_range = any(match["end"] for match in own)
     if is_duration:
         lengths, unit = _lengths([_unit(match) for match in own])

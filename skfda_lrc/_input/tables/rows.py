@@ -45,9 +45,9 @@ class Arrangement:
     sorting: str = "frame"
 
     @property
-    def closing(self) -> str:
+    def drop_gaps_code(self) -> str:
         """The pandas line that makes the curves with data consecutive."""
-        return _closing(self.sorting)
+        return _drop_gaps_code(self.sorting)
 
     @property
     def skipped(self) -> Flags:
@@ -66,7 +66,7 @@ class Arrangement:
         if n_added:
             return (
                 f"Its labels skip {n_added} period(s), which need empty curves to keep the "
-                f"lags. If those periods do not count, use {self.closing}."
+                f"lags. If those periods do not count, use {self.drop_gaps_code}."
             )
         if (np.diff(self.places) < 0).any():
             return f"Its rows are not oldest first. To sort them, use {self.sorting}."
@@ -110,10 +110,12 @@ def arrange_rows(index: pd.Index, has_values: Flags) -> Arrangement:
                 "oldest first, use frame.reset_index(drop=True).",
                 LabelWarning,
             )
-        sorting = _sorting(index[rows], line)
-        return Arrangement(rows, *line.arrange(True, _about_gaps(sorting)), sorting)
+        sorting = _sorting_code(index[rows], line)
+        places, names = line.arrange(fill=True, remedy=_remedy_for_gaps(sorting))
+        return Arrangement(rows, places, names, sorting)
     elif labels.is_monotonic_increasing and labels.is_unique:
-        return Arrangement(rows, *line.arrange(True, _about_gaps("frame")))
+        places, names = line.arrange(fill=True, remedy=_remedy_for_gaps("frame"))
+        return Arrangement(rows, places, names)
     elif labels.is_unique and not labels.is_monotonic_decreasing:
         warn(
             "The row numbers are out of order, and the rows are taken as they stand. Use "
@@ -140,17 +142,16 @@ def _check_unordered(labels: pd.Index) -> None:
         )
 
 
-def _closing(sorting: str) -> str:
+def _drop_gaps_code(sorting: str) -> str:
     return f"{sorting}.dropna(how='all').reset_index(drop=True)"
 
 
-def _about_gaps(sorting: str) -> str:
-    return (
-        f"If periods are missing, add them with reindex; if not, use {_closing(sorting)}."
-    )
+def _remedy_for_gaps(sorting: str) -> str:
+    code = _drop_gaps_code(sorting)
+    return f"If periods are missing, add them with reindex; if not, use {code}."
 
 
-def _sorting(index: pd.Index, line: Timeline) -> str:
+def _sorting_code(index: pd.Index, line: Timeline) -> str:
     """Return a pandas line that sorts this very table, which ``sort_index`` may not."""
     ordered = index[np.argsort(line.ticks)]
     if ordered.is_monotonic_increasing:
@@ -182,9 +183,9 @@ def _is_nameless(index: pd.Index) -> bool:
 
 
 def _are_years(line: Timeline) -> bool:
-    return line.name_of is not None and bool(
-        FIRST_YEAR_ALONE < line.ticks.min() <= line.ticks.max() < YEARS[1]
-    )
+    if line.name_of is None:
+        return False
+    return bool(FIRST_YEAR_ALONE < line.ticks.min() <= line.ticks.max() < YEARS[1])
 
 
 def arrange_curves(X: FData) -> Arrangement | None:
@@ -242,7 +243,9 @@ def _timeline_of_names(X: FData) -> tuple[Timeline | None, bool]:
             )
         return None, False
     is_time = line.dated or _are_years(line)
-    return line if is_time or line.name_of else None, is_time
+    if not (is_time or line.name_of):
+        return None, False
+    return line, is_time
 
 
 def as_consecutive(X: FDataIrregular) -> FDataIrregular:

@@ -77,6 +77,7 @@ def curves_from_series(
         :func:`.curves_from_frame`, :class:`.CurveSmoother`, :doc:`/raw-data`
 
     Examples:
+        >>> from skfda_lrc import curves_from_series
         >>> from skfda_lrc.datasets import load_co2
         >>> years = curves_from_series(load_co2(), period="Y")
         >>> len(years), years.sample_names[0]
@@ -101,9 +102,10 @@ def _cut(
             f"Expected a Series indexed by time; got {type(series).__name__}. Build one "
             "with pd.Series(values, index=times)."
         )
-    columns = (
-        [(series.name, series)] if series.ndim == 1 else list(value_columns(series).items())
-    )
+    if series.ndim == 1:
+        columns = [(series.name, series)]
+    else:
+        columns = list(value_columns(series).items())
     values = np.column_stack([as_numbers(column, name) for name, column in columns])
     read = has_reading(values)
     index = row_labels(series.index)
@@ -186,9 +188,8 @@ def _check_closed_left(clock: pd.DatetimeIndex, places: Integers, points: Floats
         return
     # Dates seldom end an interval, unless the first also comes one step late.
     steps = np.diff(np.unique(points[places == places.max() - 1]))
-    starts_late = len(steps) and np.isclose(
-        points[places == 0].min(), steps.min(), _MONTHS_DIFFER
-    )
+    first_point = points[places == 0].min()
+    starts_late = len(steps) and np.isclose(first_point, steps.min(), _MONTHS_DIFFER)
     if starts_late or not clock.is_normalized:
         warn(
             f"The last period has only its first instant, {clock.max()}. If each stamp "

@@ -16,9 +16,9 @@ from ...exceptions import LabelWarning
 #: Convention. Of 10 or more labels, up to 3 far from the rest are likely typing errors.
 FEWEST_LABELS = 10
 _MOST_ISOLATED = 3
-#: They draw a warning if they are further off than the others span, and an error if they
-#: are this many times that far.
-_HOPELESS = 10
+#: They draw a warning if their distance from the others exceeds the others' span. It is an
+#: error if they make the whole span this many times as long.
+_MOST_STRETCHED = 10
 #: Empty periods are not added beyond this many, unless the labels are a tenth of all.
 _MOST_EMPTY = 100_000
 #: Convention. If more than a fifth of the labels lie between the usual steps, the true step
@@ -59,14 +59,15 @@ class Timeline:
                 "label, and in a wide table one row. If several stations are stacked, "
                 "select one; if the labels are days of the month, add the month and year."
             )
-        if fill and self.name_of and (odd := _off_schedule(ticks)).any():
-            places, names = self._with_extras(order, odd, remedy)
+        odd = _off_schedule(ticks)
+        if fill and self.name_of and odd.any():
+            places, names = self._with_off_schedule(order, odd, remedy)
             return places[np.argsort(order)], names
         step = int(np.gcd.reduce(steps)) or 1
         if (steps > step).any():
             slots = (ticks - ticks[0]) // step
-            dense = slots[-1] < 2 * len(slots)
-            steady = np.mean(steps == step) > 0.5
+            dense = slots[-1] < 2 * len(slots)  # Over half of the periods are present.
+            steady = np.mean(steps == step) > 0.5  # Most labels are one step apart.
             fill = fill and bool(dense or (self.dated and steady))
             if self.dated:
                 check_gaps(slots, ordered.__getitem__, fill)
@@ -87,10 +88,13 @@ class Timeline:
                 )
         return np.argsort(order), list(ordered)
 
-    def _with_extras(
+    def _with_off_schedule(
         self, order: Integers, odd: Flags, remedy: str | None
     ) -> tuple[Integers, list[Any]]:
-        """Arrange the labels on the schedule, and fit the others in. All are in order."""
+        """Arrange the labels on the schedule, and then insert the ``odd`` ones.
+
+        ``order`` sorts the labels by time. ``odd`` and the result follow that order.
+        """
         ticks = self.ticks[order]
         labels = self.labels[order]
         regular = replace(self, labels=labels[~odd], ticks=ticks[~odd])
@@ -139,7 +143,7 @@ def check_gaps(slots: Integers, label_of: Callable[[int], object], fill: bool) -
     """
     check_isolated(slots, label_of, fill)
     empty = int(np.ptp(slots)) + 1 - len(slots)
-    if fill and empty > max(_MOST_EMPTY, _HOPELESS * len(slots)):
+    if fill and empty > max(_MOST_EMPTY, _MOST_STRETCHED * len(slots)):
         at = int(np.diff(slots).argmax())
         raise ValueError(
             f"The labels skip {empty:,} periods and have only {len(slots):,}. They jump "
@@ -160,7 +164,7 @@ def check_isolated(times: Integers, label_of: Callable[[int], object], fill: boo
         f"{period_label(label_of(last))}. If its year is mistyped, correct it; otherwise "
         "drop its rows."
     )
-    if fill and np.ptp(times) / _HOPELESS > times[last] - times[first]:
+    if fill and np.ptp(times) / _MOST_STRETCHED > times[last] - times[first]:
         raise ValueError(message)
     warn(message, LabelWarning)
 

@@ -42,15 +42,13 @@ class Times:
         if not len(labels):
             return cls(labels)
         if (spans := _spans(labels)) is not None:
-            return cls(
-                labels, spans.start_time, spans=None if spans.freqstr == "D" else spans
-            )
+            are_days = spans.freqstr == "D"
+            return cls(labels, spans.start_time, spans=None if are_days else spans)
         if (clock := local_times(labels)) is not None:
             if timestamp(labels[0]).tz is None:
                 return cls(labels, clock)
-            return cls(
-                labels, clock, pd.to_datetime(list(map(timestamp, labels)), utc=True)
-            )
+            instants = pd.to_datetime(list(map(timestamp, labels)), utc=True)
+            return cls(labels, clock, instants)
         if (clock := dates_in_text(labels)) is not None:
             return cls(labels, clock)
         numbers = pd.to_numeric(labels.astype(str), errors="coerce")

@@ -17,8 +17,8 @@ from .rows import Arrangement, arrange_rows
 
 _LABEL_NAMES = {"year", "month", "week", "day", "date", "time", "period"}
 _LABEL_NAMES |= {"yr", "id", "index", "label", "station", "site"}
-#: Convention. An end column is the others' sum or mean if it misses that by this share of
-#: what the other end does.
+#: Convention. The first or last column is taken for the others' sum or mean if it is 100
+#: times nearer to that than the column at the other end is.
 _SUMMARY_TOLERANCE = 0.01
 _FEWEST_SUMMED = 3
 #: Convention. A column counts the rows if it rises by one at each of five or more steps.
@@ -119,11 +119,11 @@ def _check_no_summary(frame: pd.DataFrame, values: Floats) -> None:
         return
     ends = values[:, [0, -1]][whole]
     rests = totals[whole, np.newaxis] - ends
-    gaps = np.minimum(
-        *(np.abs(ends - rests / n).max(axis=0) for n in (1, values.shape[1] - 1))
-    )
+    from_sum = np.abs(ends - rests).max(axis=0)
+    from_mean = np.abs(ends - rests / (values.shape[1] - 1)).max(axis=0)
+    gaps = np.minimum(from_sum, from_mean)
     if gaps.min() + ROUNDING * np.abs(ends).max() < _SUMMARY_TOLERANCE * gaps.max():
-        name = frame.columns[-int(gaps.argmin())]
+        name = frame.columns[0] if gaps[0] <= gaps[1] else frame.columns[-1]
         raise ValueError(
             f"Column {name!r} is the sum or the mean of the others, and no point of the "
             f"curves. Use frame.drop(columns=[{name!r}])."
