@@ -75,6 +75,21 @@ def test_docstrings_are_complete():
         assert "As for" not in text, thing
 
 
+def with_examples():
+    """Return the public functions and classes, and their methods that draw."""
+    return [
+        x for x in documented() if x in public(callable) or x.__name__.startswith("plot")
+    ]
+
+
+@pytest.mark.parametrize("thing", with_examples(), ids=lambda thing: thing.__qualname__)
+def test_example_runs_when_pasted(thing):
+    # pytest's own doctests see the names of their module, and a user's session does not.
+    example = doctest.DocTestParser().get_doctest(thing.__doc__, {}, "example", None, 0)
+    assert example.examples
+    assert not doctest.DocTestRunner().run(example).failed
+
+
 def test_citations_are_in_the_bibliography():
     texts = [inspect.getdoc(thing) for thing in documented()]
     cited = set(re.findall(r":doc:`([^`]+) </references>`", " ".join(texts)))

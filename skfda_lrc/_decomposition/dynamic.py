@@ -98,6 +98,7 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         :doc:`Hörmann, Kidziński and Hallin (2015) </references>`
 
     Examples:
+        >>> from skfda_lrc import DynamicFPCA
         >>> from skfda_lrc.datasets import load_el_nino
         >>> DynamicFPCA(2).fit_transform(load_el_nino()).shape
         (61, 2)
@@ -147,20 +148,17 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
             count = count_components(self.n_components, shares)
             taps = filters.filters_of(vectors[..., :count])
             if self.n_lags is None:
-                reach = filters.fewest_lags(
-                    curves.series.values(), taps, min(steps // 2, n // _PARTS)
-                )
+                longest = min(steps // 2, n // _PARTS)
+                reach = filters.fewest_lags(curves.series.values(), taps, longest)
         space = curves.space
         taps = filters.shortened(taps, reach)
         functions = [curves.to_coefficients(rows) for rows in taps.transpose(2, 0, 1)]
         points = space.display_points()
         lags = list(range(-reach, reach + 1))
-        self.filters_ = [
-            space.to_fdata(
-                rows * math.copysign(1, space.evaluate(rows, points).sum()), lags
-            )
-            for rows in functions
-        ]
+        self.filters_ = []
+        for rows in functions:
+            sign = math.copysign(1, space.evaluate(rows, points).sum())
+            self.filters_.append(space.to_fdata(sign * rows, lags))
         self.n_lags_ = reach
         self.n_components_ = count
         self.explained_variance_ = variances[:count]
@@ -225,9 +223,8 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         space = spectra_of(self.spectral_density_).space
         scores = read_scores(X, self.get_feature_names_out())
         present = np.asarray(~np.isnan(scores).any(axis=1))
-        values = _filtered(
-            filters.rebuilt, scores, self._taps(), arrangement_of(X, present)
-        )
+        placed = arrangement_of(X, present)
+        values = _filtered(filters.rebuilt, scores, self._taps(), placed)
         values[~present] = np.nan
         rows = space.coefficients_of(self.mean_) + space.from_orthonormal(values)
         return space.to_fdata(rows, labels_of(X))
@@ -254,6 +251,11 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
 
         Returns:
             The figure.
+
+        Examples:
+            >>> from skfda_lrc import DynamicFPCA
+            >>> from skfda_lrc.datasets import load_el_nino
+            >>> figure = DynamicFPCA(2).fit(load_el_nino()).plot()
         """
         check_is_fitted(self)
         space = spectra_of(self.spectral_density_).space
@@ -267,18 +269,15 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
 
     def _taps(self) -> Floats:
         space = spectra_of(self.spectral_density_).space
-        return np.stack(
-            [space.to_orthonormal(space.coefficients_of(f)) for f in self.filters_], -1
-        )
+        rows = [space.to_orthonormal(space.coefficients_of(f)) for f in self.filters_]
+        return np.stack(rows, axis=-1)
 
 
 def _eigenpairs(spectra: Spectra, steps: int, wanted: float) -> tuple[Floats, Complexes]:
     """Return each eigenvalue's integral, and enough eigenvectors at each frequency."""
-    kept = (
-        count_components(wanted, np.ones(spectra.size))
-        if is_whole(wanted)
-        else spectra.size
-    )
+    kept = spectra.size
+    if is_whole(wanted):
+        kept = count_components(wanted, np.ones(spectra.size))
     values = []
     vectors = []
     for batch in spectra.matrices(np.linspace(0, np.pi, steps + 1)):

@@ -78,6 +78,7 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         :doc:`Silverman (1996) </references>`
 
     Examples:
+        >>> from skfda_lrc import LongRunFPCA
         >>> from skfda_lrc.datasets import load_el_nino
         >>> LongRunFPCA(n_components=0.9).fit_transform(load_el_nino()).shape
         (61, 3)
@@ -110,7 +111,8 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         estimator, curves = clone_and_read(self.estimator, X, self.missing)
         estimator.missing = settle_missing(estimator, self.missing)
         covariance = fit_with_checks(estimator, curves)
-        penalised = penalty = None
+        penalised = None
+        penalty = None
         if self.regularization is not None:
             penalised, penalty = penalise(covariance, curves, self.regularization)
         operator = penalised or operator_of(covariance)
@@ -209,4 +211,6 @@ def components_operator(fpca: LongRunFPCA) -> Operator:
 def _by_ratio(shares: Floats, n_curves: int) -> int:
     """Apply the eigenvalue-ratio rule. Among tiny eigenvalues, a large ratio is chance."""
     ratios = shares[:-1] / np.maximum(shares[1:], ROUNDING)
-    return int(np.argmax(np.append(ratios * (shares[:-1] >= 1 / n_curves), 0))) + 1
+    ratios = ratios * (shares[:-1] >= 1 / n_curves)
+    # The appended zero gives one component if there is no ratio at all.
+    return int(np.argmax(np.append(ratios, 0))) + 1

@@ -38,8 +38,9 @@ _FEWEST_COSINES = 4
 #: Convention. It has five folds, and judges the first three components.
 _FOLDS = 5
 _JUDGED = 3
-#: Numerical. Candidates for lambda are two to a power of ten. They run from shrinking the
-#: roughest function by a tenth to shrinking the smoothest that has a penalty to a tenth.
+#: Numerical. Candidates for lambda are two to a power of ten. The smallest shrinks the
+#: roughest function by about 10%. The largest shrinks every penalised function by about
+#: 90%.
 _PER_DECADE = 2
 _MARGIN = 10
 
@@ -95,7 +96,8 @@ class _Penalty:
             return cls(np.ones(space.size), identity)
         try:
             functions, nodes, weights = space.for_penalty(space.from_orthonormal(identity))
-            with ignoring_warnings(message="FinDiff is deprecated"):  # scikit-fda uses it.
+            # scikit-fda causes this deprecation, and a user can do nothing about it.
+            with ignoring_warnings(Warning, message="FinDiff is deprecated"):
                 images = linear_operator(functions)(nodes[:, np.newaxis])
             images = np.reshape(images, (space.size, len(nodes), -1))
         except (ValueError, IndexError, TypeError, NotImplementedError) as error:
@@ -117,7 +119,8 @@ class _Penalty:
         """Return C on a span that is orthonormal in the penalised inner product."""
         root = self.axes / np.sqrt(1 + weight * self.sizes) @ self.axes.T
         if operator.span is None:
-            factor = span = root
+            factor = root
+            span = root
         else:
             columns, factor = np.linalg.qr(root @ operator.span.T)
             span = columns.T @ root

@@ -36,9 +36,9 @@ def gives_pandas(transformer: Any) -> bool:
 
 def labels_of(scores: object) -> list[Any] | None:
     """Return the index of a table of scores, unless it only counts the rows from 0."""
-    if not isinstance(scores, pd.DataFrame) or scores.index.equals(
-        pd.RangeIndex(len(scores))
-    ):
+    if not isinstance(scores, pd.DataFrame):
+        return None
+    if scores.index.equals(pd.RangeIndex(len(scores))):
         return None
     return list(scores.index)
 
@@ -71,9 +71,8 @@ def centred_rows(
     data = read_series(X, treatment, "curves", fitted=smoother, arrange=False).data
     space.check_same(data.space, "Convert X with to_grid or to_basis, or fit again.")
     space.names.check_new_curves(data.space.names)
-    return space.to_orthonormal(
-        data.rows - space.coefficients_of(mean)
-    ), data.periods.labels
+    centred = data.rows - space.coefficients_of(mean)
+    return space.to_orthonormal(centred), data.periods.labels
 
 
 def feature_names(prefix: str, count: int) -> ArrayLike:

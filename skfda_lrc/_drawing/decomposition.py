@@ -111,9 +111,8 @@ def _draw_curves(
 
 
 def _name(labels: Sequence[object], position: int) -> str:
-    return (
-        f"curve {position}" if labels[position] is None else period_label(labels[position])
-    )
+    label = labels[position]
+    return f"curve {position}" if label is None else period_label(label)
 
 
 def _weekdays(labels: Sequence[object]) -> list[str] | None:

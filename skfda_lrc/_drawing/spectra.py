@@ -52,7 +52,7 @@ def draw_spectrum(
     top = axis.secondary_xaxis("top")
     top.set_xticks([2 * np.pi / period for period in _PERIODS], map(str, _PERIODS))
     top.set_xlabel("period (curves)")
-    write(axis, "frequency (radians a curve)", "eigenvalue", title)
+    write(axis, "frequency (radians per curve)", "eigenvalue", title)
     axis.legend(loc="lower left", ncols=values.shape[1], fontsize="small")
     return figure
 

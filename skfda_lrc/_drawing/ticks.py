@@ -5,6 +5,7 @@ The axis keeps the positions 0, 1, 2 and so on, so working days leave no gap for
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -123,4 +124,5 @@ def _round_numbers(labels: Sequence[object]) -> list[int]:
 
 def _evenly_spaced(labels: Sequence[object]) -> list[int]:
     width = max(len(period_label(labels[k])) for k in (0, -1)) + 2
-    return list(range(0, len(labels), -(-len(labels) // max(_TICK_CHARACTERS // width, 2))))
+    n_ticks = max(_TICK_CHARACTERS // width, 2)
+    return list(range(0, len(labels), math.ceil(len(labels) / n_ticks)))

@@ -15,7 +15,7 @@ class AdaptiveLongRunCovariance(LongRunEstimator):
     It removes the autoregression that the principal components share, and averages
     two estimates of what is left: a regularised vector autoregression, and the
     paper's plug-in estimate. The result is always positive semidefinite. The method
-    is this project's own and rests on simulation; see :doc:`/adaptive`.
+    is this project's own and rests on simulation; see :doc:`/choosing`.
 
     Args:
         quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
@@ -35,6 +35,7 @@ class AdaptiveLongRunCovariance(LongRunEstimator):
         :class:`.LongRunCovariance`, :doc:`/choosing`
 
     Examples:
+        >>> from skfda_lrc import AdaptiveLongRunCovariance
         >>> from skfda_lrc.simulation import FunctionalARMA
         >>> far = FunctionalARMA(ar=[0.8])
         >>> C = AdaptiveLongRunCovariance().fit(far.sample(5000, 0)).covariance_
@@ -51,7 +52,6 @@ class AdaptiveLongRunCovariance(LongRunEstimator):
 
     def _estimate(self, curves: Curves) -> CovarianceFunction:
         curves = curves.without_empty_ends()
-        estimate = curves.long_run(
-            adaptive_estimate(curves.series), method="adaptive estimate"
-        )
+        matrix = adaptive_estimate(curves.series)
+        estimate = curves.long_run(matrix, method="adaptive estimate")
         return estimate if curves.series.observed is None else estimate.nearest_psd()

@@ -58,9 +58,10 @@ class LongRunEstimator(Stored, CovarianceEstimator[FData]):
         return self._fit(curves, warns=curves is not X)
 
     def _fit(self, curves: Curves, *, warns: bool) -> Self:
-        self.covariance_ = (
-            checked_estimate(self, curves) if warns else self._estimate(curves)
-        )
+        if warns:
+            self.covariance_ = checked_estimate(self, curves)
+        else:
+            self.covariance_ = self._estimate(curves)
         # scikit-fda's classifiers compare both with the curves, cell by cell.
         self.location_ = on_given_grid(curves.mean_curve(), curves.given_order)
         keep_grid_order(self.covariance_, curves.given_order)
@@ -87,8 +88,8 @@ class LongRunEstimator(Stored, CovarianceEstimator[FData]):
         check_is_fitted(self)
         raw = X_test.readings if isinstance(X_test, SmoothedCurves) else None
         if raw is not None or (smoother_for(X_test, self.missing) and self.smoother_):
-            judge = CurveSmoother(robust=getattr(self.missing, "robust", False))
-            return _score_on_grid(self, X_test if raw is None else raw, judge)
+            default_smoother = CurveSmoother(robust=getattr(self.missing, "robust", False))
+            return _score_on_grid(self, X_test if raw is None else raw, default_smoother)
         estimate = operator_of(self.covariance_)
         target = unbiased_target(read_curves(X_test, self.quadrature, self.missing))
         estimate.space.names.check_new_curves(target.space.names)
@@ -114,6 +115,18 @@ def long_run_score(model: Any, X: CurvesLike, y: object = None) -> float:
 
     See Also:
         :meth:`LongRunCovariance.score`, :class:`SmoothedCurves`
+
+    Examples:
+        >>> from sklearn.model_selection import TimeSeriesSplit, cross_val_score
+        >>> from skfda_lrc import LongRunCovariance, long_run_score
+        >>> from skfda_lrc.simulation import FunctionalARMA
+        >>> X = FunctionalARMA(ar=[0.5]).sample(600, random_state=0)
+        >>> folds = TimeSeriesSplit(2)
+        >>> scores = cross_val_score(
+        ...     LongRunCovariance(), X, cv=folds, scoring=long_run_score
+        ... )
+        >>> scores.round(2)
+        array([-0.41, -0.4 ])
     """
     steps = _steps_of(model)
     estimator = getattr(steps[-1], "estimator_", steps[-1])
@@ -127,8 +140,10 @@ def long_run_score(model: Any, X: CurvesLike, y: object = None) -> float:
     if isinstance(X, SmoothedCurves) and (raw := X.readings) is not None:
         X = raw
     if smoothers or isinstance(X, FDataIrregular):
-        judge = CurveSmoother(robust=any(smoother.robust for smoother in smoothers))
-        return _score_on_grid(estimator, X, judge)
+        default_smoother = CurveSmoother(
+            robust=any(smoother.robust for smoother in smoothers)
+        )
+        return _score_on_grid(estimator, X, default_smoother)
     return _score_on_grid(estimator, X, estimator.missing)
 
 
@@ -154,9 +169,8 @@ def checked_estimate(estimator: LongRunEstimator, curves: Curves) -> CovarianceF
     """Estimate, and warn if the series wanders, or else if the estimate is too small."""
     is_adaptive = not hasattr(estimator, "bandwidth")
     bandwidth = getattr(estimator, "bandwidth", "plug-in")
-    is_ordinary = is_number(bandwidth) and not (
-        bandwidth or getattr(estimator, "prewhiten", True)
-    )
+    prewhitens = getattr(estimator, "prewhiten", True)
+    is_ordinary = is_number(bandwidth) and bandwidth == 0 and not prewhitens
     wanders = not is_ordinary and warn_unless_stationary(curves)
     estimate = estimator._estimate(curves)
     if not isinstance(bandwidth, str | DataRule):

@@ -64,7 +64,7 @@ def read_curves(
     """Check a series, smooth it if ``missing`` says so, and centre it.
 
     Args:
-        X: The series. ``Curves`` and ``Readings`` were already checked for wild values.
+        X: The series. ``Curves`` and ``Readings`` were already checked for outliers.
         quadrature: How to integrate on a grid.
         missing: What to do about missing curves and values.
         for_mean: Whether smoothed curves must have an unbiased mean, at the price of more

@@ -47,6 +47,7 @@ class LongRunCovariance(LongRunEstimator):
         :doc:`Rice and Shang (2017) </references>`
 
     Examples:
+        >>> from skfda_lrc import LongRunCovariance
         >>> from skfda_lrc.datasets import load_el_nino
         >>> estimator = LongRunCovariance(kernel="parzen").fit(load_el_nino())
         >>> round(estimator.bandwidth_, 4)
@@ -83,7 +84,9 @@ class LongRunCovariance(LongRunEstimator):
         matrix = series.kernel_estimate(kernel, bandwidth)
         if whitened:
             matrix = whitened.recolour(matrix)
-        method = "prewhitened " * bool(whitened) + default_method(kernel, selection, None)
+        method = default_method(kernel, selection, None)
+        if whitened:
+            method = f"prewhitened {method}"
         return curves.long_run(
             matrix, kernel=kernel, bandwidth=bandwidth, selection=selection, method=method
         )
@@ -137,6 +140,7 @@ def long_run_covariance(
         :doc:`Rice and Shang (2017) </references>`
 
     Examples:
+        >>> from skfda_lrc import long_run_covariance
         >>> from skfda_lrc.datasets import load_el_nino
         >>> C = long_run_covariance(load_el_nino())
         >>> round(C.bandwidth, 4)
@@ -179,6 +183,7 @@ def autocovariance(
     Examples:
         December says much about the next January, but not the other way round:
 
+        >>> from skfda_lrc import autocovariance
         >>> from skfda_lrc.datasets import load_el_nino
         >>> gamma = autocovariance(load_el_nino(), 1)
         >>> round(gamma(12, 1).item(), 2), round(gamma(1, 12).item(), 2)

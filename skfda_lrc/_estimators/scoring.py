@@ -45,7 +45,8 @@ def unbiased_target(curves: Curves) -> Operator:
     bandwidth = min(max(needed, _LEAST_BANDWIDTH * n ** (1 / 3)), _WIDEST * n)
     weights = series.kernel_weights(kernel, bandwidth)
     centring = 1 - (2 * weights.sum() - weights[0]) / n
-    weights = weights / (1 - np.arange(len(weights)) / series.n_periods) / centring
+    pair_shares = 1 - np.arange(len(weights)) / series.n_periods
+    weights = weights / pair_shares / centring
     matrix = curves.without_noise(series.lag_sums(weights[np.newaxis])[0])
     return Operator(curves.space, matrix, curves.span)
 

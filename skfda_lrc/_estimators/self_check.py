@@ -6,8 +6,9 @@ from .._common import warn
 from .._functional.covariance import CovarianceFunction, ratio_bounds_of
 from ..exceptions import AccuracyWarning
 
-#: Tuned on simulated and real series. The ratio's lower bound must exceed 1 + 22 / T,
-#: since the bound is rough in a short series, and 1.15. Under 40 curves are not judged.
+#: Tuned on simulated and real series. For a warning, the ratio's lower bound must exceed
+#: 1.15. It must also exceed 1 + 22 / T, since the bound is rough in a short series. A
+#: series of under 40 curves is not judged.
 _MARGIN = 22
 _CLEARLY_LARGE = 1.15
 _FEWEST_CURVES = 40
@@ -24,11 +25,9 @@ def warn_if_too_small(
         return  # The cap on the bandwidth has its own warning.
     if bounds[0] <= max(1 + _MARGIN / n_curves, _CLEARLY_LARGE):
         return
-    other = (
-        "a larger bandwidth"
-        if is_adaptive
-        else "AdaptiveLongRunCovariance(), a larger bandwidth"
-    )
+    other = "a larger bandwidth"
+    if not is_adaptive:
+        other = f"AdaptiveLongRunCovariance(), {other}"
     warn(
         "The estimate is probably too small: the series varies "
         f"{estimate.low_frequency_ratio:.1f} times as much at its lowest frequencies as "

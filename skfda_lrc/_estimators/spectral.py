@@ -53,6 +53,7 @@ def spectral_density(
 
     Examples:
         >>> import numpy as np
+        >>> from skfda_lrc import spectral_density
         >>> from skfda_lrc.datasets import load_departures
         >>> F = spectral_density(load_departures())
         >>> week, other = F.eigenvalues([2 * np.pi / 7, 2 * np.pi / 5])[:, 0]

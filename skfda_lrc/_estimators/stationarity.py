@@ -21,7 +21,7 @@ _LONG_PARTS = 40
 _FEWEST_CURVES = 40
 #: Tuned on the same. At that lag a random walk or a trend keeps more correlation than this.
 _THRESHOLD = 0.6
-#: Numerical. 96 pairs of curves tell that well enough, at next to no cost.
+#: Numerical. The correlation is estimated from at most 96 pairs of curves, which is fast.
 _PAIRS = 96
 _FEWEST_PAIRS = 10
 #: Multiples of this spread the pairs evenly, and never in step with a cycle.
@@ -30,12 +30,13 @@ _PLACES = np.arange(_PAIRS) * _GOLDEN % 1
 
 
 def warn_unless_stationary(curves: Curves) -> bool:
-    """Warn of a random walk or a strong trend, and tell if so. Dask is spared the pass."""
+    """Warn of a random walk or a strong trend, and tell if so. Dask arrays are skipped."""
     found = None if is_chunked(curves.series.rows) else lasting_correlation(curves.series)
     if found:
+        lag, correlation = found
         warn(
-            f"The series looks non-stationary: curves {found[0]} periods apart still have "
-            f"a correlation of {found[1]:.2f}, so a long-run covariance may not exist, "
+            f"The series looks non-stationary: curves {lag} periods apart still have "
+            f"a correlation of {correlation:.2f}, so a long-run covariance may not exist, "
             "and the estimate would then grow with the length of the series. For a random "
             "walk, pass difference(X). For a trend or a cycle, "
             'pass seasonal_decompose(X, periods, trend="moving").resid.',
@@ -49,7 +50,8 @@ def lasting_correlation(series: CentredSeries) -> tuple[int, float] | None:
     n = series.n_periods
     if n < _FEWEST_CURVES:
         return None
-    lag = max(n // _LONG_PARTS, min(max(n // _SHORT_PARTS, _LAG_LIMITS[0]), _LAG_LIMITS[1]))
+    short_lag = int(np.clip(n // _SHORT_PARTS, *_LAG_LIMITS))
+    lag = max(n // _LONG_PARTS, short_lag)
     starts = np.arange(n - lag)
     if series.observed is not None:
         starts = starts[series.observed[:-lag] & series.observed[lag:]]

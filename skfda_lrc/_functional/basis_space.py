@@ -107,12 +107,11 @@ class BasisSpace(FunctionSpace):
         return np.asarray(scores.T @ usable, dtype=float)
 
     def coordinate_of_each(self) -> Integers:
-        # In any other vector-valued basis they belong to all, and count as the first's.
-        parts = (
-            self.basis.basis_list
-            if isinstance(self.basis, VectorValuedBasis)
-            else [self.basis]
-        )
+        # Only a VectorValuedBasis keeps its coordinates apart. In any other basis, all
+        # coefficients count as those of the first coordinate.
+        parts = [self.basis]
+        if isinstance(self.basis, VectorValuedBasis):
+            parts = list(self.basis.basis_list)
         return np.repeat(np.arange(len(parts)), [part.n_basis for part in parts])
 
     def end_values(self) -> Floats:
@@ -130,9 +129,8 @@ class BasisSpace(FunctionSpace):
         return same_breaks and bool(basis == self.basis)
 
     def display_points(self) -> Floats:
-        return np.linspace(
-            *self.domain, max(_PLOT_POINTS, _PLOT_POINTS_PER_FUNCTION * self.size + 1)
-        )
+        count = max(_PLOT_POINTS, _PLOT_POINTS_PER_FUNCTION * self.size + 1)
+        return np.linspace(*self.domain, count)
 
 
 def _values(basis: Basis, points: Floats) -> Floats:

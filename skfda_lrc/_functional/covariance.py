@@ -228,6 +228,12 @@ class CovarianceFunction(Result):
 
         Returns:
             The figure. The first argument runs along the x axis.
+
+        Examples:
+            >>> from skfda_lrc import long_run_covariance
+            >>> from skfda_lrc.datasets import load_el_nino
+            >>> C = long_run_covariance(load_el_nino())
+            >>> figure = C.plot("surface")
         """
         check_choice("kind", kind, ("heatmap", "surface", "3d"))
         space = self._operator.space
@@ -269,33 +275,36 @@ class CovarianceFunction(Result):
 
         Returns:
             The figure.
+
+        Examples:
+            >>> from skfda_lrc import long_run_covariance
+            >>> from skfda_lrc.datasets import load_el_nino
+            >>> C = long_run_covariance(load_el_nino())
+            >>> figure = C.plot_eigenfunctions(3)
         """
         operator = self._operator
         count = check_count("n_components", n_components)
-        if isinstance(space := operator.space, SurfaceSpace):
-            pairs = zip(
-                space.maps(operator.eigenfunctions(count)),
-                operator.variance_shares(),
-                strict=False,
-            )
+        space = operator.space
+        functions = operator.eigenfunctions(count)
+        shares = operator.variance_shares()
+        if isinstance(space, SurfaceSpace):
             maps = {
-                f"Eigenfunction {k} ({share:.1%})": f
-                for k, (f, share) in enumerate(pairs, 1)
+                f"Eigenfunction {k + 1} ({shares[k]:.1%})": values
+                for k, values in enumerate(space.maps(functions))
             }
             return draw_maps(space.axes, space.arguments, maps, True, ax, fig, options)
-        points = operator.space.display_points()
-        names = operator.space.names
-        values = operator.space.evaluate(operator.eigenfunctions(count), points)
-        shares = operator.variance_shares()
-        thin = operator.space.stretches.thin
-        return draw_eigenfunctions(points, values, shares, names, thin, ax, fig, options)
+        points = space.display_points()
+        values = space.evaluate(functions, points)
+        thin = space.stretches.thin
+        return draw_eigenfunctions(
+            points, values, shares, space.names, thin, ax, fig, options
+        )
 
     def __add__(self, other: CovarianceFunction) -> CovarianceFunction:
         if not isinstance(other, CovarianceFunction):
             return NotImplemented
-        return CovarianceFunction(
-            self._operator + other._operator, method="sum or difference"
-        )
+        total = self._operator + other._operator
+        return CovarianceFunction(total, method="sum or difference")
 
     def __sub__(self, other: CovarianceFunction) -> CovarianceFunction:
         return self + -other if isinstance(other, CovarianceFunction) else NotImplemented
@@ -332,8 +341,10 @@ def default_method(
     kernel: Kernel | None, selection: BandwidthSelection | None, lag: int | None
 ) -> str:
     """Say as much of the method as a function's other attributes tell."""
+    if kernel is not None and selection is not None:
+        return "kernel estimate with a plug-in bandwidth"
     if kernel is not None:
-        return "kernel estimate" + " with a plug-in bandwidth" * (selection is not None)
+        return "kernel estimate"
     if lag is None:
         return "not recorded"
     return f"autocovariance at lag {lag}" if lag else "ordinary covariance"

@@ -67,9 +67,8 @@ class GridSpace(FunctionSpace):
         if settings:
             settings["domain_range"] = [settings["domain_range"]] * 2
             if settings["interpolation"] != SplineInterpolation():
-                settings["interpolation"] = AxisInterpolation.like(
-                    settings["interpolation"]
-                )
+                given = settings["interpolation"]
+                settings["interpolation"] = AxisInterpolation.like(given)
         return FDataGrid(values, grid, **settings, **self.names.bivariate())
 
     def coefficients_of(self, f: FunctionLike) -> Floats:
@@ -80,15 +79,15 @@ class GridSpace(FunctionSpace):
 
     def end_values(self) -> Floats:
         lasts = len(self.points) * np.arange(1, self.n_coordinates + 1) - 1
-        return np.asarray(
-            np.equal.outer(np.arange(self.size), lasts) / self.gram_factor[lasts]
-        )
+        picks_last = np.equal.outer(np.arange(self.size), lasts)
+        return np.asarray(picks_last / self.gram_factor[lasts])
 
     def for_penalty(self, coefficients: Floats) -> tuple[FData, Floats, Floats]:
         weights = simpson(np.eye(len(self.points)), x=self.points)
         if weights.min() > 0:  # This is scikit-fda's penalty.
             return self.to_fdata(coefficients), self.points, weights
-        # On so uneven a grid its finite differences overlook some zigzags, too.
+        # On so uneven a grid, scikit-fda's finite differences also overlook some zigzags.
+        # So the penalty is that of the cubic spline through the points.
         values = coefficients.reshape(-1, self.n_coordinates, len(self.points))
         spline = make_interp_spline(self.points, values, axis=2)
         scalar = BSplineBasis(knots=np.unique(spline.t).tolist())
@@ -100,9 +99,8 @@ class GridSpace(FunctionSpace):
         if not (isinstance(other, GridSpace) and other.points.shape == self.points.shape):
             return False
         slack = ROUNDING * (self.domain[1] - self.domain[0])
-        return other.size == self.size and bool(
-            np.abs(other.points - self.points).max() <= slack
-        )
+        distance = np.abs(other.points - self.points).max()
+        return other.size == self.size and bool(distance <= slack)
 
     def display_points(self) -> Floats:
         return self.points.copy()

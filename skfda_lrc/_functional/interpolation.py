@@ -44,9 +44,8 @@ class AxisInterpolation(Stored, SplineInterpolation):
                 self._along(np.eye(len(grid)), grid, at)[..., 0]
                 for grid, at in zip(grids, part.T, strict=True)
             )
-            parts.append(
-                np.einsum("nsdp,sp->npd", np.tensordot(values, right, (2, 0)), left)
-            )
+            along_second = np.tensordot(values, right, (2, 0))
+            parts.append(np.einsum("nsdp,sp->npd", along_second, left))
         return np.concatenate(parts, axis=1)
 
     def _along(self, values: Floats, grid: Floats, at: Floats) -> Floats:

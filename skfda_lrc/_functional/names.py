@@ -16,8 +16,8 @@ from ..exceptions import LabelWarning
 class Names(Stored):
     """What the data set, its argument, its values and its table's columns are called.
 
-    ``origin`` tells a plain array, and a table whose named columns were put in another
-    order.
+    ``origin`` is ``"array"`` for a plain array, and ``"reordered"`` for a table whose named
+    columns were put in another order.
     """
 
     dataset: str | None = None

@@ -15,12 +15,13 @@ from .limits import check_matrix_size
 from .space import FunctionSpace
 from .span import Span
 
-#: Numerical. A function whose coefficients magnify rounding this much is one that a
-#: singular basis only seems to hold.
+#: Numerical. A function whose coefficients magnify rounding this much is an artefact of a
+#: singular basis.
 _SINGULAR = 1e6
 #: Numerical. A unit function with a smaller inner product is orthogonal to another.
 _ORTHOGONAL = 1e-10
-#: Convention. It then has the sign of its first coordinate over a third of the largest.
+#: Convention. If an eigenfunction is orthogonal to e^x, its sign is that of the first
+#: coordinate that exceeds a third of the largest.
 _PROMINENT = 1 / 3
 
 
@@ -72,9 +73,8 @@ class Operator(Stored):
     def factor(self) -> Floats:
         """Return the coefficients of f_j, for the positive part sum f_j(s) f_j(t)."""
         values, rows = self._eigenpairs
-        return self._functions(
-            rows[values > 0] * np.sqrt(values[values > 0])[:, np.newaxis]
-        )
+        positive = values > 0
+        return self._functions(rows[positive] * np.sqrt(values[positive])[:, np.newaxis])
 
     def coefficients(self) -> Floats:
         """Return the K x K matrix in the space's own basis or grid."""
@@ -151,7 +151,7 @@ class Operator(Stored):
         return self._ordered(*np.linalg.eigh(self.matrix))
 
     def _ordered(self, values: Floats, vectors: Floats) -> tuple[Floats, Floats]:
-        """Order eigenpairs, dropping those that a singular basis makes up."""
+        """Order eigenpairs, without those that are artefacts of a singular basis."""
         values = values[::-1]
         rows = vectors.T[::-1]
         if self.rank is not None:  # Rounding turns zeros into tiny numbers of either sign.

@@ -61,11 +61,8 @@ def checked_weights(given: ArrayLike, shape: tuple[int, ...]) -> Floats:
             "weights[:, None]."
         )
     largest = weights.max()
-    if not (
-        np.isfinite(weights).all()
-        and largest > 0
-        and weights.min() >= -_ZERO_WEIGHT * largest
-    ):
+    is_negative = weights.min() < -_ZERO_WEIGHT * largest
+    if not np.isfinite(weights).all() or largest <= 0 or is_negative:
         raise ValueError(
             "The weights in quadrature must be finite and not negative, and not all zero. "
             "For latitudes in degrees, use np.cos(np.deg2rad(latitudes))."
@@ -150,7 +147,7 @@ def basis_rule(basis: Basis) -> tuple[Floats, Floats]:
         change = np.abs((gram - previous) / np.outer(sizes, sizes)).max()
         if change < _CONVERGED or (n_panels >= _MOST_PANELS and change < np.inf):
             break
-        n_panels = 2 * n_panels
+        n_panels *= 2
         previous = gram
     if change > _ACCEPTABLE:
         warn(

@@ -98,7 +98,7 @@ class FunctionSpace(Stored, ABC):
         return self.evaluate(coefficients, self.display_points())
 
     def for_screening(self, coefficients: Floats) -> tuple[FunctionSpace, Floats]:
-        """Return the curves in which wild values are looked for, and their space."""
+        """Return the curves in which outliers are looked for, and their space."""
         return self, coefficients
 
     def check_same(self, other: FunctionSpace, remedy: str) -> None:

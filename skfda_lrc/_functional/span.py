@@ -15,8 +15,9 @@ from .._storage import Stored
 class RowSpan(Stored):
     """Orthonormal rows that are kept as a product, ``weights @ rows``.
 
-    Rows without weights are those of ``filler``, followed by zeros.
-    It stands in for that array. A few functions of the span cost only a few passes.
+    The product is formed only on demand, so a few functions of the span cost only a few
+    passes through the data. Where a row of ``weights`` is zero, the orthonormal row is that
+    of ``filler``, followed by zeros.
     """
 
     weights: Floats

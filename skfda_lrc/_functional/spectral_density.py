@@ -56,7 +56,8 @@ class Spectra(Stored):
             batch = self.estimate(frequencies[start : start + length])
             if self.noise is not None:
                 values, vectors = np.linalg.eigh(batch - self.noise)
-                batch = vectors * np.maximum(values, 0)[:, np.newaxis] @ vectors.conj().mT
+                positive = np.maximum(values, 0)[:, np.newaxis]
+                batch = (vectors * positive) @ vectors.conj().mT
             yield batch / (2 * np.pi)
 
     def operators(self, frequencies: Floats) -> Iterator[tuple[Operator, Operator]]:
@@ -72,7 +73,7 @@ class Spectra(Stored):
 class SpectralDensity(Result):
     r"""A function :math:`f(\omega)(s, t)` of a frequency and two points.
 
-    :func:`spectral_density` returns it. Frequencies are in radians a curve, so a cycle of
+    :func:`spectral_density` returns it. Frequencies are in radians per curve, so a cycle of
     p curves lies at :math:`2 \pi / p`. Each method takes one frequency, or a list of them,
     which then gives the result a first axis.
 
@@ -82,6 +83,15 @@ class SpectralDensity(Result):
 
     See Also:
         :func:`spectral_density`, :class:`DynamicFPCA`
+
+    Examples:
+        >>> from skfda_lrc import spectral_density
+        >>> from skfda_lrc.datasets import load_departures
+        >>> F = spectral_density(load_departures())
+        >>> F.eigenvalues([0.0, 0.9]).shape
+        (2, 19)
+        >>> F(0.9, [6, 12], [6, 12, 18]).shape
+        (2, 3)
     """
 
     def __init__(self, spectra: Spectra, kernel: Kernel, bandwidth: float) -> None:
@@ -93,7 +103,7 @@ class SpectralDensity(Result):
         """Evaluate at every pair of points.
 
         Args:
-            frequency: In radians a curve.
+            frequency: In radians per curve.
             s: Points of the first argument, within the curves' domain.
             t: Points of the second.
 
@@ -109,7 +119,7 @@ class SpectralDensity(Result):
         """Give the density in the curves' basis, or on their grid.
 
         Args:
-            frequency: In radians a curve.
+            frequency: In radians per curve.
 
         Returns:
             A Hermitian K x K matrix.
@@ -122,7 +132,7 @@ class SpectralDensity(Result):
         """Tell how much variance each dynamic component has at some frequencies.
 
         Args:
-            frequencies: In radians a curve.
+            frequencies: In radians per curve.
 
         Returns:
             A row of real eigenvalues for each frequency, in descending order.
@@ -149,6 +159,11 @@ class SpectralDensity(Result):
 
         Returns:
             The figure.
+
+        Examples:
+            >>> from skfda_lrc import spectral_density
+            >>> from skfda_lrc.datasets import load_departures
+            >>> figure = spectral_density(load_departures()).plot(periods=[7])
         """
         count = check_count("n_components", n_components)
         marks = [check_number("A period", p, above=1) for p in np.ravel(periods).tolist()]
@@ -205,7 +220,7 @@ def _check_frequencies(frequencies: ArrayLike) -> Floats:
     if not (is_list and np.isfinite(given).all()):
         raise ValueError(
             "A frequency must be a finite number, or a flat list of them; got "
-            f"{frequencies!r}. It is in radians a curve: 2 * np.pi / 7 for a cycle of 7 "
+            f"{frequencies!r}. It is in radians per curve: 2 * np.pi / 7 for a cycle of 7 "
             "curves."
         )
     return given.astype(float)

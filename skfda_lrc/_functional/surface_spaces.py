@@ -133,9 +133,8 @@ class SurfaceGridSpace(SurfaceSpace):
 
     def to_fdata(self, coefficients: Floats, labels: Sequence[Any] | None = None) -> FData:
         axes = [axis.copy() for axis in self.axes]
-        return FDataGrid(
-            self.maps(coefficients)[..., np.newaxis], axes, **self._labels(labels)
-        )
+        values = self.maps(coefficients)[..., np.newaxis]
+        return FDataGrid(values, axes, **self._labels(labels))
 
     def coefficients_of(self, f: FunctionLike) -> Floats:
         if is_number(f):
@@ -156,22 +155,20 @@ class SurfaceGridSpace(SurfaceSpace):
         return _extremes(coefficients, self.names)
 
     def _matches(self, other: FunctionSpace) -> bool:
+        if not isinstance(other, SurfaceGridSpace):
+            return False
+        is_unnamed = None in other.arguments + self.arguments
         return (
-            isinstance(other, SurfaceGridSpace)
-            and _same_axes(other.axes, self.axes)
+            _same_axes(other.axes, self.axes)
             and np.array_equal(other.kept, self.kept)
-            and (
-                other.arguments == self.arguments
-                or None in other.arguments + self.arguments
-            )
+            and (is_unnamed or other.arguments == self.arguments)
         )
 
     def _evaluate(self, coefficients: Floats, points: Floats) -> Floats:
         """Interpolate linearly. A point is NaN only if a masked cell has weight there."""
         maps = np.moveaxis(self.maps(coefficients), 0, -1)
-        values = RegularGridInterpolator(
-            self.axes, np.where(self.kept[..., None], maps, 0)
-        )(points)
+        filled = np.where(self.kept[..., None], maps, 0)
+        values = RegularGridInterpolator(self.axes, filled)(points)
         masked = RegularGridInterpolator(self.axes, 1.0 - self.kept)(points)
         values[masked > SLACK] = np.nan
         return np.asarray(values.T[..., np.newaxis])
@@ -212,9 +209,8 @@ class TensorSpace(SurfaceSpace):
     def coefficients_of(self, f: FunctionLike) -> Floats:
         if isinstance(f, FDataBasis) and f.basis == self.basis:
             return np.array(f.coefficients, dtype=float)
-        if not is_number(f) or (
-            f and max(part.misfit(1.0) for part in self.factors) > SLACK
-        ):
+        holds_constants = max(part.misfit(1.0) for part in self.factors) <= SLACK
+        if not is_number(f) or (f and not holds_constants):
             raise ValueError(f"Pass an FDataBasis in the surfaces' own basis, {self}.")
         ones = _kronecker([part.coefficients_of(1.0) for part in self.factors])
         return np.asarray(ones * np.asarray(f))

@@ -1,1 +1,1 @@
-"""Arrays only. This level is the paper: kernels, bandwidth rules, the centred series."""
+"""Mathematics on plain arrays. This level holds the paper's kernels and bandwidths."""

@@ -43,6 +43,13 @@ class BandwidthSelection(Result):
 
     See Also:
         :class:`.PlugIn`, :func:`.plot_bandwidth`
+
+    Examples:
+        >>> from skfda_lrc import long_run_covariance
+        >>> from skfda_lrc.datasets import load_el_nino
+        >>> selection = long_run_covariance(load_el_nino()).selection
+        >>> round(selection.pilot_bandwidth, 2), round(selection.bandwidth, 2)
+        (2.28, 1.98)
     """
 
     bandwidth: float
@@ -106,6 +113,7 @@ class PowerRule(Stored):
         :class:`.PlugIn`, :class:`.FlatTopRule`
 
     Examples:
+        >>> from skfda_lrc import PowerRule
         >>> PowerRule(1 / 4)(81)
         3.0
     """
@@ -151,6 +159,13 @@ class FlatTopRule(DataRule):
     References:
         :doc:`Horváth, Rice and Whipple (2016) </references>`;
         :doc:`Politis (2003) </references>`
+
+    Examples:
+        >>> from skfda_lrc import FlatTopRule, long_run_covariance
+        >>> from skfda_lrc.simulation import FunctionalARMA
+        >>> X = FunctionalARMA(ma=[0.5]).sample(500, random_state=0)
+        >>> long_run_covariance(X, "flat-top", FlatTopRule()).bandwidth
+        2.0
     """
 
     threshold: float = 2.0
@@ -164,9 +179,11 @@ class FlatTopRule(DataRule):
         n = series.n_observed
         bound = self.threshold * math.sqrt(math.log10(n) / n)
         longest = math.ceil(_SEARCH_LENGTH * math.sqrt(n))
-        m = checked = 0
+        m = 0
+        checked = 0
         while m <= longest:
-            # From the far end of the run, one significant lag rules out the most.
+            # The run is searched from its far end, where a significant lag moves m
+            # furthest.
             last = min(m + int(self.run), series.longest_lag)
             lags = range(last, checked, -1)
             significant = next((k for k in lags if series.autocorrelation(k) > bound), 0)
@@ -213,7 +230,7 @@ class PlugIn(DataRule):
         :doc:`Rice and Shang (2017) </references>`
 
     Examples:
-        >>> from skfda_lrc import long_run_covariance
+        >>> from skfda_lrc import PlugIn, long_run_covariance
         >>> from skfda_lrc.datasets import load_el_nino
         >>> rule = PlugIn(pilot_kernel="bartlett")
         >>> round(long_run_covariance(load_el_nino(), bandwidth=rule).bandwidth, 4)
@@ -235,7 +252,7 @@ class PlugIn(DataRule):
         pilot_bandwidth, _ = _apply(self.pilot_bandwidth, series, pilot_kernel)
         weights = series.kernel_weights(pilot_kernel, pilot_bandwidth)
         powers = np.arange(len(weights), dtype=float) ** order
-        powers[0] = self.formula == "ftsa"
+        powers[0] = 1 if self.formula == "ftsa" else 0
         pilot, bias = series.lag_sums(np.array([weights, weights * powers]))
         norms = norm(pilot), float(np.trace(pilot)), norm(bias)
         bandwidth = amsne_bandwidth(kernel, series.n_observed, *norms)
@@ -283,9 +300,9 @@ def choose_bandwidth(
     """Return the final bandwidth. What a rule chooses is capped at T - 1."""
     chosen, selection = _apply(bandwidth, series, kernel)
     capped = chosen if is_number(bandwidth) else cap_bandwidth(chosen, series, quiet=quiet)
-    return capped, selection if capped == chosen else selection and replace(
-        selection, bandwidth=capped
-    )
+    if selection is not None and capped != chosen:
+        selection = replace(selection, bandwidth=capped)
+    return capped, selection
 
 
 def cap_bandwidth(chosen: float, series: CentredSeries, *, quiet: bool) -> float:
@@ -301,7 +318,7 @@ def cap_bandwidth(chosen: float, series: CentredSeries, *, quiet: bool) -> float
     return min(chosen, cap)
 
 
-def _is_length(value: object) -> bool:
+def _is_valid_bandwidth(value: object) -> bool:
     return is_number(value) and 0 <= value < math.inf  # type: ignore[operator]
 
 
@@ -310,7 +327,9 @@ def _check_bandwidth(bandwidth: object) -> None:
         valid = bandwidth == "plug-in"
     else:
         is_rule = isinstance(bandwidth, DataRule) or callable(bandwidth)
-        valid = _is_length(bandwidth) or (is_rule and not isinstance(bandwidth, type))
+        valid = _is_valid_bandwidth(bandwidth) or (
+            is_rule and not isinstance(bandwidth, type)
+        )
     if not valid:
         raise ValueError(
             f"Invalid bandwidth {bandwidth!r}. Pass 'plug-in', a finite number that "
@@ -325,7 +344,7 @@ def _apply(bandwidth: BandwidthLike, series: CentredSeries, kernel: Kernel) -> C
     if isinstance(rule, DataRule):
         return rule._choose(series, kernel)
     value = rule(series.n_observed) if callable(rule) else rule
-    if not _is_length(value):
+    if not _is_valid_bandwidth(value):
         raise ValueError(
             f"The bandwidth function gave {value!r} for {series.n_observed} curves. "
             "It must return a finite number that is not negative."

@@ -75,9 +75,8 @@ class CentredSeries:
                 mean = raw_sums[0] / count
             centring = Centring(mean, has_gaps=has_gaps)
             first = 0 if observed is None else int(observed.argmax())
-            spread = np.abs(
-                centring(np.asarray(rows[first : first + _ROWS_FOR_SCALE]))
-            ).max(axis=0)
+            first_rows = np.asarray(rows[first : first + _ROWS_FOR_SCALE])
+            spread = np.abs(centring(first_rows)).max(axis=0)
         # Far from zero the mean's own rounding shows. A second pass finds it,
         # and makes a constant column exactly zero.
         if (spread < _FAR_FROM_ZERO * np.abs(mean)).any():
@@ -123,23 +122,21 @@ class CentredSeries:
 
     @cached_property
     def steady_pair_counts(self) -> Floats:
-        """The same, but at least a tenth of what as many curves without gaps would have.
+        """The pair counts, raised to a tenth of those of as many curves without gaps.
 
         The mean of a few products would swamp the other lags. This shrinks it towards zero.
         """
         taper = 1 - np.arange(self.n_periods) / self.n_periods
-        return np.maximum(
-            self.pair_counts, np.maximum(_FEWEST_PAIRS * self.n_observed * taper, 1)
-        )
+        fewest = np.maximum(_FEWEST_PAIRS * self.n_observed * taper, 1)
+        return np.maximum(self.pair_counts, fewest)
 
     def cosine_projections(self, count: int) -> Floats:
         """Return the projections on the slowest cosines; for Dask, on at most 12."""
         n = self.n_periods
         if self.raw_sums is None and n <= MOST_SEGMENTS:
             return segment_weights(count, n)[1:] @ self._values_and_products[0]
-        if self.raw_sums is None and (
-            self.centring.has_gaps or self.centring.remainder is not None
-        ):
+        is_plain = not self.centring.has_gaps and self.centring.remainder is None
+        if self.raw_sums is None and not is_plain:
             sums = cosine_sums(self.rows, count, self.centring)
         else:  # Centring the sums is as good, and spares a copy of each block.
             sums = cosine_sums(self.rows, count) if self.raw_sums is None else self.raw_sums
@@ -251,7 +248,8 @@ class CentredSeries:
             return
         # Near the series' end a lag has few pairs even when none is missing.
         near = min(int(bandwidth) + 2, n_lags, self.n_periods // 2)
-        if unseen := np.flatnonzero(self.pair_counts[:near] == 0).tolist():
+        unseen = np.flatnonzero(self.pair_counts[:near] == 0).tolist()
+        if unseen:
             warn(
                 f"No two observed curves are {list_items(unseen)} periods apart, so "
                 "those lags count as uncorrelated. If the gaps are regular, drop them.",
@@ -281,6 +279,6 @@ class CentredSeries:
         return np.where(counts > 0, taper / self.steady_pair_counts[:n_lags], 0.0)
 
     def _orthonormal(self, matrix: Floats) -> Floats:
-        return apply_gram_factor(
-            apply_gram_factor(matrix.T, self.gram_factor).T, self.gram_factor
-        )
+        """Return F' M F."""
+        half = apply_gram_factor(matrix.T, self.gram_factor).T
+        return apply_gram_factor(half, self.gram_factor)

@@ -41,6 +41,7 @@ class Kernel(Stored):
         :class:`.PlugIn`, :doc:`/method`
 
     Examples:
+        >>> from skfda_lrc import Kernel
         >>> parabola = Kernel(
         ...     "parabola",
         ...     lambda x: 1 - x**2,
@@ -89,6 +90,7 @@ class Kernel(Stored):
             The kernel.
 
         Examples:
+            >>> from skfda_lrc import Kernel
             >>> Kernel.flat_top(0.5, 1.5)([0.25, 1.0])
             array([1. , 0.5])
         """
@@ -158,9 +160,8 @@ def _quadratic_spectral(x: Floats) -> Floats:
     far = np.maximum(z, _TAYLOR_BELOW)
     s = np.minimum(z, _TAYLOR_BELOW) ** 2
     series = 1 - s / 10 * (1 - s / 28 * (1 - s / 54 * (1 - s / 88)))
-    return np.where(
-        z < _TAYLOR_BELOW, series, 3 * (np.sin(far) / far - np.cos(far)) / far / far
-    )
+    closed_form = 3 * (np.sin(far) / far - np.cos(far)) / far / far
+    return np.where(z < _TAYLOR_BELOW, series, closed_form)
 
 
 def _daniell(x: Floats) -> Floats:

@@ -21,7 +21,7 @@ _FEWEST_COSINES = 4
 _FEWEST_CURVES = 16
 #: Convention. Each end of the interval is a one-sided 95% bound.
 _TAILS = np.array([0.05, 0.95])
-#: Convention. Gaps are too regular if a lag below 8 has half as many pairs again as lag 1.
+#: Convention. Gaps are too regular if a lag below 8 has over 1.5 times the pairs of lag 1.
 _NEAR_LAGS = 8
 _MORE_PAIRS = 1.5
 
@@ -35,7 +35,9 @@ def cosine_variances(series: CentredSeries, count: int) -> Floats:
     """Return |c_j|^2 for j from 1 to ``count``, as it would be without missing curves."""
     share, excess = _gap_effects(series)
     squares = np.sum(series.cosine_projections(count) ** 2, axis=1)
-    return np.asarray((squares - excess * (excess and series.variance)) / share)
+    if excess:
+        squares = squares - excess * series.variance
+    return np.asarray(squares / share)
 
 
 def low_frequency_ratio(

@@ -19,7 +19,8 @@ _HARMONICS = 4
 _CUBIC = 3
 #: Numerical. This penalty on a spline's steps decides only where no curve was observed.
 _GAP_PENALTY = 1e-9
-#: Tuned on long gaps. They hide a shape that has under 5% of its share of observed curves.
+#: Tuned on series with long gaps. A combination of the terms is hidden by the gaps if its
+#: mean square over the observed curves is under 5% of that over all curves.
 _HIDDEN = 0.05
 
 
@@ -71,23 +72,24 @@ def decompose(rows: Floats, trend: Floats, season: Floats) -> tuple[Floats, Floa
     """Fit each column where it is not NaN; return the trend, and the cycles' amplitudes."""
     size = trend.shape[1]
     is_spline = scipy.sparse.issparse(trend)
-    design = (
-        scipy.sparse.hstack([trend, season], "csr")
-        if is_spline
-        else np.hstack([trend, season])
-    )
+    if is_spline:
+        design = scipy.sparse.hstack([trend, season], "csr")
+    else:
+        design = np.hstack([trend, season])
     # Where gaps hide a shape, least squares would swing. Then each step of a spline, and
     # each amplitude, gets the penalty of one curve. A polynomial is left to extrapolate.
     prior = np.eye(design.shape[1])
     steps = np.diff(np.eye(size), axis=0)
-    prior[:size, :size] = is_spline * steps.T @ steps
-    shapes = np.eye(len(prior))[:, np.r_[: size if is_spline else 1, size : len(prior)]]
+    prior[:size, :size] = steps.T @ steps if is_spline else 0
+    n_trend_shapes = size if is_spline else 1
+    shapes = np.eye(len(prior))[:, np.r_[:n_trend_shapes, size : len(prior)]]
     squares, axes = np.linalg.eigh(shapes.T @ (design.T @ design) @ shapes)
     distinct = squares > ROUNDING * squares[-1]
     shapes = shapes @ axes[:, distinct] / np.sqrt(squares[distinct])
     present = ~np.isnan(rows)
     fits = np.full((design.shape[1], rows.shape[1]), np.nan)
     levels = np.zeros(rows.shape[1])
+    # Columns with the same gaps share one fit.
     patterns: dict[bytes, list[int]] = {}
     for index, column in enumerate(np.packbits(present, axis=0).T):
         patterns.setdefault(column.tobytes(), []).append(index)
@@ -101,7 +103,8 @@ def decompose(rows: Floats, trend: Floats, season: Floats) -> tuple[Floats, Floa
             shares = np.linalg.eigvalsh(shapes.T @ gram @ shapes) * len(rows) / len(seen)
             # A shape that the gaps hide wholly, such as a weekend's, does no harm.
             is_hidden = ((shares > ROUNDING) & (shares < _HIDDEN)).any()
-            penalty = prior * (1 if is_hidden else is_spline * _GAP_PENALTY)
+            light = _GAP_PENALTY if is_spline else 0
+            penalty = prior * (1 if is_hidden else light)
             inverse = scipy.linalg.pinvh(gram + penalty, rtol=ROUNDING)
             fits[:, columns] = inverse @ (part.T @ (values - levels[columns]))
     return levels + trend @ fits[:size], fits[size:]
@@ -134,9 +137,8 @@ def wiener_factors(
 
     def periodogram(rows: Floats, shift: float) -> Floats:
         angles = np.outer(frequencies + shift, times)
-        return np.asarray(
-            np.sum((np.cos(angles) @ rows) ** 2 + (np.sin(angles) @ rows) ** 2, axis=1)
-        )
+        squares = (np.cos(angles) @ rows) ** 2 + (np.sin(angles) @ rows) ** 2
+        return np.asarray(np.sum(squares, axis=1))
 
     step = 2 * np.pi / (times[-1] + 1)
     noise = (periodogram(residuals, step) + periodogram(residuals, -step)) / 2

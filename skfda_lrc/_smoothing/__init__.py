@@ -21,11 +21,12 @@ The method, from top to bottom, with the module for each step:
 5. ``likelihood`` maximises the posterior over m, S and v.
 6. The smoothed curve is m + L s_t. ``model`` defines the sums that steps 4 to 6 need;
    ``gridded`` computes them for curves that share their points, ``scattered`` for others.
+   ``binned`` first turns dense scattered readings into a table.
 7. ``bounds`` brings back a curve that overshoots the range of the readings.
 8. ``shrinkage`` enlarges the scores by the inverse of the mean R_t, so that estimates with
    ``missing="smooth"`` are unbiased.
 
 A fixed roughness penalty replaces steps 3 to 6 by ``penalized``, which uses ``ridge``.
-``coverage`` says how much of each curve was read, and ``thin`` finds the stretches of the
-domain that few curves reach.
+``coverage`` says how much of each curve was read, ``thin`` finds the stretches of the
+domain that few curves reach, and ``differences`` warns of readings too sparse to subtract.
 """

@@ -14,22 +14,25 @@ from .._functional.quadrature import basis_values, break_points
 from .._input.layout import Layout
 from .._input.readings import Readings
 
-#: Tuned on the smoothing cases. A stretch without readings is a gap at 1.9 times the next
-#: interval, and its extra knots are at most a fifth of it apart.
+#: Tuned on the smoothing cases. A stretch without readings is a gap if it is 1.9 times as
+#: long as the neighbouring interval. Its extra knots are at most a fifth of its length
+#: apart.
 _GAP = 1.9
 _GAP_PARTS = 5
 #: Tuned on series with a thinly read stretch. A long piece is cut into parts as long as the
 #: median piece, but no shorter than a 30th of the domain.
 _THIN_PARTS = 30
-#: Convention. With a fixed penalty: the B-splines for each reading, and their limits.
+#: Convention. A fixed penalty gets 0.75 B-splines for each reading, but from 12 to 40.
 _EVEN_PER_READING = 0.75
 _EVEN_LIMITS = (12, 40)
-#: Tuned on the smoothing cases. The least share of a function's roughness that the readings
-#: must show. A spline that zigzags through them shows 0.8; one with far less does its
-#: moving where nothing was read.
-_SHOWN = 0.25
+#: Tuned on the smoothing cases. A function is kept if its values at the readings show at
+#: least this share of its roughness. A spline that zigzags through them shows 0.8. One that
+#: shows far less varies mainly where nothing was read.
+_LEAST_VISIBLE = 0.25
+#: Numerical. Roughness is integrated with this many steps between neighbouring knots.
 _STEPS_PER_INTERVAL = 4
-#: Numerical. This ridge drops the combinations that a nearly dependent basis makes up.
+#: Numerical. This ridge removes the combinations of a nearly dependent basis that are
+#: almost zero.
 _RIDGE = 1e-14
 #: Numerical. Points closer than this share of their range give no slope.
 _SAME_POINT = 1e-10
@@ -47,12 +50,13 @@ def splines_at_nodes(layout: Layout, domain: tuple[float, float]) -> BSplineBasi
     """
     nodes = layout.nodes
     steps = np.diff(nodes)
-    # A node next to an end of the domain gives way to it.
+    # A node that is close to an end of the domain is replaced by that end.
     first = int(nodes[0] - domain[0] < steps[0] / 2)
     last = len(nodes) - int(domain[1] - nodes[-1] < steps[-1] / 2)
     knots = np.concatenate([domain[:1], nodes[first:last], domain[1:]])
     lengths = np.diff(knots)
     edges = np.union1d(layout.points, knots)
+    # The longest stretch without a reading in each piece.
     empty = np.maximum.reduceat(np.diff(edges), np.searchsorted(edges, knots[:-1]))
     before = np.append(np.inf, lengths[:-1])
     after = np.append(lengths[1:], np.inf)
@@ -61,16 +65,13 @@ def splines_at_nodes(layout: Layout, domain: tuple[float, float]) -> BSplineBasi
     # Beyond the outermost readings, any stretch is a gap.
     at_end[0] |= not first
     at_start[-1] |= last == len(nodes)
-    turns = [
-        end[wanted] + multiple * np.minimum(neighbour, lengths / _GAP_PARTS)[wanted]
-        for end, wanted, neighbour, multiples in (
-            (knots[:-1], at_start, before, (1, 2)),
-            (knots[1:], at_end, after, (-1, -2)),
-        )
-        for multiple in multiples
-    ]
+    step_after_start = np.minimum(before, lengths / _GAP_PARTS)[at_start]
+    step_before_end = np.minimum(after, lengths / _GAP_PARTS)[at_end]
+    turns = [knots[:-1][at_start] + k * step_after_start for k in (1, 2)]
+    turns += [knots[1:][at_end] - k * step_before_end for k in (1, 2)]
     if layout.is_table and layout.switches:
-        turns.append((knots[:-1] + lengths / 2)[~(at_start | at_end)])
+        middles = knots[:-1] + lengths / 2
+        turns.append(middles[~(at_start | at_end)])
     knots = np.unique(np.concatenate([knots, *turns]))
     knots = subdivided(knots, layout.points, np.median(lengths))
     return BSplineBasis(domain, knots=knots.tolist())
@@ -79,9 +80,9 @@ def splines_at_nodes(layout: Layout, domain: tuple[float, float]) -> BSplineBasi
 def subdivided(knots: Floats, points: Floats, usual: float) -> Floats:
     """Cut each long piece that holds readings into parts of about the usual length."""
     step = max(usual, np.ptp(knots) / _THIN_PARTS)
-    n_inside = np.searchsorted(points, knots[1:]) - np.searchsorted(
-        points, knots[:-1], side="right"
-    )
+    n_before_end = np.searchsorted(points, knots[1:])
+    n_up_to_start = np.searchsorted(points, knots[:-1], side="right")
+    n_inside = n_before_end - n_up_to_start
     n_steps = np.maximum(np.diff(knots) // step, 1)
     n_parts = np.where(n_inside > 0, n_steps, 1)
     places = np.append(0, n_parts.cumsum())
@@ -135,8 +136,8 @@ def smoothest_functions(
 
     Returns:
         Columns of coefficients: the eigenfunctions of the roughness, which on an even
-        grid are cosines. And their eigenvalues, the squared frequencies, in units of the
-        first after the constant's.
+        grid are cosines. And their eigenvalues, which are the squared frequencies, divided
+        by the smallest that is not zero.
     """
     sites = layout.sites()
     nodes = layout.nodes
@@ -144,14 +145,14 @@ def smoothest_functions(
     span = nodes[-1] - nodes[0]
     if _has_jumps(basis):  # On a mesh, a jump is steeper than any readings could show.
         breaks = np.unique(break_points(basis))
-        points = _apart(np.union1d(sites, (breaks[1:] + breaks[:-1]) / 2))
+        points = _without_near_duplicates(np.union1d(sites, (breaks[1:] + breaks[:-1]) / 2))
     read = basis_values(basis, sites)
     squares = read @ read.T / len(sites)
     shown = squares + _roughness(read, (sites - nodes[0]) / span)
     whole = squares + _roughness(basis_values(basis, points), (points - nodes[0]) / span)
     whole += np.diag(_RIDGE * len(whole) * np.diag(whole) + TINY)
     shares, vectors = scipy.linalg.eigh(shown, whole, check_finite=False)
-    least_rough = vectors[:, shares >= min(_SHOWN, shares[-1])]
+    least_rough = vectors[:, shares >= min(_LEAST_VISIBLE, shares[-1])]
     if continued and layout.grid is not None and not layout.switches:
         unseen = vectors[:, : len(vectors) - least_rough.shape[1]]
         least_rough = _continued(basis, least_rough, unseen, nodes, continued)
@@ -166,7 +167,12 @@ def smoothest_functions(
 def _continued(
     basis: Basis, functions: Floats, unseen: Floats, nodes: Floats, degree: int
 ) -> Floats:
-    """Add functions that the readings do not see, to put the ends on those polynomials."""
+    """Continue functions to the ends of the domain, along a polynomial of that degree.
+
+    The polynomial passes through the last nodes. Multiples of the ``unseen`` functions,
+    which are nearly zero at the readings, are added to make each function meet it at the
+    end.
+    """
     misses = []
     for end, last in zip(basis.domain_range[0], (nodes, nodes[::-1]), strict=True):
         steps = round((end - last[0]) / (last[0] - last[1]))
@@ -184,15 +190,14 @@ def _continued(
 def mesh(basis: Basis, nodes: Floats) -> Floats:
     """Return points that resolve both a basis and the nodes."""
     low, high = basis.domain_range[0]
-    even = np.linspace(
-        low, high, 2 if isinstance(basis, SplineBasis) else basis.n_basis + 1
-    )
+    n_even = 2 if isinstance(basis, SplineBasis) else basis.n_basis + 1
+    even = np.linspace(low, high, n_even)
     edges = np.unique(np.concatenate([even, nodes, break_points(basis)]).clip(low, high))
     places = np.arange((len(edges) - 1) * _STEPS_PER_INTERVAL + 1) / _STEPS_PER_INTERVAL
-    return _apart(np.interp(places, np.arange(len(edges)), edges))
+    return _without_near_duplicates(np.interp(places, np.arange(len(edges)), edges))
 
 
-def _apart(points: Floats) -> Floats:
+def _without_near_duplicates(points: Floats) -> Floats:
     """Drop sorted points that differ from the next by rounding alone."""
     return np.asarray(points[np.diff(points, append=np.inf) > _SAME_POINT * np.ptp(points)])
 

@@ -5,8 +5,8 @@ Binning makes a table, in which a cell has the mean y of n readings. Two correct
 in rounds with the curve's fit x, bring the result close to that from the readings.
 
 1. Let d be a reading's distance from the bin's centre c, and s the mean of d^2 over all
-   curves. A column measures x(c) + x''(c) s / 2. A cell's own readings lie elsewhere, so y
-   loses x'(c) mean(d) + x''(c) (mean(d^2) - s) / 2.
+   curves. A column measures x(c) + x''(c) s / 2. A cell's own readings lie elsewhere, so
+   x'(c) mean(d) + x''(c) (mean(d^2) - s) / 2 is subtracted from y.
 2. A column has one weight, its usual number of readings m. With the residual e and the
    leverage h, adding (n / m - 1) e / (1 + h (n / m - 1)) to y gives a cell the weight n.
    By the Sherman-Morrison formula that is exact if only one cell differs.
@@ -35,11 +35,12 @@ _FEWEST_READINGS = 128
 _FEWEST_BINS = 90
 _READINGS_PER_FURTHER_BIN = 8
 _MOST_BINS = 125
-#: Tuned on the same. Readings that come in bursts are not binned. Their cells' mean count
-#: is over 1.5 times the harmonic mean, which for readings at random is at most 1.33.
+#: Tuned on the dense cases. Readings that come in bursts are not binned. They are
+#: recognised by the counts in the cells, whose mean is over 1.5 times their harmonic mean.
+#: For readings at random points that ratio is at most 1.33.
 _MOST_UNEVEN = 1.5
-#: Tuned on the same. Nor are they if under a fifth of the curves reach some bin, since that
-#: bin's covariance is then learned far better from the readings.
+#: Tuned on the dense cases. Bins are not used if under a fifth of the curves reach one of
+#: them, since the covariance there is learned far better from the readings themselves.
 _LEAST_REACHING = 0.2
 #: Numerical. The outermost bins are this share of a usual one.
 _END_SHARE = 0.25
@@ -78,32 +79,32 @@ class Bins(Stored):
         count = min(_FEWEST_BINS + int(usual) // _READINGS_PER_FURTHER_BIN, _MOST_BINS)
         ends = np.unique(layout.quantiles(count + 1))
         # Narrow bins at the ends leave little of a curve beyond the outermost centres.
-        ends = np.union1d(
-            ends, ends[[0, -1]] + (ends[[1, -2]] - ends[[0, -1]]) * _END_SHARE
-        )
+        outermost = ends[[0, -1]]
+        ends = np.union1d(ends, outermost + (ends[[1, -2]] - outermost) * _END_SHARE)
         ends = subdivided(ends, layout.points, np.median(np.diff(ends)))
         # An empty bin is joined to a neighbour, whose readings it does not change.
         firsts = np.unique(np.searchsorted(layout.points, ends[:-1]))
         edges = (layout.points[firsts[1:] - 1] + layout.points[firsts[1:]]) / 2
         totals = np.add.reduceat(layout.uses, firsts)
         centres = np.add.reduceat(layout.uses * layout.points, firsts) / totals
-        offsets = layout.points - np.repeat(
-            centres, np.diff(firsts, append=len(layout.points))
-        )
+        n_points = np.diff(firsts, append=len(layout.points))
+        offsets = layout.points - np.repeat(centres, n_points)
         spreads = np.add.reduceat(layout.uses * offsets**2, firsts) / totals
         counts = _counts(layout, edges)
         weights = totals / np.count_nonzero(counts, axis=0)
-        if (counts[:, 1:-1] > 0).mean(axis=0).min() < _LEAST_REACHING:
+        shares_reaching = (counts[:, 1:-1] > 0).mean(axis=0)
+        if shares_reaching.min() < _LEAST_REACHING:
             return None
         ratios = np.where(counts, counts / weights, np.nan)
-        if np.mean(np.nanmean(ratios, 1) * np.nanmean(1 / ratios, 1)) > _MOST_UNEVEN:
+        mean_over_harmonic = np.nanmean(ratios, 1) * np.nanmean(1 / ratios, 1)
+        if np.mean(mean_over_harmonic) > _MOST_UNEVEN:
             return None
         lasts = np.append(firsts[1:], len(layout.points)) - 1
         widths = layout.points[lasts] - layout.points[firsts]
         return cls(edges, centres, spreads, weights, float(widths.max()))
 
     def suit(self, cells: Cells) -> bool:
-        """Tell whether readings lie near the centres, as they need not after the fit."""
+        """Tell whether readings lie near the centres. Those of new curves may not."""
         return bool(np.nanmax(cells.squares) <= self.reach**2)
 
     def as_layout(self) -> Layout:
@@ -241,7 +242,7 @@ class BinnedObservations:
     Attributes:
         tables: The tables.
         groups: The table of each curve.
-        advance: Is told of the work done.
+        advance: Reports the share of a pass that is done, for the progress bar.
     """
 
     tables: Sequence[GriddedObservations]
@@ -276,9 +277,14 @@ class BinnedObservations:
 
     def expect(self, model: MixedModel) -> Expectations:
         """Return the sums that an update of the model needs."""
-        parts = [vars(table.expect(model)).values() for table in self.tables]
+        parts = [table.expect(model) for table in self.tables]
         self.advance(1)
-        return Expectations(*map(sum, zip(*parts, strict=True)))  # type: ignore[arg-type]
+        return Expectations(
+            scores=np.sum([part.scores for part in parts], axis=0),
+            products=np.sum([part.products for part in parts], axis=0),
+            resolution=np.sum([part.resolution for part in parts], axis=0),
+            squares=sum(part.squares for part in parts),
+        )
 
     def smooth(self, model: MixedModel) -> tuple[Floats, Floats]:
         """Return s_t, as a row for each curve, and the sum of R_t."""

@@ -1,6 +1,6 @@
 """Curves that go far beyond every reading.
 
-A smoothed curve is linear in its readings, so a wild one beside a gap can throw it far.
+A smoothed curve is linear in its readings, so an outlier beside a gap can throw it far.
 """
 
 from __future__ import annotations
@@ -26,7 +26,8 @@ _OVERSHOOT = 0.2
 #: Numerical. A learned model holds curves within this share. The rest is a margin for what
 #: they do between the points that are checked.
 _HELD = 0.17
-#: Numerical. A bound this many times further off than the worst breach cannot matter.
+#: Numerical. A bound that is this many times further off than the worst violation of a
+#: bound cannot matter.
 _FARTHEST = 1e6
 _STEPS_PER_BOUND = 30
 
@@ -54,12 +55,14 @@ def limit_overshoot(
     low = np.fmin.reduce(read, initial=known.min())
     high = np.fmax.reduce(read, initial=known.max())
     centre = (low + high) / 2
-    # Rounding is no overshoot.
-    held, far = (0.5 + np.array([_HELD, _OVERSHOOT])) * (high - low) + SLACK * abs(centre)
+    rounding = SLACK * abs(centre)
+    held = (0.5 + _HELD) * (high - low) + rounding
+    far = (0.5 + _OVERSHOOT) * (high - low) + rounding
     furthest = _furthest(rows, fit.basis, points, centre, held)
     beyond = np.flatnonzero(np.abs(furthest - centre) > held)
     if isinstance(fit.basis, CardinalSplineBasis):
-        # A steep last chord, continued past the grid, is held without a warning.
+        # A curve may overshoot only where its last slope is continued beyond the grid. It
+        # is brought back too, but draws no warning.
         inner = points.clip(*fit.basis.nodes[[0, -1]])
         furthest[beyond] = _furthest(rows[beyond], fit.basis, inner, centre, held)
     distances = np.abs(furthest - centre)
@@ -67,9 +70,8 @@ def limit_overshoot(
         for curve in beyond:
             own = slice(*np.searchsorted(readings.curves, [curve, curve + 1]))
             layout = Layout.of(readings.curves[own], readings.points[own], read[own])
-            at_read, at_points = (
-                basis_values(fit.basis, x, fit.functions).T for x in (layout.points, points)
-            )
+            at_read = basis_values(fit.basis, layout.points, fit.functions).T
+            at_points = basis_values(fit.basis, points, fit.functions).T
             offsets = centre - basis_values(fit.basis, points, rows[[curve]].T)[0]
             down = (offsets - held) / fit.scale
             up = (offsets + held) / fit.scale
@@ -77,7 +79,9 @@ def limit_overshoot(
             rows[curve] += fit.scale * fit.functions @ step
     if (distances > far).any():
         names = readings.names.coordinates
-        where = f" of coordinate {names[coordinate] or coordinate}" * (len(names) > 1)
+        where = (
+            f" of coordinate {names[coordinate] or coordinate}" if len(names) > 1 else ""
+        )
         remedy = (
             "Such a curve is replaced by the likeliest one that stays near that range. "
             "Correct any wrong readings, or take logarithms of skewed ones."
@@ -95,7 +99,10 @@ def limit_overshoot(
 def _furthest(
     rows: Floats, basis: Basis, points: Floats, centre: float, reach: float
 ) -> Floats:
-    """Return each curve's value furthest from the centre, or that if it is within reach."""
+    """Return each curve's value that is furthest from the centre.
+
+    A spline that is sure to stay within ``reach`` is not evaluated, and gets the centre.
+    """
     suspects = np.flatnonzero(~np.isnan(rows[:, 0]))
     if isinstance(basis, SplineBasis):  # A spline stays within its B-spline coefficients.
         hull = as_spline(basis, rows.T).c
@@ -105,16 +112,15 @@ def _furthest(
     for start in range(0, len(suspects), length):
         part = suspects[start : start + length]
         values = basis_values(basis, points, rows[part].T)
-        furthest[part] = values[
-            np.arange(len(part)), np.abs(values - centre).argmax(axis=1)
-        ]
+        columns = np.abs(values - centre).argmax(axis=1)
+        furthest[part] = values[np.arange(len(part)), columns]
     return furthest
 
 
 def step_into_bounds(
     model: MixedModel, design: Floats, sites: Floats, down: Floats, up: Floats
 ) -> Floats:
-    """Return the change of coefficients that costs a curve the least probability.
+    """Return the change of coefficients that gives the likeliest curve within bounds.
 
     Given its readings, the coefficients are their expectation plus F x, for a standard
     normal x. So this is the shortest x with down <= sites F x <= up, which Lawson and
@@ -129,7 +135,8 @@ def step_into_bounds(
     """
     size = len(model.mean)
     stacked = np.vstack([design @ model.factor / np.sqrt(model.noise), np.eye(size)])
-    spread = model.factor @ invert_triangle(np.asarray(np.linalg.qr(stacked, "r")).T).T
+    precision_factor = np.asarray(np.linalg.qr(stacked, "r")).T
+    spread = model.factor @ invert_triangle(precision_factor).T  # This is F.
     effects = np.vstack([sites @ spread, -sites @ spread])
     lengths = np.linalg.norm(effects, axis=1) + SQRT_TINY
     distances = np.append(down, -up) / lengths
@@ -138,9 +145,8 @@ def step_into_bounds(
         return np.zeros(size)
     matrix = np.vstack([effects.T / lengths, np.maximum(distances / unit, -_FARTHEST)])
     target = np.eye(size + 1)[-1]
-    residuals = (
-        matrix @ nnls(matrix, target, maxiter=_STEPS_PER_BOUND * len(lengths))[0] - target
-    )
+    multipliers, _ = nnls(matrix, target, maxiter=_STEPS_PER_BOUND * len(lengths))
+    residuals = matrix @ multipliers - target
     if residuals[-1] > -ROUNDING:  # No curve in this basis stays within the bounds.
         return np.zeros(size)
     return np.asarray(spread @ residuals[:-1] * (-unit / residuals[-1]))

@@ -13,7 +13,7 @@ from .._input.layout import MOST_TABLE_NODES, Layout
 from .._input.readings import Readings
 from ..exceptions import MissingDataWarning
 
-#: Convention. Scattered readings tell of the mean up to 2% of their range away.
+#: Convention. A point counts as read if a scattered reading lies within 2% of their range.
 NEAR = 0.02
 #: Numerical. Grid points that are closer than this share of their range are the same.
 _SAME = 1e-6
@@ -28,7 +28,7 @@ def full_curve(layout: Layout) -> Floats:
         return layout.nodes
     end = layout.counts[: best + 1].sum()
     own = layout.arguments[end - layout.counts[best] : end]
-    # Leap years and others have a grid each, so the two together are no curve's.
+    # Leap years and other years have different grids, and no curve has the points of both.
     return np.union1d(own, layout.grid) if is_coarse(layout.grid) else own
 
 
@@ -39,7 +39,8 @@ def coverage_table(readings: Readings, full: Sequence[Floats] | None) -> pd.Data
     """
     layouts = readings.layouts
     pairs = zip(layouts, full or map(full_curve, layouts), strict=True)
-    counts, shares, gaps = np.stack([_cover(readings, *pair) for pair in pairs], axis=1)
+    figures = [_coverage_figures(readings, layout, grid) for layout, grid in pairs]
+    counts, shares, gaps = np.stack(figures, axis=1)
     labels = list(map(readings.periods.label, range(readings.n_curves)))
     columns = {
         "readings": counts.min(axis=0).astype(int),
@@ -49,7 +50,7 @@ def coverage_table(readings: Readings, full: Sequence[Floats] | None) -> pd.Data
     return pd.DataFrame(columns, index=labels)
 
 
-def _cover(readings: Readings, layout: Layout, full: Floats) -> Floats:
+def _coverage_figures(readings: Readings, layout: Layout, full: Floats) -> Floats:
     """Return each curve's count, share and longest gap, for one coordinate."""
     low, high = readings.domain
     figures = np.tile([[0.0], [0.0], [high - low]], readings.n_curves)
@@ -128,7 +129,7 @@ def check_readable(layouts: list[Layout]) -> None:
 
 
 def describe_span(span: Interval, domain: Interval, share: float) -> str:
-    """Say so if the readings span less than a share of the domain, and else nothing."""
+    """Return a warning's text if the readings span too little of the domain, or else ""."""
     low, high = domain
     if span[1] - span[0] >= share * (high - low):
         return ""

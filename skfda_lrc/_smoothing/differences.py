@@ -1,4 +1,4 @@
-"""The warning that differences of smoothed curves show the moving points, not the curves.
+"""The warning that differences of smoothed curves are mostly errors of smoothing.
 
 Two equal curves that are read at different points are smoothed into different curves. That
 error is a share of the variation between all curves, which in a random walk is far larger
@@ -61,7 +61,7 @@ def warn_of_sparse_differences(
             fitted = FittedSmoother.learn(part, None, "auto", progress=False)
     with single_threaded():
         pairs = zip(fitted.learned_fits, part.layouts, strict=False)
-        shares = [_false_share(fit, layout, earlier, lag, points) for fit, layout in pairs]
+        shares = [_error_share(fit, layout, earlier, lag, points) for fit, layout in pairs]
     if max(shares, default=0) > _MOST_SHARE:
         warn(
             f"The curves have {usual:.2g} readings on average, at points that move, which "
@@ -73,11 +73,12 @@ def warn_of_sparse_differences(
         )
 
 
-def _false_share(
+def _error_share(
     fit: LearnedFit, layout: Layout, earlier: Integers, lag: int, points: Floats
 ) -> float:
-    """Return the largest share of a leading component that moving the points would make."""
-    earlier = earlier[np.isin([earlier, earlier + lag], layout.curves).all(axis=0)]
+    """Return the largest share of a leading component that is error from moving points."""
+    both_read = np.isin([earlier, earlier + lag], layout.curves).all(axis=0)
+    earlier = earlier[both_read]
     if len(earlier) < 2:
         return 0.0
     rows = fit.smooth(layout, float)
@@ -90,11 +91,11 @@ def _false_share(
     values = np.sum(basis_values(fit.basis, later_points).T * before[pairs], axis=1)
     read_again = fit.smooth(Layout.of(pairs, later_points, values), float)
     changes = basis_values(fit.basis, points, (after - before).T)
-    false_changes = basis_values(fit.basis, points, (read_again - before).T)
+    errors = basis_values(fit.basis, points, (read_again - before).T)
     _, sizes, components = np.linalg.svd(changes - changes.mean(axis=0), False)
     leading = sizes**2 > max(_LEADING * np.sum(sizes**2), len(pairs) * _floor(fit))
-    false_sizes = np.linalg.norm(false_changes @ components[leading].T, axis=0)
-    return float(np.max((false_sizes / sizes[leading]) ** 2, initial=0))
+    error_sizes = np.linalg.norm(errors @ components[leading].T, axis=0)
+    return float(np.max((error_sizes / sizes[leading]) ** 2, initial=0))
 
 
 def _floor(fit: LearnedFit) -> float:

@@ -23,7 +23,7 @@ from .learned import LearnedFit
 from .penalized import PenalizedFit
 from .thin import find_stretches, warn_of_stretches
 
-#: How often a fixed penalty's fit goes through the curves. A learned fit reports its share.
+#: For the progress bar: the passes through the curves that a fixed penalty takes.
 _PENALIZED_PASSES = 2
 #: Convention. New curves whose domain is under a quarter of the basis' draw a warning.
 _LEAST_DOMAIN_SHARE = 0.25
@@ -38,7 +38,7 @@ class FittedSmoother(Stored):
         fits: The smoother of each.
         names: The names of the curves that were fitted.
         ranges: The least and the greatest reading of each, unless 0.1.0 made the fit.
-        full_curves: The points of a fully observed curve of each, likewise.
+        full_curves: The points of a fully observed curve of each, unless 0.1.0 made it.
     """
 
     basis: Basis
@@ -66,12 +66,13 @@ class FittedSmoother(Stored):
             single_threaded(),
             working("Fitting the smoother", passes, progress) as advance,
         ):
-            fits: list[LearnedFit | PenalizedFit] = [
-                LearnedFit.learn(None if basis is None else own, layout, domain, advance)
-                if learns
-                else PenalizedFit.learn(own, layout, penalty, advance)
-                for own, layout in zip(bases, layouts, strict=True)
-            ]
+            fits: list[LearnedFit | PenalizedFit] = []
+            for own, layout in zip(bases, layouts, strict=True):
+                if learns:
+                    given = None if basis is None else own
+                    fits.append(LearnedFit.learn(given, layout, domain, advance))
+                else:
+                    fits.append(PenalizedFit.learn(own, layout, penalty, advance))
         for fit, own_stretches in zip(fits, stretches, strict=True):
             record_stretches(fit.basis, own_stretches)
         return cls(

@@ -45,7 +45,7 @@ class GriddedObservations:
     Args:
         values: The array. Every row has a reading.
         design: The points x K values of the functions.
-        advance: Is told of the work done.
+        advance: Reports the share of a pass that is done, for the progress bar.
     """
 
     def __init__(self, values: Floats, design: Floats, advance: Advance) -> None:
@@ -89,11 +89,11 @@ class GriddedObservations:
         """Return s_t alone, which needs no inverse for each row."""
         precision, gain = self._invert(model)
         filled = np.nan_to_num(self.values - self.design @ model.mean)
-        pulls = filled @ precision
+        weighted_errors = filled @ precision
         for gaps in self._gaps:
             columns = gaps.patterns[gaps.which]
             blocks = precision.take(gaps.cells(len(precision)))[gaps.which]
-            own = pulls[gaps.rows, columns, np.newaxis]
+            own = weighted_errors[gaps.rows, columns, np.newaxis]
             filled[gaps.rows, columns] = -np.linalg.solve(blocks, own)[..., 0]
         return filled @ gain
 
@@ -136,18 +136,23 @@ class GriddedObservations:
             cells = gaps.cells(len(precision))
             columns = gaps.patterns[gaps.which]
             covariances = np.linalg.inv(precision.take(cells))
-            pulls = np.take_along_axis(filled[gaps.rows[:, 0]] @ precision, columns, 1)
-            guesses = np.einsum("nij,nj->ni", covariances[gaps.which], pulls)
-            filled[gaps.rows, columns] = -guesses
+            weighted_errors = np.take_along_axis(
+                filled[gaps.rows[:, 0]] @ precision, columns, 1
+            )
+            corrections = np.einsum("nij,nj->ni", covariances[gaps.which], weighted_errors)
+            filled[gaps.rows, columns] = -corrections
             covariances *= np.bincount(gaps.which)[:, np.newaxis, np.newaxis]
             np.add.at(uncertainty, cells.ravel(), covariances.ravel())
             self.advance(len(columns) / self.n_curves)
         return filled, uncertainty.reshape(precision.shape)
 
     def _group(self) -> Iterator[_Gaps]:
+        """Yield batches of rows with equally many absent cells."""
         counts = np.count_nonzero(self.absent, axis=1)
         packed = np.packbits(self.absent, axis=1)
-        codes = np.unique(packed.view(f"V{packed.shape[1]}")[:, 0], return_inverse=True)[1]
+        # As bytes, each row's pattern is one value, and equal patterns get equal codes.
+        as_bytes = packed.view(f"V{packed.shape[1]}")[:, 0]
+        _, codes = np.unique(as_bytes, return_inverse=True)
         for count in np.unique(counts[counts > 0]).tolist():
             members = np.flatnonzero(counts == count)
             members = members[np.argsort(codes[members], kind="stable")]

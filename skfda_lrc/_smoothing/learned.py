@@ -26,18 +26,21 @@ from .penalized import total_penalty
 from .prior import fit_to_scattered, fit_to_table, rough_mean
 from .scattered import ScatteredObservations
 
-#: Numerical. The multiplications that one pass may take before a subsample stands for the
-#: series: for the prior, which has five parameters; for a table; for scattered readings.
+#: Numerical. A subsample replaces the series if one pass through it would take more
+#: multiplications than this. The limits are for the prior, which has only five parameters,
+#: for a table, and for scattered readings.
 _PRIOR_WORK = 1e7
 _TABLE_WORK = 1e8
 _WORK = 5e7
-#: Curves with under half as many readings as functions tell little each, and so get more.
+#: Numerical. Curves with under half as many readings as functions carry little information
+#: each, so their subsample is larger.
 _SPARSE_WORK = 5e8
 #: Numerical. The prior's subsample has at least 8 curves, and a table's at least 3 K.
 _FEWEST_FOR_PRIOR = 8
 _CURVES_PER_COEFFICIENT = 3
-#: Tuned on the dense cases. Bins are given up if the detail that they lose is over 2% of
-#: the curves' variance, by 3 standard errors, in 8,000 readings of at least 4 curves.
+#: Tuned on the dense cases. Bins are not used if the detail that they lose exceeds 2% of
+#: the curves' variance by over 3 standard errors. That is checked on 8,000 readings, from
+#: at least 4 curves.
 _MOST_DETAIL = 0.02
 _READINGS_CHECKED = 8000
 _FEWEST_CHECKED = 4
@@ -82,7 +85,7 @@ class LearnedFit(Stored):
         """Fit the model. Without a basis, it gets splines that span just what it uses."""
         if basis is None and (bins := Bins.choose(layout)):
             binned = cls._learn(None, layout, domain, advance, bins)
-            if binned._follows(layout):
+            if binned._keeps_detail(layout):
                 return binned
         return cls._learn(basis, layout, domain, advance, None)
 
@@ -102,12 +105,14 @@ class LearnedFit(Stored):
         one = _constant(basis, pattern.nodes)
         level = float(layout.values.mean()) if one.any() else 0.0
         peak = float(np.abs(layout.values - level).max()) or 1.0  # Against overflow.
-        scale = peak * math.sqrt(np.mean(((layout.values - level) / peak) ** 2)) or 1.0
+        relative = (layout.values - level) / peak
+        scale = peak * math.sqrt(np.mean(relative**2)) or 1.0
+        # Our own splines continue a grid by a line, and bins by a parabola.
+        degree = 0
+        if own_basis:
+            degree = 1 if bins is None else 2
         functions, frequencies = smoothest_functions(
-            basis,
-            pattern,
-            by_steps=layout.is_table,
-            continued=own_basis + (bins is not None),
+            basis, pattern, by_steps=layout.is_table, continued=degree
         )
         if own_basis and functions.shape[1] < basis.n_basis:
             basis, functions = _cardinal(basis, functions, pattern)
@@ -123,8 +128,8 @@ class LearnedFit(Stored):
             model = _fit_binned(cells, noise, derivatives, frequencies, advance)
         return cls(basis, functions, level, level * one, scale, model, bins)
 
-    def _follows(self, layout: Layout) -> bool:
-        """Tell whether the fit leaves little that neighbouring readings have in common."""
+    def _keeps_detail(self, layout: Layout) -> bool:
+        """Tell whether the residuals of neighbouring readings are nearly uncorrelated."""
         count = max(_READINGS_CHECKED // int(layout.counts.max()), _FEWEST_CHECKED)
         chosen = np.unique(np.linspace(0, len(layout.curves) - 1, count).astype(int))
         part = layout.take(chosen)
@@ -134,9 +139,8 @@ class LearnedFit(Stored):
         residuals = (part.values - fitted) / self.scale
         products = residuals[1:] * residuals[:-1]
         allowed = _MOST_DETAIL * np.sum(self.model.factor**2)
-        return bool(
-            products.mean() <= allowed + 3 * products.std() / math.sqrt(len(products))
-        )
+        margin = 3 * products.std() / math.sqrt(len(products))
+        return bool(products.mean() <= allowed + margin)
 
     @property
     def mean(self) -> Floats:
@@ -182,7 +186,7 @@ def _fit_exact(
     layout: Layout, values: Floats, design: Design, frequencies: Floats, advance: Advance
 ) -> MixedModel:
     """Return the model of readings with variance 1, for functions of these frequencies."""
-    # The function is first called once the number of passes is known.
+    # The lambda is not called until ``passes`` has been set below.
     readings = _observations(layout, values, design, lambda share: advance(share / passes))
     if isinstance(readings, GriddedObservations):
         passes = _table_passes(readings)
@@ -191,9 +195,8 @@ def _fit_exact(
     is_sparse = 2 * readings.counts.mean() < readings.size
     few = subsample(readings, _PRIOR_WORK, _FEWEST_FOR_PRIOR)
     part = subsample(readings, _SPARSE_WORK if is_sparse else _WORK, readings.size)
-    passes = _PRIOR_PASSES * few.n_curves / readings.n_curves + _passes(
-        readings, part.n_curves
-    )
+    prior_passes = _PRIOR_PASSES * few.n_curves / readings.n_curves
+    passes = prior_passes + _passes(readings, part.n_curves)
     return maximise(readings, part, fit_to_scattered(few, frequencies))
 
 
@@ -204,7 +207,7 @@ def _fit_binned(
     frequencies: Floats,
     advance: Advance,
 ) -> MixedModel:
-    """Do the same for binned readings, with at least this variance of noise."""
+    """Return the model of binned readings, with at least this variance of noise."""
     # Where the mean is steep, the correction changes it, so it is found in rounds.
     values = cells.values
     for _ in range(_MEAN_ROUNDS):

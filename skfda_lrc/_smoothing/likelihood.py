@@ -27,13 +27,14 @@ from .model import (
     neighbours,
 )
 
-#: Numerical. Later steps only polish detail that the prior and the readings disagree on.
+#: Numerical. The most steps of the search. Later ones would change only fine detail.
 _MOST_STEPS = 40
-#: Numerical. Fitting sampling error saves a deviance of 1 for each free parameter. The
-#: steps end when one saves less than this share of that.
+#: Numerical. A free parameter lowers the deviance by about 1 through chance alone. The
+#: search ends when a step lowers it by less than this for each parameter.
 _TOLERANCE = 0.1
-#: Tuned on the smoothing cases. Residuals are no noise if, in 200 pairs of successive
-#: curves, their correlation is over 0.2 and over 3 standard errors.
+#: Tuned on the smoothing cases. Residuals count as signal if their correlation from one
+#: curve to the next is over 0.2, and over 3 standard errors. That is checked on 200 pairs
+#: of curves.
 _PERSISTENT = 0.2
 _PAIRS_CHECKED = 200
 _SIGNIFICANT = 3
@@ -46,27 +47,31 @@ def maximise(
     readings: Observations, part: Observations, prior: MixedModel, least_noise: float = 0.0
 ) -> MixedModel:
     """Find the maximum for a part of the curves, and from there that for all."""
-    model = _with_outstanding(prior, part.expect(prior), part.n_curves)
+    model = _with_strong_directions(prior, part.expect(prior), part.n_curves)
     stationary = prior
     for _ in range(_MOST_STEPS):
         model, gain = _update(model, part, prior, least_noise)
         prior = _rescaled(stationary, model)
         if gain < _TOLERANCE:
             break
-    # From so near, one step takes in nearly all that the other curves add, unless they
-    # differ from the subsample by more than twice its sampling error.
-    for _ in range(_MOST_STEPS if part.n_curves < readings.n_curves else 0):
+    if part.n_curves == readings.n_curves:
+        return model
+    # The model is now so near the maximum that one step with all curves nearly reaches it,
+    # unless they differ from the subsample by more than twice its sampling error.
+    for _ in range(_MOST_STEPS):
         model, gain = _update(model, readings, prior, least_noise)
         if gain < 2 * readings.n_curves / part.n_curves:
             break
     return model
 
 
-def _with_outstanding(prior: MixedModel, sums: Expectations, n_curves: int) -> MixedModel:
+def _with_strong_directions(
+    prior: MixedModel, sums: Expectations, n_curves: int
+) -> MixedModel:
     """Add the directions that vary more than the prior could by chance.
 
-    The updates would be slow to find one that the prior holds to be noise. Chance ends
-    at the Marchenko-Pastur edge, (1 + sqrt(K / T))^2.
+    The updates would be slow to find one that the prior takes for noise. A variance ratio
+    is beyond chance if it exceeds the Marchenko-Pastur edge, (1 + sqrt(K / T))^2.
     """
     totals, axes = np.linalg.eigh(sums.resolution)
     whitener = axes / np.sqrt(np.maximum(totals, UNRESOLVED * n_curves))
@@ -124,20 +129,17 @@ def _covariance_step(
     pull = weight * prior @ prior.T
     expected = totals + weight
     seen = vectors.T @ sums.products @ vectors + pull
-    stiffness = np.minimum(np.diag(pull), expected)
+    prior_curvature = np.minimum(np.diag(pull), expected)
     divisors = np.sqrt(np.outer(expected, expected))
-    ratio = seen / np.maximum(divisors, np.maximum.outer(stiffness, stiffness))
+    ratio = seen / np.maximum(divisors, np.maximum.outer(prior_curvature, prior_curvature))
     # A square root to first order, so that the new covariance is positive definite.
     deviations = np.sqrt(np.diag(ratio))
     multiplier = (ratio + np.diag(deviations**2)) / np.add.outer(deviations, deviations)
     gain = np.vdot(ratio - np.eye(len(ratio)), seen - np.diag(expected))
     # An entry of S is free as far as its information outweighs the prior's.
     information = np.outer(totals, totals) / n_curves
-    return (
-        vectors @ multiplier,
-        float(gain),
-        float(np.sum(information / (information + weight)) / 2),
-    )
+    n_parameters = np.sum(information / (information + weight)) / 2
+    return vectors @ multiplier, float(gain), float(n_parameters)
 
 
 def _standardised(prior: MixedModel, model: MixedModel) -> Floats:
@@ -169,10 +171,10 @@ def keep_persistent(table: GriddedObservations, model: MixedModel) -> MixedModel
     n_points = len(table.design)
     if table.size < n_points or model.noise <= 2 * model.noise_floor:
         return model
-    part, places = neighbours(
-        table, np.ones(table.n_curves - 1, dtype=bool), _PAIRS_CHECKED
-    )
-    fitted = (model.mean + part.smooth(model)[0] @ model.factor.T) @ table.design.T
+    followed = np.ones(table.n_curves - 1, dtype=bool)
+    part, places = neighbours(table, followed, _PAIRS_CHECKED)
+    scores, _ = part.smooth(model)
+    fitted = (model.mean + scores @ model.factor.T) @ table.design.T
     residuals = part.values - fitted
     products = residuals[places] * residuals[places + 1]
     pairs = np.count_nonzero(~np.isnan(products))
@@ -196,12 +198,12 @@ def mean_step(model: MixedModel, sums: Expectations) -> Floats:
     gradient = sums.scores @ inverse
     # The constant has no penalty, so it is eliminated. P is the weights' square.
     weights = model.frequencies[1:]
-    ties = information[0, 1:] / information[0, 0]
-    reduced = information[1:, 1:] - np.outer(ties, information[0, 1:])
+    slopes_on_constant = information[0, 1:] / information[0, 0]
+    reduced = information[1:, 1:] - np.outer(slopes_on_constant, information[0, 1:])
     sizes, vectors = np.linalg.eigh(reduced / np.outer(weights, weights))
     sizes = np.maximum(sizes, 0)
     start = (weights * model.mean[1:]) @ vectors
-    pull = ((gradient[1:] - ties * gradient[0]) / weights) @ vectors
+    pull = ((gradient[1:] - slopes_on_constant * gradient[0]) / weights) @ vectors
     tau = max(float(start @ start), 1.0)
     for _ in range(_MOST_ROUNDS):
         change = (tau * pull - start) / (tau * sizes + 1)
@@ -211,6 +213,5 @@ def mean_step(model: MixedModel, sums: Expectations) -> Floats:
         if abs(tau - last) <= _MEAN_TOLERANCE * last:
             break
     rest = vectors @ change / weights
-    return np.asarray(
-        inverse @ np.append(gradient[0] / information[0, 0] - ties @ rest, rest)
-    )
+    constant = gradient[0] / information[0, 0] - slopes_on_constant @ rest
+    return np.asarray(inverse @ np.append(constant, rest))

@@ -15,7 +15,7 @@ from .._storage import Stored
 #: Numerical. Variances are kept above this share of the curves' variance, so that readings
 #: without noise still have a covariance matrix that can be inverted.
 VARIANCE_FLOOR = 1e-9
-#: Numerical. Stands for the variance of equal curves, whose readings have variance 1.
+#: Numerical. This replaces a variance of zero, for readings that are scaled to variance 1.
 NO_VARIANCE = 1e-18
 #: Numerical. An eigenvalue of R below this is rounding.
 UNRESOLVED = 1e-12
@@ -112,7 +112,7 @@ def subsample_size(readings: Observations, work: float, fewest: int) -> float:
 
 
 def part_of(advance: Advance, chosen: Flags) -> Advance:
-    """Return what counts a pass through the flagged curves as its share of a whole one."""
+    """Return a progress callback that counts the flagged curves as a part of a pass."""
     fraction = chosen.mean()
     return lambda share: advance(share * fraction)
 
@@ -130,7 +130,8 @@ def neighbours(
     firsts = np.flatnonzero(followed)
     firsts = firsts[_draw(len(firsts), count)]
     chosen = np.zeros(readings.n_curves, dtype=bool)
-    chosen[firsts] = chosen[firsts + 1] = True
+    chosen[firsts] = True
+    chosen[firsts + 1] = True
     return readings.select(chosen), chosen.cumsum()[firsts] - 1
 
 

@@ -129,6 +129,5 @@ def _derivative(basis: Basis, points: Floats, order: int) -> Floats:
     try:
         return np.asarray(basis.derivative(order=order)(points)[..., 0], dtype=float)
     except (NotImplementedError, ValueError):
-        return np.asarray(
-            np.gradient(_derivative(basis, points, order - 1), points, axis=1)
-        )
+        lower = _derivative(basis, points, order - 1)
+        return np.asarray(np.gradient(lower, points, axis=1))

@@ -49,7 +49,7 @@ def fit_to_table(
     filled = _interpolated(table.values - profile, table.absent)
     uncertainty = np.zeros((n_points, n_points))
     absent = 1 - table.n_readings / table.values.size
-    for left in range(int(absent / _ABSENT_PER_ROUND), -1, -1):
+    for rounds_left in range(int(absent / _ABSENT_PER_ROUND), -1, -1):
         shift = filled.mean(axis=0)
         filled -= shift
         covariance = (filled.T @ filled + uncertainty) / n_curves
@@ -62,7 +62,7 @@ def fit_to_table(
         mean = mean + shift @ projector
         unit = total + outside + NO_VARIANCE
         model = _maximise(deviance, frequencies, mean, unit, least_noise)
-        if left:
+        if rounds_left:
             filled, uncertainty = table.complete(model)
             profile = np.zeros(n_points)
     return model
@@ -97,7 +97,7 @@ def fit_to_scattered(readings: ScatteredObservations, frequencies: Floats) -> Mi
 
 
 def rough_mean(table: Floats) -> Floats:
-    """Add up the mean steps between columns.
+    """Estimate the mean curve of a table with gaps, from the mean steps between columns.
 
     Under a trend, a column that was read in some years only has a mean of its own, but
     the right step from its neighbour.
@@ -150,11 +150,12 @@ def _whittle(variances: Floats, outside: float, n_points: int) -> _Deviance:
 def _spectrum(x: Floats, squares: Floats) -> tuple[Floats, Floats]:
     """Return the variances, and the slopes of their logarithms in the first four of x."""
     size = len(squares)
-    b = math.exp(x[1])
+    log_a, log_b, p, log_factor, _ = x
+    b = math.exp(log_b)
     decay = np.log((b + squares) / (b + 1))
     constant = squares == 0
-    variances = np.exp(x[0] - x[2] * decay + x[3] * constant)
-    by_b = x[2] * (b / (b + 1) - b / (b + squares))
+    variances = np.exp(log_a - p * decay + log_factor * constant)
+    by_b = p * (b / (b + 1) - b / (b + squares))
     slopes = np.array([np.ones(size), by_b, -decay, constant])
     floored = variances + VARIANCE_FLOOR / size
     return floored, slopes * variances / floored

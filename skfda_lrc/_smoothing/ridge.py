@@ -25,7 +25,7 @@ _NEGLIGIBLE = 10 * EPSILON
 
 @dataclass(frozen=True)
 class RidgePath:
-    """All that the fit depends on the parameter through.
+    """The singular values and projections that give the residuals for any penalty.
 
     Attributes:
         squares: The squared singular values of every design.

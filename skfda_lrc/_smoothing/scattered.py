@@ -15,7 +15,7 @@ from .model import Design, Expectations, MixedModel, part_of
 _BATCH_CELLS = 2**17
 #: With fewer readings in a curve, one call for a whole batch beats a loop over its curves.
 _FEW_READINGS = 16
-#: What the smallest curve costs all the same, in multiplications.
+#: The fixed cost of a curve, however few its readings, in multiplications.
 _OVERHEAD = 5000
 
 #: Curves with equally many readings: their numbers, designs and values.
@@ -48,7 +48,7 @@ class ScatteredObservations:
         counts: The number of readings of each curve.
         points: The readings' arguments.
         values: Their values.
-        advance: Is told of the work done.
+        advance: Reports the share of a pass that is done, for the progress bar.
         stored: The batches, if they are to be used many times.
     """
 
@@ -99,8 +99,8 @@ class ScatteredObservations:
             scores += batch.scores.sum(axis=0)
             products += batch.scores.T @ batch.scores
             resolution += batch.resolution()
-            squares = squares + batch.squares
-            deviance = deviance + batch.deviance
+            squares += batch.squares
+            deviance += batch.deviance
         return Expectations(np.asarray(scores), products, resolution, squares), deviance
 
     def smooth(self, model: MixedModel) -> tuple[Floats, Floats]:
@@ -200,8 +200,8 @@ def _inverse_triangles(triangles: Floats) -> Floats:
 def _compressed(design: Floats, values: Floats) -> Floats:
     """Return K + 1 rows with the sums of products of a curve's design and values.
 
-    As readings, they say all that the many do. A curve with a gap has a singular matrix of
-    products, which the pivoted Cholesky factor allows.
+    Used as readings, they give the same likelihood as all the real ones. A curve with a gap
+    has a singular matrix of products, which the pivoted Cholesky factor allows.
     """
     rows = np.column_stack([design, values])
     factor, order, rank, _ = lapack.dpstrf(rows.T @ rows)

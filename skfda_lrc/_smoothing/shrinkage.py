@@ -1,4 +1,4 @@
-"""Undoing what conditional expectations take from a series' moments.
+"""Correcting the moments of smoothed curves for the shrinkage of conditional expectations.
 
 If the points that were read are unrelated to the curves, the scores are R u_t plus an
 error that is uncorrelated in time, where R is the mean of R_t. So R^-1 s_t has the
@@ -23,7 +23,8 @@ from .fitted import FittedSmoother
 from .learned import LearnedFit
 from .model import UNRESOLVED, neighbours
 
-#: Numerical. The multiplications, and the fewest pairs, for finding whether gaps persist.
+#: Numerical. Whether gaps persist from one curve to the next is judged from as many pairs
+#: of curves as 2e7 multiplications allow, and from at least 300.
 _WORK = 2e7
 _FEWEST_PAIRS = 300
 

@@ -23,7 +23,7 @@ from .._outliers.screening import (
     WITH_SMOOTHER,
     screen_readings,
     screen_to_fit,
-    without_wild_readings,
+    without_outliers,
 )
 from .._storage import Stored
 from ..exceptions import LabelWarning
@@ -66,7 +66,7 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
                 + \lambda \int [(d'')^2 + 25 (d')^2 + d^2].
 
             A single curve has no covariance to learn, and gets ``"gcv"``.
-        robust: Whether to leave out the wild readings that :func:`.find_outliers` finds,
+        robust: Whether to leave out the outliers that :func:`.find_outliers` finds,
             such as codes of -999. ``transform`` judges its readings by those of the fit.
             Otherwise they are used as data, with an :class:`.OutlierWarning`.
         progress: Whether to show a progress bar after three seconds.
@@ -90,7 +90,7 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
         :doc:`Craven and Wahba (1979) </references>`
 
     Examples:
-        >>> from skfda_lrc import curves_from_series
+        >>> from skfda_lrc import CurveSmoother, curves_from_series
         >>> from skfda_lrc.datasets import load_jfk_weather
         >>> days = curves_from_series(load_jfk_weather()["temp"], period="D")
         >>> smoother = CurveSmoother()
@@ -209,11 +209,10 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
         if is_fitted:
             self._fitted.check_same_kind(readings)
         if self.robust:
-            kept = (
-                screen_later(self, readings, WITH_SMOOTHER)
-                if is_fitted
-                else screen_to_fit(readings, True, WITH_SMOOTHER)[0]
-            )
+            if is_fitted:
+                kept = screen_later(self, readings, WITH_SMOOTHER)
+            else:
+                kept, _ = screen_to_fit(readings, True, WITH_SMOOTHER)
         table = coverage_table(kept, self._fitted.full_curves if is_fitted else None)
         if self.robust:
             table["outliers"] = readings.counts() - kept.counts()
@@ -245,9 +244,9 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
         self.mean_ = FDataBasis(self.basis_, mean, **readings.names.univariate())
         self.smoothing_parameter_ = each([fit.parameter for fit in fitted.fits])
         self.residual_variance_ = each([fit.variance for fit in fitted.fits])
-        self.n_outliers_ = (
-            int(given.counts().sum() - readings.counts().sum()) if limits else 0
-        )
+        self.n_outliers_ = 0
+        if limits:
+            self.n_outliers_ = int(given.counts().sum() - readings.counts().sum())
         return readings
 
     def _smooth(self, readings: Readings) -> SmoothedCurves:
@@ -282,13 +281,13 @@ def fit_readings(
 
 
 def screen_later(smoother: CurveSmoother, readings: Readings, remedy: str) -> Readings:
-    """Return the readings that a fitted smoother is to smooth, or warn of wild ones."""
+    """Return the readings that a fitted smoother is to smooth, or warn of outliers."""
     if smoother._limits is None:
         screen_readings(readings, remedy)
         return readings
     check_fits(readings, [fit.basis for fit in smoother._fitted.fits])
     limits = [own.for_later(readings, i) for i, own in enumerate(smoother._limits)]
-    return without_wild_readings(readings, limits)
+    return without_outliers(readings, limits)
 
 
 def fit_of(smoother: CurveSmoother) -> FittedSmoother:

@@ -24,24 +24,26 @@ from .coverage import NEAR, describe_span, is_coarse
 
 #: Convention. The window's share of the domain.
 _WINDOW = 0.1
-#: Convention. Few curves are up to 15% of those in the best read window, or one in four.
+#: Convention. A window is thin if it has at most 15% as many curves as the best read one. A
+#: window with a single curve is thin too, if the best read one has at least 4.
 _FEW = 0.15
-_ONE_IN = 4
-#: Convention. Readings that are spread evenly must be this unlikely to leave so few.
+_FEWEST_BESIDE_ONE = 4
+#: Convention. And evenly spread readings must leave so few curves with at most this chance.
 _CHANCE = 1e-4
 #: Convention. A step of a coarse grid is at most 3 times the next one. The grid may stop
 #: half as far from an end of the domain.
 _STEPS_ACROSS = 3
 #: Convention. The quantile of the curves' own steps that stands for the grid's.
 _SHORT_STEP = 0.1
-#: Convention. A grid lacks a point where a step is about twice those beside it, or more.
+#: Convention. A grid lacks a point where a step is at least 1.9 times those beside it.
 _LACKING = 1.9
 #: Convention. Readings that span under 70% of the domain draw a warning in any case.
 _LEAST_SPAN = 0.7
 #: Convention. One or two curves say nothing of the variance, so they give no band.
 _FEWEST_FOR_BAND = 3
-#: A crop is given to this many digits of the domain's length, after so many rounds at most.
+#: The suggested crop is rounded to this many significant digits of the domain's length.
 _DIGITS = 3
+#: Numerical. The search for that crop stops after this many rounds.
 _MOST_CROPS = 20
 
 
@@ -98,7 +100,8 @@ class _Arguments:
         most = int(n_curves.max())
         evenly = np.mean(1 - (1 - _WINDOW) ** counts)
         beyond_chance = binom.ppf(_CHANCE, len(counts), evenly) - 1
-        few = min(max(_FEW * most, most >= _ONE_IN), beyond_chance)
+        single = 1 if most >= _FEWEST_BESIDE_ONE else 0
+        few = min(max(_FEW * most, single), beyond_chance)
         thin = n_curves <= few
         windows = zip(starts[thin].tolist(), stops[thin].tolist(), strict=True)
         return tuple(s for s in merged(windows) if not self._is_step(s, few, most))
@@ -134,8 +137,8 @@ class _Arguments:
         """Tell whether a stretch is only a step of a coarse grid, or the rest of one."""
         start, stop = stretch
         sides = (
-            self._side(self.points <= start, few, most, at_end=True),
-            self._side(self.points >= stop, few, most, at_end=False),
+            self._step_beside(self.points <= start, few, most, at_end=True),
+            self._step_beside(self.points >= stop, few, most, at_end=False),
         )
         steps = [step for step in sides if step is not None]
         length = (stop - start) * (1 - SLACK)
@@ -143,11 +146,12 @@ class _Arguments:
             return length <= _STEPS_ACROSS * max(steps)
         # A rare reading that ends the domain is what made the stretch.
         end = self.domain[0] if sides[0] is None else self.domain[1]
-        return (
-            length <= _STEPS_ACROSS / 2 * max(steps, default=0) and end not in self.points
-        )
+        is_short = length <= _STEPS_ACROSS / 2 * max(steps, default=0)
+        return is_short and end not in self.points
 
-    def _side(self, beside: Flags, few: float, most: int, *, at_end: bool) -> float | None:
+    def _step_beside(
+        self, beside: Flags, few: float, most: int, *, at_end: bool
+    ) -> float | None:
         """Return the short step between the two readings of a curve next to a stretch.
 
         It is None if few curves were read on that side. It is infinite if that side is a
@@ -200,7 +204,7 @@ def warn_of_stretches(
     arguments = [_Arguments.of(layout, domain) for layout in layouts]
     clauses = []
     for i, (own, layout) in enumerate(zip(found, layouts, strict=True)):
-        which = f" for {value_label(names, i)}" * (len(layouts) > 1)
+        which = f" for {value_label(names, i)}" if len(layouts) > 1 else ""
         for stretch in own.thin:
             start, stop = (_rounded(x, domain) for x in stretch)
             count = arguments[i].n_reaching(stretch)

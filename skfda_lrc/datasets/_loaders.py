@@ -21,6 +21,7 @@ def load_el_nino() -> FDataGrid:
         :func:`.long_run_covariance`
 
     Examples:
+        >>> from skfda_lrc.datasets import load_el_nino
         >>> load_el_nino().data_matrix.shape
         (61, 12, 1)
     """
@@ -50,6 +51,7 @@ def load_jfk_weather() -> pd.DataFrame:
         :func:`.curves_from_series`
 
     Examples:
+        >>> from skfda_lrc.datasets import load_jfk_weather
         >>> load_jfk_weather().shape
         (8706, 4)
     """
@@ -74,6 +76,7 @@ def load_co2() -> pd.Series:
         :doc:`Keeling and Whorf (2004) </references>`
 
     Examples:
+        >>> from skfda_lrc.datasets import load_co2
         >>> len(load_co2())
         2225
     """
@@ -96,6 +99,7 @@ def load_departures() -> FDataGrid:
         :func:`.spectral_density`
 
     Examples:
+        >>> from skfda_lrc.datasets import load_departures
         >>> load_departures().data_matrix.shape
         (365, 19, 1)
     """

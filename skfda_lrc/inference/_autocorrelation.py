@@ -43,6 +43,12 @@ class Autocorrelation(Result):
 
     See Also:
         :func:`.autocorrelation`
+
+    Examples:
+        >>> from skfda_lrc.inference import autocorrelation
+        >>> from skfda_lrc.datasets import load_el_nino
+        >>> autocorrelation(load_el_nino(), 3)
+        Autocorrelation(values=[0.195, 0.158, 0.141], lags_above_bound=[])
     """
 
     lags: Integers
@@ -73,6 +79,11 @@ class Autocorrelation(Result):
 
         Returns:
             The figure.
+
+        Examples:
+            >>> from skfda_lrc.inference import autocorrelation
+            >>> from skfda_lrc.datasets import load_el_nino
+            >>> figure = autocorrelation(load_el_nino()).plot()
         """
         figure, (axis,) = panels(ax, fig)
         axis.bar(self.lags, self.values, width=0.6)
@@ -118,6 +129,7 @@ def autocorrelation(
 
     Examples:
         >>> from skfda_lrc.datasets import load_el_nino
+        >>> from skfda_lrc.inference import autocorrelation
         >>> autocorrelation(load_el_nino(), 2).values.round(2)
         array([0.19, 0.16])
     """
@@ -159,6 +171,7 @@ def white_noise_test(
         :doc:`Kokoszka, Rice and Shang (2017) </references>`
 
     Examples:
+        >>> from skfda_lrc.inference import white_noise_test
         >>> from skfda_lrc.simulation import FunctionalARMA
         >>> white_noise_test(FunctionalARMA(ar=[0.5]).sample(200, 0)).pvalue < 0.001
         True

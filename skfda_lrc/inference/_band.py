@@ -55,6 +55,14 @@ class ConfidenceBand(Result):
 
     See Also:
         :func:`.mean_confidence_band`
+
+    Examples:
+        >>> from skfda_lrc.inference import mean_confidence_band
+        >>> from skfda_lrc.datasets import load_el_nino
+        >>> band = mean_confidence_band(load_el_nino())
+        >>> band.summary(points=[6])[["month", "mean", "lower", "upper"]].round(1)
+           month  mean  lower  upper
+        0    6.0  22.8   22.5   23.2
     """
 
     mean: FDataGrid
@@ -96,10 +104,17 @@ class ConfidenceBand(Result):
 
         Returns:
             The figure.
+
+        Examples:
+            >>> from skfda_lrc.inference import mean_confidence_band
+            >>> from skfda_lrc.datasets import load_el_nino
+            >>> figure = mean_confidence_band(load_el_nino()).plot()
         """
         names = Names.of(self.mean)
         points = self.mean.grid_points[0]
-        if len(points) == 1:  # A scalar series: give its band some breadth.
+        if (
+            len(points) == 1
+        ):  # A scalar series has one point, so its band is widened to show.
             points = points + np.array([-0.5, 0.5])
         figure, axes = panels(ax, fig, (1, self.mean.dim_codomain))
         for i, axis in enumerate(axes):
@@ -170,12 +185,15 @@ def mean_confidence_band(
 
     Examples:
         >>> from skfda_lrc.datasets import load_el_nino
+        >>> from skfda_lrc.inference import mean_confidence_band
         >>> band = mean_confidence_band(load_el_nino())
         >>> bool(band.lower(6) < band.pointwise_lower(6) < band.mean(6))
         True
     """
     level = check_level(level)
-    with muted(*[UnitsWarning] * (estimator is None)):  # The default scales every point.
+    # The default estimator scales every point, so the units do not matter to it.
+    withheld = [UnitsWarning] if estimator is None else []
+    with muted(*withheld):
         sample = ObservedCurves.read(X, estimator, missing)
     calibration = Calibration.choose(sample, method, n_simulations, random_state, level)
     calibration = replace(calibration, pointwise=True)
@@ -219,7 +237,7 @@ def mean_confidence_band(
 def _resolved_factor(
     covariance: CovarianceFunction, points: Floats, varying: Flags
 ) -> Floats:
-    """Return f_j at the points, for an estimate sum f_j(s) f_j(t); rounding is 0."""
+    """Return f_j at the points, for an estimate sum f_j(s) f_j(t), less any rounding."""
     operator = operator_of(covariance)
     factor = operator.space.evaluate(operator.factor(), points)
     deviations = np.linalg.norm(factor, axis=0)

@@ -32,8 +32,8 @@ Method: TypeAlias = Literal["auto", "bootstrap", "asymptotic"]
 #: good, and faster.
 LONG_SERIES = 2000
 #: Convention. The default number of replicates, and of draws from an asymptotic
-#: distribution. With these,
-#: a level of 1% or 5% is a whole number of draws, and a p-value can fall below 0.001.
+#: distribution. With these, a level of 1% or 5% is a whole number of draws, and a p-value
+#: can fall below 0.001.
 _REPLICATES = 1099
 _DRAWS = 4999
 
@@ -81,9 +81,8 @@ class Calibration:
         count = check_count(name, n_simulations, least=least, most=MOST_DRAWS)
         if not isinstance(random_state, np.random.RandomState):
             as_generator(random_state)  # It raises for a bad seed, even if none is needed.
-        return cls(
-            method, count, random_state, None if sample.by_default else sample.estimator
-        )
+        estimator = None if sample.by_default else sample.estimator
+        return cls(method, count, random_state, estimator)
 
     @property
     def resamples(self) -> bool:
@@ -99,7 +98,7 @@ class Calibration:
         return sample.cosine_covariance(residuals, self.pointwise)
 
     def factors(self, residuals: Floats) -> Floats:
-        """Make that estimate, F F', of each replicate: coordinates x rank x replicates."""
+        """Return F, for each replicate's estimate F F': coordinates x rank x replicates."""
         if self.estimator is None:
             return cosine_factor(residuals, n_cosines(residuals.shape[1], self.pointwise))
         factors = []

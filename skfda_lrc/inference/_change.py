@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 #: Tuned on the calibration study. A break up to the null's 99% quantile may be chance.
 _CHANCE = 0.99
 #: Numerical. The least share of the squared shift that is real, for a finite interval.
-_LEAST_GENUINE = 1e-12
+_LEAST_SHRINKAGE = 1e-12
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -65,6 +65,13 @@ class ChangePointResult(Result):
 
     See Also:
         :func:`.change_point_test`
+
+    Examples:
+        >>> from skfda_lrc.inference import change_point_test
+        >>> from skfda_lrc.datasets import load_el_nino
+        >>> result = change_point_test(load_el_nino())
+        >>> result.label, result.pvalue < 0.05
+        ('1982', True)
     """
 
     statistic: float
@@ -118,6 +125,11 @@ class ChangePointResult(Result):
 
         Returns:
             The figure.
+
+        Examples:
+            >>> from skfda_lrc.inference import change_point_test
+            >>> from skfda_lrc.datasets import load_el_nino
+            >>> figure = change_point_test(load_el_nino()).plot()
         """
         count = 1 if count_axes(ax, fig) == 1 else 1 + self.mean_before.dim_codomain
         figure, (axis, *others) = panels(ax, fig, (1, count), size=(5.2, 3.8))
@@ -201,6 +213,7 @@ def change_point_test(
 
     Examples:
         >>> import numpy as np
+        >>> from skfda_lrc.inference import change_point_test
         >>> X = np.random.default_rng(0).normal(size=(100, 10))
         >>> X[60:] += 2
         >>> result = change_point_test(X)
@@ -221,15 +234,17 @@ def change_point_test(
 
     covariance, suprema = _null_distribution(sample, calibration, step, heights[k])
     for_interval = covariance
-    by_chance = suprema
+    null_suprema = suprema
     if calibration.resamples:
-        # The interval needs the variance in one direction, which few cosines tell poorly.
+        # The interval needs the variance in one direction, and the few cosines of the
+        # bootstrap's estimate give that too roughly.
         for_interval = sample.covariance(values - step, 2)
-        by_chance = _limit_suprema(for_interval, n, calibration)
+        null_suprema = _limit_suprema(for_interval, n, calibration)
     index = int(sample.times[k])
-    # The largest of many splits overstates the shift, by what chance alone gives.
-    genuine = math.sqrt(max(1 - by_chance.mean() / heights[k], _LEAST_GENUINE))
-    ends = _interval(k, n, genuine * (after - before), for_interval, level)
+    # The best of many splits overstates the shift. So the share of its square that chance
+    # alone would give is taken out.
+    shrinkage = math.sqrt(max(1 - null_suprema.mean() / heights[k], _LEAST_SHRINKAGE))
+    ends = _interval(k, n, shrinkage * (after - before), for_interval, level)
     low, high = (int(sample.times[end]) for end in ends)
     means = curves.mean + curves.to_coefficients(np.array([before, after]))
     labels = sample.labels()
@@ -237,12 +252,9 @@ def change_point_test(
         statistic=float(heights[k]),
         pvalue=simulated_pvalue(heights[k], suprema),
         index=index,
-        label=sample.curves.periods.label(index),
+        label=labels[index],
         interval=(low, high),
-        interval_labels=(
-            sample.curves.periods.label(low),
-            sample.curves.periods.label(high),
-        ),
+        interval_labels=(labels[low], labels[high]),
         mean_before=curves.space.to_fdata(means[:1]),
         mean_after=curves.space.to_fdata(means[1:]),
         cusum=heights[np.searchsorted(sample.times, np.arange(len(labels) + 1))],
@@ -290,6 +302,7 @@ def _interval(
     """Invert the distribution of (estimated - true break) / s, for s = <C d, d> / |d|^4."""
     direction = shift / norm(shift)
     scale = direction @ operator_of(covariance).matrix @ direction / norm(shift) ** 2
-    late, early = (argmax_quantile(p, k / n) for p in ((1 + level) / 2, (1 - level) / 2))
+    late = argmax_quantile((1 + level) / 2, k / n)
+    early = argmax_quantile((1 - level) / 2, k / n)
     low, high = math.floor(k - scale * late), math.ceil(k - scale * early)
     return max(min(low, k), 1), min(max(high, k), n - 1)

@@ -52,6 +52,15 @@ class ChangePoints(Result):
 
     See Also:
         :func:`.change_points`
+
+    Examples:
+        >>> import numpy as np
+        >>> from skfda_lrc.inference import change_points
+        >>> X = np.random.default_rng(0).normal(size=(200, 5))
+        >>> X[60:140] += 3
+        >>> breaks = change_points(X)
+        >>> breaks.labels, len(breaks.means)
+        ([60, 140], 3)
     """
 
     indices: Integers
@@ -90,6 +99,13 @@ class ChangePoints(Result):
 
         Returns:
             The figure.
+
+        Examples:
+            >>> import numpy as np
+            >>> from skfda_lrc.inference import change_points
+            >>> X = np.random.default_rng(0).normal(size=(200, 5))
+            >>> X[60:140] += 3
+            >>> figure = change_points(X).plot()
         """
         count = 1 if count_axes(ax, fig) == 1 else 1 + self.means.dim_codomain
         figure, (axis, *others) = panels(ax, fig, (1, count), size=(5.2, 3.8))
@@ -97,17 +113,14 @@ class ChangePoints(Result):
         for k, (start, stop) in enumerate(pairwise([0, *self.indices, len(self.scores)])):
             mean = np.nanmean(self.scores[start:stop])
             axis.plot([start, stop - 1], [mean, mean], color=f"C{k}", linewidth=2.5)
-        title = (
-            f"{len(self.indices) or 'No'} significant break{'s' * (len(self.indices) != 1)}"
-        )
+        plural = "" if len(self.indices) == 1 else "s"
+        title = f"{len(self.indices) or 'No'} significant break{plural}"
         write(axis, "", "score", title)
         label_positions(axis, self.curve_labels)
         dates = [period_label(label) for label in self.labels]
-        names = (
-            [f"before {dates[0]}", *(f"from {d}" for d in dates)]
-            if dates
-            else ["all curves"]
-        )
+        names = ["all curves"]
+        if dates:
+            names = [f"before {dates[0]}", *(f"from {date}" for date in dates)]
         draw_means(others, self.means, names)
         return figure
 
@@ -151,6 +164,7 @@ def change_points(
 
     Examples:
         >>> import numpy as np
+        >>> from skfda_lrc.inference import change_points
         >>> X = np.random.default_rng(0).normal(size=(200, 5))
         >>> X[60:140] += 3
         >>> change_points(X).indices
@@ -171,9 +185,8 @@ def change_points(
     labels = sample.labels()
     indices = sample.times[breaks]
     scores = np.full(len(labels), np.nan)
-    scores[sample.times] = sample.values @ _direction(
-        means if breaks else sample.values, curves
-    )
+    direction = _direction(means if breaks else sample.values, curves)
+    scores[sample.times] = sample.values @ direction
     return ChangePoints(
         indices=indices,
         labels=[labels[index] for index in indices],

@@ -44,10 +44,11 @@ if TYPE_CHECKING:
 
 #: Convention. The shape is that of the three leading principal components.
 _COMPONENTS = 3
-#: Convention. It warns if one side's curves have under 80% of the other's readings.
+#: Convention. A warning is given if the curves on one side of the change have under 80% as
+#: many readings as those on the other.
 _FEWER_READINGS = 0.8
 #: Convention. The level of the rank tests that decide on the warning of a shifted mean.
-_CLEAR = 0.01
+_RANK_TEST_LEVEL = 0.01
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -73,6 +74,16 @@ class CovarianceChange(Result):
 
     See Also:
         :func:`.covariance_change_test`
+
+    Examples:
+        >>> import numpy as np
+        >>> from skfda_lrc.inference import covariance_change_test
+        >>> X = np.random.default_rng(0).normal(size=(200, 10))
+        >>> X[120:] *= 3
+        >>> result = covariance_change_test(X)
+        >>> result.summary()[["changed", "break", "variance ratio"]].round(1)
+          changed  break  variance ratio
+        0    size    120             9.9
     """
 
     pvalue: float
@@ -129,6 +140,13 @@ class CovarianceChange(Result):
 
         Returns:
             The figure.
+
+        Examples:
+            >>> import numpy as np
+            >>> from skfda_lrc.inference import covariance_change_test
+            >>> X = np.random.default_rng(0).normal(size=(200, 10))
+            >>> X[120:] *= 3
+            >>> figure = covariance_change_test(X).plot()
         """
         sides = [operator_of(C) for C in (self.covariance_before, self.covariance_after)]
         space = sides[0].space
@@ -140,20 +158,20 @@ class CovarianceChange(Result):
             * np.sqrt(np.maximum(side.eigenvalues[:count], 0))[:, np.newaxis, np.newaxis]
             for side in sides
         )
-        after *= np.where(np.sum(before * after, (1, 2), keepdims=True) < 0, -1, 1)
+        # Signs are arbitrary, so the later functions take those that match the earlier.
+        overlaps = np.sum(before * after, (1, 2), keepdims=True)
+        after *= np.where(overlaps < 0, -1, 1)
         figure, axes = panels(ax, fig, (space.n_coordinates, count))
-        verdict = (
-            "No significant change"
-            if self.changed == "nothing"
-            else f"Change of {self.changed}"
-        )
+        verdict = f"Change of {self.changed}"
+        if self.changed == "nothing":
+            verdict = "No significant change"
+        style = "o-" if len(points) == 1 else "-"
         for (i, k), axis in zip(np.ndindex(space.n_coordinates, count), axes, strict=True):
             for values, name in ((before, f"before {date}"), (after, f"from {date}")):
-                axis.plot(
-                    points, values[k, :, i], "o-" if len(points) == 1 else "-", label=name
-                )
-            heading = f"{verdict}: p = {self.pvalue:.2g}\n" * (not i and not k)
-            title = f"{heading}Component {k + 1}, times its standard deviation"
+                axis.plot(points, values[k, :, i], style, label=name)
+            title = f"Component {k + 1}, times its standard deviation"
+            if axis is axes[0]:
+                title = f"{verdict}: p = {self.pvalue:.2g}\n{title}"
             write(axis, argument_label(space.names), value_label(space.names, i), title)
         add_legend(axes[0])
         return figure
@@ -203,6 +221,7 @@ def covariance_change_test(
 
     Examples:
         >>> import numpy as np
+        >>> from skfda_lrc.inference import covariance_change_test
         >>> X = np.random.default_rng(0).normal(size=(200, 10))
         >>> X[120:] *= 3
         >>> result = covariance_change_test(X)
@@ -224,7 +243,7 @@ def covariance_change_test(
     }
     tests = {
         kind: change_point_test(as_curves(rows, "uniform"), level, **options)
-        for kind, rows in _series(residuals).items()
+        for kind, rows in _size_and_shape(residuals).items()
     }
     # Bootstrap p-values can tie at their least value. The statistics then decide.
     best = min(tests.values(), key=lambda t: (t.pvalue, t.critical_value / t.statistic))
@@ -236,12 +255,15 @@ def covariance_change_test(
         for part in np.split(residuals, [best.index])
     )
     if series.smoother is not None and fit_of(series.smoother).learned_fits:
-        before, after = _corrected(series, sample, residuals, best.index) or (before, after)
+        before, after = _corrected_covariances(series, sample, residuals, best.index) or (
+            before,
+            after,
+        )
     index, first, last = (int(sample.times[k]) for k in (best.index, *best.interval))
     if series.readings is not None and kinds:
-        _check_readings(series.readings.counts()[sample.times], best.index)
+        _warn_of_fewer_readings(series.readings.counts()[sample.times], best.index)
     if kinds:
-        _check_level(residuals, best.index)
+        _warn_of_shifted_mean(residuals, best.index)
     return CovarianceChange(
         pvalue=min(len(tests) * best.pvalue, 1.0),
         size_pvalue=tests["size"].pvalue,
@@ -260,7 +282,7 @@ def covariance_change_test(
     )
 
 
-def _series(residuals: Floats) -> dict[str, Floats]:
+def _size_and_shape(residuals: Floats) -> dict[str, Floats]:
     """Return the series whose means are tested. No single curve can dominate either."""
     variances, axes = principal_axes(residuals.T @ residuals, _COMPONENTS)
     real = variances > ROUNDING * variances[0]
@@ -271,13 +293,12 @@ def _series(residuals: Floats) -> dict[str, Floats]:
         units = scores / (norms[:, 1:] + TINY)
         rows, columns = np.triu_indices(real.sum())
         # With these weights, the norm of a row is that of its whole matrix.
-        series["shape"] = (
-            units[:, rows] * units[:, columns] * np.sqrt(1 + (rows != columns))
-        )
+        weights = np.sqrt(1 + (rows != columns))
+        series["shape"] = units[:, rows] * units[:, columns] * weights
     return series
 
 
-def _corrected(
+def _corrected_covariances(
     series: Series, sample: ObservedCurves, residuals: Floats, split: int
 ) -> list[CovarianceFunction] | None:
     """Return each side's covariance from its own readings, unless a side has too few."""
@@ -286,7 +307,8 @@ def _corrected(
         return None
     means = series.data.rows.copy()
     means[sample.times] -= sample.curves.to_coefficients(residuals)
-    departures = series.readings.to_fdata() - with_source(series.data.space.to_fdata(means))
+    mean_curves = with_source(series.data.space.to_fdata(means))
+    departures = series.readings.to_fdata() - mean_curves
     # scikit-fda sorts each curve's points, so the readings are taken from it anew.
     readings = as_readings(departures, arrange=False)
     is_later = np.arange(readings.n_curves) >= sample.times[split]
@@ -299,14 +321,15 @@ def _corrected(
     return covariances
 
 
-def _check_level(residuals: Floats, split: int) -> None:
+def _warn_of_shifted_mean(residuals: Floats, split: int) -> None:
     """Warn if the typical curve moves at the break, and the curves' differences do not."""
     scores = residuals @ principal_axes(residuals.T @ residuals, 1)[1][:, 0]
     jumps = np.linalg.norm(np.diff(residuals, axis=0), axis=1)
     if not 1 < split < len(jumps):
         return
-    level, spread = (mannwhitneyu(x[:split], x[split:]).pvalue for x in (scores, jumps))
-    if level < _CLEAR < spread:
+    shift_pvalue = mannwhitneyu(scores[:split], scores[split:]).pvalue
+    spread_pvalue = mannwhitneyu(jumps[:split], jumps[split:]).pvalue
+    if shift_pvalue < _RANK_TEST_LEVEL < spread_pvalue:
         warn(
             "The typical curve shifts at the date of the change, while the differences "
             "between successive curves keep their size. In skewed curves a shift of the "
@@ -316,7 +339,7 @@ def _check_level(residuals: Floats, split: int) -> None:
         )
 
 
-def _check_readings(counts: Integers, split: int) -> None:
+def _warn_of_fewer_readings(counts: Integers, split: int) -> None:
     before = counts[:split].mean()
     after = counts[split:].mean()
     if min(before, after) < _FEWER_READINGS * max(before, after):

@@ -68,6 +68,15 @@ class EigenfunctionBands(Result):
 
     See Also:
         :func:`.eigenfunction_bands`
+
+    Examples:
+        >>> from skfda_lrc.inference import eigenfunction_bands
+        >>> from skfda_lrc.simulation import FunctionalARMA
+        >>> X = FunctionalARMA(ar=[0.5]).sample(500, random_state=0)
+        >>> bands = eigenfunction_bands(X, 2)
+        >>> bands.eigenvalue_intervals.round(1)
+        array([[1.2, 2.8],
+               [0.1, 0.3]])
     """
 
     eigenfunctions: FDataGrid
@@ -126,6 +135,12 @@ class EigenfunctionBands(Result):
 
         Returns:
             The figure.
+
+        Examples:
+            >>> from skfda_lrc.inference import eigenfunction_bands
+            >>> from skfda_lrc.simulation import FunctionalARMA
+            >>> X = FunctionalARMA(ar=[0.5]).sample(500, random_state=0)
+            >>> figure = eigenfunction_bands(X, 2).plot()
         """
         names = Names.of(self.lower)
         points = self.lower.grid_points[0]
@@ -141,9 +156,9 @@ class EigenfunctionBands(Result):
             axis.plot(points, middle, color=f"C{k}")
             shade(axis, operator_of(self.covariance).space.stretches.thin)
             least, most = map(as_text, self.eigenvalue_intervals[k])
-            title = f"Eigenfunction {k + 1}" + (
-                "" if self.separated[k] else ", not separated"
-            )
+            title = f"Eigenfunction {k + 1}"
+            if not self.separated[k]:
+                title += ", not separated"
             title = f"{with_coordinate(title, names, i)}\neigenvalue {least} to {most}"
             write(
                 axis,
@@ -196,6 +211,7 @@ def eigenfunction_bands(
         :func:`.plot_eigenfunctions`, :doc:`/inference`
 
     Examples:
+        >>> from skfda_lrc.inference import eigenfunction_bands
         >>> from skfda_lrc.simulation import FunctionalARMA
         >>> bands = eigenfunction_bands(FunctionalARMA(ar=[0.5]).sample(500, 0), 2)
         >>> bands.eigenvalue_intervals.shape
@@ -213,13 +229,12 @@ def eigenfunction_bands(
     curves = read_curves(X, quadrature, missing).without_empty_ends()
     rng = as_generator(random_state)
     factor, matrix = _estimate(curves, count)
-    covariance = curves.covariance(
-        matrix, method=cosine_method(factor.shape[1])
-    ).nearest_psd()
-    values, axes = (
-        a[..., ::-1][..., : count + _FURTHER_AXES] for a in np.linalg.eigh(matrix)
-    )
-    values = np.maximum(values, 0)
+    method = cosine_method(factor.shape[1])
+    covariance = curves.covariance(matrix, method=method).nearest_psd()
+    values, axes = np.linalg.eigh(matrix)
+    n_axes = count + _FURTHER_AXES
+    values = np.maximum(values[::-1][:n_axes], 0)
+    axes = axes[:, ::-1][:, :n_axes]
     _check_rank(values, count)
     blocks = eigenpairs.block_estimates(axes.T @ factor, curves.series.n_observed)
     points = curves.space.where_read(curves.space.display_points())
@@ -260,7 +275,7 @@ def eigenfunction_bands(
 
 
 def _estimate(curves: Curves, n_components: int) -> tuple[Floats, Floats]:
-    """Return F, whose F F' is the cosine estimate with any noise; and that without."""
+    """Return F, where F F' is the cosine estimate; and F F' less the noise of smoothing."""
     rows = testable_values(curves)
     series = curves.series
     count = min(max(n_cosines(len(rows)), n_components + 1), series.longest_lag)
@@ -331,9 +346,8 @@ class _EigenpairErrors:
         )
         flat = shapes.reshape(len(shapes), -1)
         deviations = np.sqrt(np.sum(flat * (errors.T @ errors @ flat), axis=0) / count)
-        scaled = flat / np.where(
-            deviations > ROUNDING * deviations.max(), deviations, np.inf
-        )
+        varies = deviations > ROUNDING * deviations.max()
+        scaled = flat / np.where(varies, deviations, np.inf)
         suprema = np.array([np.abs(error @ scaled).max() for error in errors])
         critical = finite_critical_value(suprema, self.level)
         return np.asarray(critical * deviations.reshape(shapes.shape[1:]))

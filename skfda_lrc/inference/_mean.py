@@ -77,6 +77,7 @@ def mean_test(
 
     Examples:
         >>> from skfda_lrc.datasets import load_el_nino
+        >>> from skfda_lrc.inference import mean_test
         >>> mean_test(load_el_nino(), 23).pvalue < 0.001
         True
     """
@@ -164,6 +165,7 @@ def two_sample_mean_test(
 
     Examples:
         >>> from skfda_lrc.datasets import load_el_nino
+        >>> from skfda_lrc.inference import two_sample_mean_test
         >>> X = load_el_nino()
         >>> two_sample_mean_test(X[:30], X[30:]).pvalue < 0.1
         True
@@ -189,18 +191,16 @@ def two_sample_mean_test(
     )
     gap = space.to_orthonormal(first.curves.mean - second.curves.mean)
     statistic = n * m / (n + m) * norm(gap) ** 2
-    calibration = Calibration.choose(
-        min(first, second, key=len), method, n_simulations, random_state
-    )
+    shorter = min(first, second, key=len)
+    calibration = Calibration.choose(shorter, method, n_simulations, random_state)
     share = m / (n + m)
-    pooled = share * calibration.covariance(first) + (1 - share) * calibration.covariance(
-        second
-    )
+    first_covariance = calibration.covariance(first)
+    second_covariance = calibration.covariance(second)
+    pooled = share * first_covariance + (1 - share) * second_covariance
     if calibration.resamples:
         rng = as_generator(random_state)
-        (a, a_traces), (b, b_traces) = (
-            _replicate_means(s, calibration, rng) for s in (first, second)
-        )
+        a, a_traces = _replicate_means(first, calibration, rng)
+        b, b_traces = _replicate_means(second, calibration, rng)
         gaps = _squared_gaps(first, math.sqrt(share) * a, second, math.sqrt(1 - share) * b)
         ratios = gaps / (share * a_traces + (1 - share) * b_traces)
         pvalue = simulated_pvalue(statistic / pooled.trace(), ratios)
@@ -219,9 +219,8 @@ def _replicate_means(
 
     def mean_and_trace(batch: Floats, loadings: Floats) -> Floats:
         means = loadings.T @ batch.sum(axis=1) / math.sqrt(batch.shape[1])
-        return np.vstack(
-            [means, calibration.traces(batch).astype(float) * norm(loadings[0]) ** 2]
-        )
+        traces = calibration.traces(batch).astype(float) * norm(loadings[0]) ** 2
+        return np.vstack([means, traces])
 
     values = sample.values if calibration.estimator else block_sums(sample.values)
     constant = polynomials(np.arange(len(values)), 0)
@@ -270,11 +269,9 @@ def _at_readings(
     check_readable(readings.layouts)
     points = np.unique(readings.points)
     if isinstance(mean, pd.Series):
-        grid = (
-            None
-            if isinstance(X, FDataIrregular)
-            else as_coefficients(X, arrange=False).space
-        )
+        grid = None
+        if not isinstance(X, FDataIrregular):
+            grid = as_coefficients(X, arrange=False).space
         whole = _as_function(mean, grid)
         assert isinstance(whole, FDataGrid)
         known = np.isfinite(whole.data_matrix[0, :, 0])  # An empty column has no mean.
@@ -289,9 +286,8 @@ def _misfit(space: FunctionSpace, points: Floats, values: Floats) -> float:
     """Return about the L2 distance from a function, known at points, to a space."""
     part = slice(None, None, len(points) // _MISFIT_POINTS + 1)
     design = space.evaluate(np.eye(space.size), points[part]).reshape(space.size, -1).T
-    errors = (
-        values[part].ravel() - design @ np.linalg.lstsq(design, values[part].ravel())[0]
-    )
+    targets = values[part].ravel()
+    errors = targets - design @ np.linalg.lstsq(design, targets)[0]
     return norm(errors) * math.sqrt(np.ptp(space.domain) / len(points[part]))
 
 

@@ -34,8 +34,9 @@ _STORAGE_ERROR = 2e-15
 class ObservedCurves:
     """The observed curves of a series, and the estimator to use on them.
 
-    Missing curves are closed up here. What varies in a sum over the observed curves
-    is the long-run covariance of those curves, not that of the complete series.
+    Missing curves are dropped here, and the others taken as consecutive. The variance of a
+    sum over the observed curves depends on their own long-run covariance, and not on that
+    of the complete series.
 
     Attributes:
         curves: The checked input.
@@ -88,22 +89,22 @@ class ObservedCurves:
         self, residuals: Floats | None = None, n_removed: int = 1
     ) -> CovarianceFunction:
         """Apply the estimator to the curves, or to what a fitted mean leaves of them."""
-        residuals = self._or_values(residuals)
+        residuals = self._residuals_or_values(residuals)
         series = replace(CentredSeries.from_centred(residuals), n_removed=n_removed)
         estimate = self.estimator.fit(replace(self.curves, series=series)).covariance_
-        return _unless_zero(estimate.nearest_psd(), residuals)
+        return _checked_positive(estimate.nearest_psd(), residuals)
 
     def cosine_covariance(
         self, residuals: Floats | None, pointwise: bool
     ) -> CovarianceFunction:
         """Make the equal-weighted cosine estimate of the same."""
-        residuals = self._or_values(residuals)
+        residuals = self._residuals_or_values(residuals)
         count = n_cosines(len(residuals), pointwise)
         factor = cosine_factor(residuals.T[..., np.newaxis], count)[..., 0]
         estimate = self.curves.covariance(factor @ factor.T, method=cosine_method(count))
-        return _unless_zero(estimate.nearest_psd(), residuals)
+        return _checked_positive(estimate.nearest_psd(), residuals)
 
-    def _or_values(self, residuals: Floats | None) -> Floats:
+    def _residuals_or_values(self, residuals: Floats | None) -> Floats:
         if residuals is None:
             return self.values
         self.check_noise(residuals)
@@ -115,9 +116,8 @@ class ObservedCurves:
         rows = curves.mean + curves.to_coefficients(self.values)
         values = curves.space.evaluate(rows, points)
         space = GridSpace(points, self.estimator.quadrature, curves.space.names)
-        curves = centre(
-            Coefficients(space, flatten_grid(values), Periods(len(values))), "raise"
-        )
+        data = Coefficients(space, flatten_grid(values), Periods(len(values)))
+        curves = centre(data, "raise")
         return replace(self, curves=curves, values=curves.series.values())
 
     def labels(self) -> tuple[Any, ...]:
@@ -150,7 +150,9 @@ def testable_values(curves: Curves) -> Floats:
     return values
 
 
-def _unless_zero(estimate: CovarianceFunction, residuals: Floats) -> CovarianceFunction:
+def _checked_positive(
+    estimate: CovarianceFunction, residuals: Floats
+) -> CovarianceFunction:
     if estimate.trace() <= ROUNDING * norm(residuals) ** 2 / len(residuals):
         raise ValueError(
             "The estimated long-run covariance is zero. Check that the series is not "

@@ -62,6 +62,7 @@ def periodicity_test(
 
     Examples:
         >>> from skfda_lrc.datasets import load_departures
+        >>> from skfda_lrc.inference import periodicity_test
         >>> periodicity_test(load_departures(), 7).pvalue < 0.001
         True
     """
@@ -87,21 +88,17 @@ def periodicity_test(
     steps = 2 * np.pi / (times[-1] + 1) * np.r_[-count:0, 1 : count + 1]
     beside = np.exp(1j * np.outer(steps, times)) / math.sqrt(n * len(steps))
     # For each harmonic, F with F F* close to 2 pi times the density there.
-    factors = [
-        beside * np.exp(1j * frequency * times) @ residuals for frequency in frequencies
-    ]
+    neighbours = [beside * np.exp(1j * frequency * times) for frequency in frequencies]
+    factors = [waves @ residuals for waves in neighbours]
     stacked = np.concatenate(factors) / math.sqrt(len(factors))
     covariance = sample.curves.covariance(
         (stacked.conj().T @ stacked).real, method="mean periodogram beside the harmonics"
     ).nearest_psd()
     sample.check_noise(np.abs(stacked) * math.sqrt(n))
     if calibration.resamples:
-        exponentials = np.concatenate(
-            [beside * np.exp(1j * f * times) for f in frequencies]
-        )
-        probes = np.vstack([exponentials.real, exponentials.imag]) / math.sqrt(
-            len(frequencies)
-        )
+        exponentials = np.concatenate(neighbours)
+        probes = np.vstack([exponentials.real, exponentials.imag])
+        probes /= math.sqrt(len(frequencies))
         probes -= probes @ design @ design.T
 
         def studentised(batch: Floats, loadings: Floats) -> Floats:
@@ -117,9 +114,7 @@ def periodicity_test(
         weights = np.array([np.linalg.svd(f, compute_uv=False) ** 2 for f in factors])
         degrees = np.where(frequencies < np.pi - SLACK, 2.0, 1.0)[:, np.newaxis]
         # The fitted cycle takes a share of each neighbour, unless T holds whole cycles.
-        taken = [
-            norm(np.abs(beside * np.exp(1j * f * times) @ design)) for f in frequencies
-        ]
+        taken = [norm(np.abs(waves @ design)) for waves in neighbours]
         weights /= np.maximum(1 - np.square(taken), ROUNDING)[:, np.newaxis]
         pvalue = chi_square.studentised_tail(statistic, weights, degrees, len(steps))
     null = f"the mean has no cycle of {length:g} curves"

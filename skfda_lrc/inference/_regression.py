@@ -89,7 +89,9 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         :doc:`Telschow and Schwartzman (2022) </references>`
 
     Examples:
+        >>> import pandas as pd
         >>> from skfda_lrc.datasets import load_departures
+        >>> from skfda_lrc.inference import LongRunRegression
         >>> X = load_departures()
         >>> days = pd.to_datetime(X.sample_names)
         >>> covariates = pd.DataFrame({"saturday": days.day_of_week == 5}, days)
@@ -137,13 +139,13 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
             _warn_if_few_curves(weights[1:], encoding.names)
         rows = curves.to_coefficients(weights @ values)
         rows[0] += curves.mean
-        left = np.full((len(labels), curves.space.size), np.nan)
+        residual_rows = np.full((len(labels), curves.space.size), np.nan)
         if isinstance(curves, UnshrunkCurves):  # Enlarged curves are noisy one by one.
             with muted(AccuracyWarning, MissingDataWarning):
                 smoothed = smooth_readings(curves.smoother, curves.readings).coefficients
-            left[times] = smoothed[times] - rows[0] - design @ rows[1:]
+            residual_rows[times] = smoothed[times] - rows[0] - design @ rows[1:]
         else:
-            left[times] = curves.to_coefficients(residuals)
+            residual_rows[times] = curves.to_coefficients(residuals)
         self._fit = RegressionFit(
             space=curves.space,
             span=curves.span,
@@ -160,7 +162,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         self.n_samples_ = len(times)
         self.intercept_ = curves.space.to_fdata(rows[:1].copy(), [_INTERCEPT])
         self.coef_ = curves.space.to_fdata(rows[1:].copy(), list(map(str, self.names_)))
-        self.residuals_ = curves.space.to_fdata(left, curves.periods.names())
+        self.residuals_ = curves.space.to_fdata(residual_rows, curves.periods.names())
         return self
 
     def predict(self, X: CovariatesLike) -> FData:
@@ -175,9 +177,8 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         check_is_fitted(self)
         table = as_table(X)
         fit = self._fit
-        return fit.space.to_fdata(
-            self._expected(table), list(table.index) if has_labels(table) else None
-        )
+        labels = list(table.index) if has_labels(table) else None
+        return fit.space.to_fdata(self._expected(table), labels)
 
     def score(self, X: CovariatesLike, y: CurvesLike) -> float:
         """Give the share of the curves' variation that the model explains.
@@ -217,7 +218,8 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
             raise ValueError(
                 "R squared needs at least two different curves with covariates. Pass more."
             )
-        return 1 - (norm(space.to_orthonormal(rows - expected[known])) / total) ** 2
+        unexplained = norm(space.to_orthonormal(rows - expected[known]))
+        return 1 - (unexplained / total) ** 2
 
     def _expected(self, table: pd.DataFrame) -> Floats:
         """Return the coefficients of the curves that are expected for some covariates."""
@@ -235,7 +237,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         Returns:
             The function whose diagonal is the squared standard error at each point.
         """
-        return self._errors(self._one(name))[0]
+        return self._errors(self._single_place(name))[0]
 
     def test(self, names: Hashable | Sequence[Hashable]) -> TestResult:
         """Test that one or several coefficient functions are zero everywhere.
@@ -252,9 +254,8 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         places = self._places(names)
         # Orthonormal weights make the test independent of units and of reference levels.
         weights, triangle = np.linalg.qr(fit.weights[places].T)
-        effects = np.linalg.solve(
-            triangle.T, fit.space.to_orthonormal(fit.coefficients[places])
-        )
+        coefficients = fit.space.to_orthonormal(fit.coefficients[places])
+        effects = np.linalg.solve(triangle.T, coefficients)
         factor, freedom = fit.errors(weights.T)
         flat = factor.reshape(len(factor), -1)
         variances = np.linalg.svd(flat, compute_uv=False) ** 2
@@ -283,7 +284,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
             The bands. Their ``mean`` is the estimated coefficient.
         """
         level = check_level(level)
-        place = self._one(name)
+        place = self._single_place(name)
         covariance, freedom = self._errors(place)
         space = self._fit.space
         points = space.where_read(self._fit.points)
@@ -335,7 +336,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
                 "pvalue": result.pvalue,
             }
         table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("coefficient")
-        return table.drop(columns=["average"] * (fit.space.n_coordinates > 1))
+        return table.drop(columns="average") if fit.space.n_coordinates > 1 else table
 
     def plot(
         self, level: float = 0.95, *, ax: AxesLike = None, fig: FigureLike = None
@@ -349,13 +350,22 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
 
         Returns:
             The figure. Where the outer band leaves out zero, the effect is significant.
+
+        Examples:
+            >>> import pandas as pd
+            >>> from skfda_lrc.datasets import load_departures
+            >>> from skfda_lrc.inference import LongRunRegression
+            >>> X = load_departures()
+            >>> days = pd.to_datetime(X.sample_names)
+            >>> covariates = pd.DataFrame({"saturday": days.day_of_week == 5}, days)
+            >>> figure = LongRunRegression().fit(covariates, X).plot()
         """
         space = self._fit_or_raise().space
         names = [_INTERCEPT, *self.names_]
         width = space.n_coordinates
         count = len(names) * width
         columns = width if width > 1 else min(len(names), 3)
-        shape = (count, 1) if count_axes(ax, fig) else (-(-count // columns), columns)
+        shape = (count, 1) if count_axes(ax, fig) else (math.ceil(count / columns), columns)
         figure, axes = panels(ax, fig, shape, size=(3.8, 2.9))
         for spare in axes[count:]:
             spare.remove()
@@ -391,9 +401,8 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         encoding = self._fit_or_raise().encoding
         known = [_INTERCEPT, *encoding.names]
         groups = {name: [name] for name in known} | encoding.columns
-        is_one = isinstance(names, Hashable) and (
-            names in groups or not is_list_like(names)
-        )
+        is_known = isinstance(names, Hashable) and names in groups
+        is_one = is_known or not is_list_like(names)
         wanted = [names] if is_one else list(names)  # type: ignore[arg-type]
         if not wanted or any(name not in groups for name in wanted):
             raise ValueError(
@@ -402,7 +411,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
             )
         return sorted({known.index(each) for name in wanted for each in groups[name]})
 
-    def _one(self, name: Hashable) -> int:
+    def _single_place(self, name: Hashable) -> int:
         places = self._places(name)
         if len(places) > 1:
             own = list_items([repr(self.names_[k - 1]) for k in places])
@@ -434,7 +443,8 @@ def _warn_if_few_curves(weights: Floats, names: list[Hashable]) -> None:
     """Warn of a coefficient that rests on so few curves that it fits them exactly."""
     squares = (weights / np.abs(weights).max(axis=1, keepdims=True)) ** 2
     counts = squares.sum(axis=1) ** 2 / np.sum(squares**2, axis=1)
-    if few := [repr(names[k]) for k in np.flatnonzero(counts < _FEWEST_EFFECTIVE)]:
+    few = [repr(names[k]) for k in np.flatnonzero(counts < _FEWEST_EFFECTIVE)]
+    if few:
         warn(
             f"The coefficient of {list_items(few)} rests on about {counts.min():.0f} "
             "curve(s), like a dummy for one day, and so few cannot give a standard error. "
@@ -445,10 +455,12 @@ def _warn_if_few_curves(weights: Floats, names: list[Hashable]) -> None:
 
 
 def _warn_if_spurious(residuals: Floats) -> None:
-    if found := lasting_correlation(CentredSeries.from_centred(residuals)):
+    found = lasting_correlation(CentredSeries.from_centred(residuals))
+    if found:
+        lag, correlation = found
         warn(
-            f"The residuals look non-stationary: those {found[0]} periods apart still have "
-            f"a correlation of {found[1]:.2f}. The regression may be spurious, and its "
+            f"The residuals look non-stationary: those {lag} periods apart still have "
+            f"a correlation of {correlation:.2f}. The regression may be spurious, and its "
             "p-values far too small. Add covariates for a trend or a season, or regress "
             "the differences of the curves on those of the covariates.",
             StationarityWarning,

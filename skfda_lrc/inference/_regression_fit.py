@@ -75,9 +75,10 @@ class RegressionFit(Stored):
         """Return one coefficient's degrees of freedom, which the design alone decides."""
         if self.estimator is not None:
             return math.inf
-        return cosine_errors(
-            self.weights[[place]], self.basis, self.residuals[:0], self.fewest_cosines
-        )[1]
+        weights = self.weights[[place]]
+        no_residuals = self.residuals[:0]
+        _, freedom = cosine_errors(weights, self.basis, no_residuals, self.fewest_cosines)
+        return freedom
 
     def covariance(self, factor: Floats) -> CovarianceFunction:
         """Return F'F as a function."""

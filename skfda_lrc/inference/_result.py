@@ -25,6 +25,13 @@ class TestResult(Result):
     See Also:
         :func:`.mean_test`, :func:`.two_sample_mean_test`, :func:`.stationarity_test`,
         :func:`.white_noise_test`
+
+    Examples:
+        >>> from skfda_lrc.inference import mean_test
+        >>> from skfda_lrc.datasets import load_el_nino
+        >>> result = mean_test(load_el_nino(), 23)
+        >>> result.null_hypothesis, result.method
+        ('the mean is the given function', 'bootstrap')
     """
 
     __test__ = False  # Keeps pytest from collecting it.

@@ -20,8 +20,10 @@ from ._statistics.evident_changes import with_evident_changes
 class StabilityNull:
     """A series' noise, under a mean that may change.
 
-    Evident changes are always taken out. The bootstrap's model keeps the others in: under
-    the null hypothesis they are dependence, and without them it would reject too often.
+    Changes of the mean that an information criterion selects are always taken out; see
+    ``evident_changes``. Any others stay in the series that the bootstrap is fitted to.
+    Under the null hypothesis they are dependence, and without them the test would reject
+    too often.
 
     Attributes:
         sample: The curves.
@@ -53,9 +55,10 @@ class StabilityNull:
         mean = with_evident_changes(values, sample.times, line[:, : 1 + trend])
         mean = joined(mean, *(cusum.step(len(values), k) for k in breaks))
         design = joined(mean, line[:, 1]) if detrend else None
-        left = _noise(values.T[..., np.newaxis], mean, design)[..., 0].T.copy()
+        batch = values.T[..., np.newaxis]  # The series as a batch of one replicate.
+        residuals = _noise(batch, mean, design)[..., 0].T.copy()
         n_removed = mean.shape[1] if design is None else design.shape[1] + 1
-        covariance = calibration.covariance(sample, left, n_removed)
+        covariance = calibration.covariance(sample, residuals, n_removed)
         return cls(sample, calibration, mean, design, covariance)
 
     def draws(self, statistic: Callable[[Floats], Floats]) -> Floats:

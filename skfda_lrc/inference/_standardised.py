@@ -58,9 +58,9 @@ class Standardised:
         factor = np.zeros((len(rows), *self.sizes.shape))
         factor[:, self.sizes > 0] = rows @ self.axes
         rows = rows @ self.back
-        return factor * self.sizes, self.original.curves.covariance(
-            rows.T @ rows, method=f"after scaling each point: {scaled.method}"
-        ).nearest_psd()
+        method = f"after scaling each point: {scaled.method}"
+        covariance = self.original.curves.covariance(rows.T @ rows, method=method)
+        return factor * self.sizes, covariance.nearest_psd()
 
     def studentised_errors(
         self, calibration: Calibration, level: float

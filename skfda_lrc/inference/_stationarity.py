@@ -21,8 +21,9 @@ from ._result import TestResult
 from ._stability import StabilityNull
 from ._statistics import cusum
 
-#: Tuned on walks and FAR(0.8). The null hypothesis ends at an autocorrelation of
-#: 1 - c / sqrt(T), or a random walk would be its own null. Sul, Phillips and Choi (2005)
+#: Tuned on walks and FAR(0.8). The null hypothesis allows autocorrelations up to
+#: 1 - c / sqrt(T). Without that limit, the bootstrap would imitate a random walk and never
+#: reject it. Sul, Phillips and Choi (2005)
 #: have this rule with c = 1. A fitted trend hides part of a walk, so c is then larger.
 _BOUNDARY = 2
 _BOUNDARY_WITH_TREND = 3
@@ -78,6 +79,7 @@ def stationarity_test(
 
     Examples:
         >>> import numpy as np
+        >>> from skfda_lrc.inference import stationarity_test
         >>> steps = np.random.default_rng(0).normal(size=(300, 10))
         >>> stationarity_test(steps).pvalue > 0.05
         True
@@ -120,7 +122,6 @@ def _within_boundary(
 ) -> Floats:
     """Cap each eigenvalue at (1 + rho) / (1 - rho) times its score's variance."""
     values, vectors = np.linalg.eigh(operator_of(covariance).matrix)
-    variances = np.sum(vectors * (residuals.T @ residuals @ vectors), axis=0) / len(
-        residuals
-    )
-    return np.asarray(np.minimum(values, variances * (1 + rho) / (1 - rho)).clip(0)[::-1])
+    squares = np.sum(vectors * (residuals.T @ residuals @ vectors), axis=0)
+    caps = squares / len(residuals) * (1 + rho) / (1 - rho)
+    return np.asarray(np.minimum(values, caps).clip(0)[::-1])

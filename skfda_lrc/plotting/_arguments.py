@@ -20,9 +20,8 @@ _OR_FUNCTION = "the result of long_run_covariance(X), or "
 def last_fitted(model: object, alternative: str = "") -> LongRunFPCA | LongRunEstimator:
     """Return a fitted estimator itself, or the last of ours in a pipeline or a search."""
     model = getattr(model, "best_estimator_", model)
-    for step in (
-        [step for _, step in model.steps[::-1]] if isinstance(model, Pipeline) else [model]
-    ):
+    steps = [step for _, step in model.steps] if isinstance(model, Pipeline) else [model]
+    for step in reversed(steps):
         if isinstance(step, LongRunFPCA | LongRunEstimator):
             check_is_fitted(step)
             return step

@@ -72,6 +72,11 @@ def plot_bandwidth(
 
     See Also:
         :class:`.PlugIn`, :class:`.BandwidthSelection`
+
+    Examples:
+        >>> from skfda_lrc.datasets import load_el_nino
+        >>> from skfda_lrc.plotting import plot_bandwidth
+        >>> figure = plot_bandwidth(load_el_nino())
     """
     fitted, curves = clone_and_read(estimator, X, missing)
     selection = fitted.fit(curves).covariance_.selection
@@ -86,9 +91,8 @@ def plot_bandwidth(
         max_lag = max(_FEWEST_LAGS, math.ceil(2 * widest))
     lags = np.arange(1, min(check_count("max_lag", max_lag), series.longest_lag) + 1)
     correlations = curves.autocorrelations(lags)
-    figure, (left, right, *third) = panels(
-        ax, fig, (1, 2 if count_axes(ax, fig) == 2 else 3)
-    )
+    n_panels = 2 if count_axes(ax, fig) == 2 else 3
+    figure, (left, right, *third) = panels(ax, fig, (1, n_panels))
     left.bar(lags, correlations, color=ink(), alpha=0.3, label="autocorrelation")
     bounds = None if is_chunked(X) else _noise_bounds(curves, lags, selection)
     x = np.linspace(0, lags[-1] + 0.5, 400)
@@ -144,9 +148,8 @@ def _draw_frequencies(axis: Axes, curves: Curves, estimate: CovarianceFunction) 
     count = min(n - 1, _MOST_COSINES)
     # The noise of smoothing adds the same variance at every frequency.
     no_variance = np.zeros((curves.series.rows.shape[1],) * 2)
-    variances = (
-        cosine_variances(curves.series, count) + curves.without_noise(no_variance).trace()
-    )
+    noise = -curves.without_noise(no_variance).trace()
+    variances = cosine_variances(curves.series, count) - noise
     count = len(variances)
     frequencies = np.arange(1, count + 1) / (2 * n)
     axis.plot(frequencies, variances, ".", color=ink(), alpha=0.3, label="each cosine")

@@ -42,6 +42,13 @@ def plot_eigenfunctions(
 
     See Also:
         :func:`.plot_components`, :func:`.plot_scree`
+
+    Examples:
+        >>> from skfda_lrc import LongRunFPCA
+        >>> from skfda_lrc.datasets import load_el_nino
+        >>> from skfda_lrc.plotting import plot_eigenfunctions
+        >>> fpca = LongRunFPCA(3, regularization="auto").fit(load_el_nino())
+        >>> figure = plot_eigenfunctions(fpca)
     """
     return CovarianceFunction(eigenpairs_of(covariance)).plot_eigenfunctions(
         n_components, ax=ax, fig=fig, **options
@@ -70,6 +77,12 @@ def plot_scree(
 
     See Also:
         :func:`.plot_eigenfunctions`
+
+    Examples:
+        >>> from skfda_lrc import long_run_covariance
+        >>> from skfda_lrc.datasets import load_el_nino
+        >>> from skfda_lrc.plotting import plot_scree
+        >>> figure = plot_scree(long_run_covariance(load_el_nino()))
     """
     count = check_count("n_components", n_components)
     percent = 100 * eigenpairs_of(covariance).variance_shares()[:count]
@@ -111,6 +124,12 @@ def plot_components(
 
     See Also:
         :class:`.LongRunFPCA`, :func:`.plot_eigenfunctions`
+
+    Examples:
+        >>> from skfda_lrc import LongRunFPCA
+        >>> from skfda_lrc.datasets import load_el_nino
+        >>> from skfda_lrc.plotting import plot_components
+        >>> figure = plot_components(LongRunFPCA(2).fit(load_el_nino()))
     """
     fitted = last_fitted(fitted)
     count = check_count("n_components", n_components)

@@ -73,6 +73,13 @@ def plot_smoothing(
 
     See Also:
         :class:`.CurveSmoother`, :doc:`/smoothing`
+
+    Examples:
+        >>> from skfda_lrc import CurveSmoother, curves_from_series
+        >>> from skfda_lrc.datasets import load_jfk_weather
+        >>> from skfda_lrc.plotting import plot_smoothing
+        >>> raw = curves_from_series(load_jfk_weather()["pressure"])
+        >>> figure = plot_smoothing(raw, CurveSmoother().fit(raw))
     """
     readings = as_readings(raw, arrange="tables")
     full = None
@@ -199,9 +206,8 @@ class _Picture:
         drawn = centres if smooth is None else as_coefficients(smooth, arrange=False)
         points = drawn.space.display_points()
         middle = centres.space.evaluate(centres.rows[chosen], points)
-        half = (
-            ndtri((1 + _LEVEL) / 2) * fit_of(model).standard_errors(shown, points)[chosen]
-        )
+        errors = fit_of(model).standard_errors(shown, points)[chosen]
+        half = ndtri((1 + _LEVEL) / 2) * errors
         values = drawn.space.evaluate(drawn.rows[chosen], points)
         return cls(given, used, points, values, middle - half, middle + half)
 
@@ -226,6 +232,7 @@ class _Picture:
 
     def mark_left_out(self, axis: Axes, index: int, i: int) -> None:
         """Cross the readings of a curve's coordinate that were not used."""
+        # As complex numbers, pairs of a point and a value can be compared by np.isin.
         given, used = (
             x.points[x.curves == index] + 1j * x.values[x.curves == index, i]
             for x in (self.given, self.readings)
@@ -271,12 +278,12 @@ def _tidy(axes: list[Axes], n_coordinates: int, n_columns: int) -> None:
     crosses = [c for axis in axes for c in axis.collections if c.get_label() == _LEFT_OUT]
     if crosses:
         key[_LEFT_OUT] = crosses[0]
-    axes[0].figure.legend(
+    figure = axes[0].figure
+    is_constrained = figure.get_constrained_layout()
+    figure.legend(
         key.values(),
         key,
-        loc="outside upper center"
-        if axes[0].figure.get_constrained_layout()
-        else "upper center",
+        loc="outside upper center" if is_constrained else "upper center",
         ncols=len(key),
         fontsize="small",
         frameon=False,

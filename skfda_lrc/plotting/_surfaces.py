@@ -39,6 +39,12 @@ def plot_covariance(
 
     See Also:
         :func:`.plot_comparison`, :func:`.plot_eigenfunctions`
+
+    Examples:
+        >>> from skfda_lrc import long_run_covariance
+        >>> from skfda_lrc.datasets import load_el_nino
+        >>> from skfda_lrc.plotting import plot_covariance
+        >>> figure = plot_covariance(long_run_covariance(load_el_nino()))
     """
     return covariance_of(covariance).plot(kind, ax=ax, fig=fig, **options)
 
@@ -69,6 +75,11 @@ def plot_comparison(
 
     See Also:
         :func:`.plot_covariance`
+
+    Examples:
+        >>> from skfda_lrc.datasets import load_el_nino
+        >>> from skfda_lrc.plotting import plot_comparison
+        >>> figure = plot_comparison(load_el_nino())
     """
     estimator, curves = clone_and_read(estimator, X, missing)
     functions = {

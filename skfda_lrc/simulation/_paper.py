@@ -44,6 +44,7 @@ def paper_estimators() -> dict[str, LongRunEstimator]:
         :doc:`Rice and Shang (2017) </references>`
 
     Examples:
+        >>> from skfda_lrc.simulation import paper_estimators
         >>> paper_estimators()["BT 1"].bandwidth
         PowerRule(exponent=0.2, scale=1.0)
     """

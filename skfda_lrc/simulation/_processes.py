@@ -77,6 +77,7 @@ class FunctionalARMA(Stored):
         :func:`.paper_processes`, :func:`.run_study`
 
     Examples:
+        >>> from skfda_lrc.simulation import FunctionalARMA
         >>> far = FunctionalARMA(ar=[0.5])
         >>> far.sample(200, random_state=0).data_matrix.shape
         (200, 101, 1)
@@ -109,7 +110,9 @@ class FunctionalARMA(Stored):
             check_choice("innovations", self.innovations, _INNOVATIONS)
         if self.df is not None:
             check_number("df", self.df, above=2)
-        self._innovation_factor, self._responses  # noqa: B018 (they raise if invalid)
+        # Computing these now raises any error at once.
+        _ = self._innovation_factor
+        _ = self._responses
 
     def sample(self, n_curves: int, random_state: RandomStateLike = None) -> FDataGrid:
         """Draw consecutive curves, starting in the stationary distribution.
@@ -163,7 +166,8 @@ class FunctionalARMA(Stored):
         factor = self._innovation_factor
         n, k, _ = responses.shape
         if order == 0:
-            responses = others = responses.sum(axis=0, keepdims=True)
+            responses = responses.sum(axis=0, keepdims=True)
+            others = responses
         else:
             weights = np.arange(n, dtype=float) ** order
             others = scipy.linalg.matmul_toeplitz(weights, responses.reshape(n, -1))
@@ -188,7 +192,9 @@ class FunctionalARMA(Stored):
             The bandwidth that minimises the true AMSNE.
         """
         kernel = as_kernel(kernel)
-        C, bias = (self.long_run_covariance(q) for q in (0, plug_in_constants(kernel)[0]))
+        order, _, _ = plug_in_constants(kernel)
+        C = self.long_run_covariance()
+        bias = self.long_run_covariance(order)
         n_curves = check_count("n_curves", n_curves)
         return amsne_bandwidth(kernel, n_curves, C.norm(), C.trace(), bias.norm())
 
@@ -227,17 +233,15 @@ class FunctionalARMA(Stored):
         """The operators as stacks of matrices, which are 1 x 1 if all are numbers."""
         k = self.n_points if any(map(callable, [*self.ar, *self.ma])) else 1
         weights = self._space.gram_factor**2
-        ar, ma = (
-            np.reshape(
-                [
-                    self._on_grid(a) * weights if callable(a) else a * np.eye(k)
-                    for a in part
-                ],
-                (-1, k, k),
-            )
-            for part in (self.ar, self.ma)
-        )
-        return ar, ma
+
+        def stacked(operators: Sequence[OperatorLike]) -> Floats:
+            matrices = [
+                self._on_grid(a) * weights if callable(a) else a * np.eye(k)
+                for a in operators
+            ]
+            return np.reshape(matrices, (-1, k, k))
+
+        return stacked(self.ar), stacked(self.ma)
 
     @cached_property
     @single_threaded()
@@ -247,13 +251,14 @@ class FunctionalARMA(Stored):
         k = ar.shape[-1]
         responses = [np.eye(k)]
         sizes = [1.0]
-        while (
-            len(responses) <= len(ma) or max(sizes[-len(ar) :]) * bool(len(ar)) > _FORGOTTEN
-        ):
+        longest = min(_RESPONSE_CELLS // k**2, _LONGEST_RESPONSE)
+
+        def is_remembered() -> bool:
+            return len(ar) > 0 and max(sizes[-len(ar) :]) > _FORGOTTEN
+
+        while len(responses) <= len(ma) or is_remembered():
             n = len(responses)
-            if sizes[-1] > _EXPLOSIVE or n > min(
-                _RESPONSE_CELLS // k**2, _LONGEST_RESPONSE
-            ):
+            if sizes[-1] > _EXPLOSIVE or n > longest:
                 raise ValueError(
                     "The autoregression is not stationary, or too nearly so to simulate. "
                     "Make the operators in ar smaller."
@@ -293,6 +298,7 @@ def paper_processes(n_points: int = 101) -> dict[str, FunctionalARMA]:
         :doc:`Rice and Shang (2017) </references>`
 
     Examples:
+        >>> from skfda_lrc.simulation import paper_processes
         >>> print(*paper_processes())
         MA*_1(0) MA*_0.5(1) MA*_0.5(4) MA*_0.5(8) MA_psi1(4) FAR*_0.5(1) FAR_psi2(1)
     """

@@ -78,7 +78,7 @@ def run_study(
 
     Examples:
         >>> from skfda_lrc import LongRunCovariance
-        >>> from skfda_lrc.simulation import FunctionalARMA
+        >>> from skfda_lrc.simulation import FunctionalARMA, run_study
         >>> losses = run_study(
         ...     {"FAR": FunctionalARMA(ar=[0.5], n_points=21)},
         ...     {"plug-in": LongRunCovariance(), "h = 0": LongRunCovariance(bandwidth=0)},

@@ -23,7 +23,7 @@ from skfda_lrc import long_run_covariance as estimate
 from skfda_lrc._input.coefficients import as_coefficients
 from skfda_lrc._input.readings import as_readings
 from skfda_lrc._outliers.screening import screen_readings
-from skfda_lrc._outliers.search import in_curves, in_readings
+from skfda_lrc._outliers.search import outliers_in_curves, outliers_in_readings
 
 POINTS = np.linspace(0, 1, 24)
 DAYS = pd.date_range("2021-03-01", periods=120)
@@ -218,16 +218,16 @@ def test_warning_and_find_outliers_agree_on_tables_and_readings():
 
 def test_long_table_and_its_readings_give_the_same_limits():
     X = np.random.default_rng(0).standard_t(5, size=(30_011, 8))
-    (table,) = in_curves(as_coefficients(X))
-    (readings,) = in_readings(as_readings(X))
+    (table,) = outliers_in_curves(as_coefficients(X))
+    (readings,) = outliers_in_readings(as_readings(X))
     assert table.limits.fence == pytest.approx(readings.limits.fence)
     assert table.limits.span == readings.limits.span
 
 
-@pytest.mark.parametrize("read", [in_curves, in_readings])
+@pytest.mark.parametrize("read", [outliers_in_curves, outliers_in_readings])
 def test_common_code_does_not_hide_a_rare_one(read):
     rng = np.random.default_rng(0)
     X = 20 + rng.normal(size=(3000, 24))
     X.flat[rng.choice(X.size, 153, replace=False)] = [13] * 3 + [-999] * 150
-    (wild,) = read(as_coefficients(X) if read is in_curves else as_readings(X))
+    (wild,) = read(as_coefficients(X) if read is outliers_in_curves else as_readings(X))
     assert len(wild.values) == 153

@@ -32,9 +32,8 @@ def fit(series: Floats) -> Floats:
 def spectrum(partials: Floats, frequencies: Floats) -> Floats:
     """Return 1 / |1 - sum of a_l exp(-i l w)|^2, as frequencies x series."""
     turns = np.exp(-1j * np.outer(frequencies, np.arange(1, len(partials) + 1)))
-    return np.asarray(
-        1 / np.maximum(np.abs(1 - turns @ coefficients(partials)), ROUNDING) ** 2
-    )
+    gains = np.abs(1 - turns @ coefficients(partials))
+    return np.asarray(1 / np.maximum(gains, ROUNDING) ** 2)
 
 
 def partial_autocorrelations(series: Floats, order: int) -> Floats:
@@ -43,7 +42,8 @@ def partial_autocorrelations(series: Floats, order: int) -> Floats:
     Each minimises the squared forward and backward errors of prediction, f and b:
     k = 2 sum(f b) / sum(f^2 + b^2).
     """
-    forward = backward = series
+    forward = series
+    backward = series
     found = []
     for _ in range(order):
         forward = forward[:, 1:]

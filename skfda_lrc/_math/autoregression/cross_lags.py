@@ -47,7 +47,8 @@ class CrossLags:
             return None, series
         blocks = found.reshape(k, order, k)
         members = np.flatnonzero(blocks.any(axis=(1, 2)) | blocks.any(axis=(0, 1)))
-        blocks = blocks[members, blocks.any(axis=(0, 2)).argmax() :][..., members]
+        longest_used = blocks.any(axis=(0, 2)).argmax()
+        blocks = blocks[members, longest_used:][..., members]
         residuals = series.copy()
         residuals[:k] -= found @ pasts
         return cls(members, _stable(blocks, 1 - stability_margin(n))), residuals
@@ -76,6 +77,7 @@ def _select(gram: Floats, products: Floats, total: float, n: int, penalty: float
         is_new = lengths > SLACK * np.diag(gram)
         gains = is_new * left**2 / np.where(is_new, lengths, 1)
         best = int(gains.argmax())
+        # The criterion falls if the gain exceeds the share 1 - exp(-penalty / T).
         if gains[best] <= squares * -math.expm1(-penalty / n):
             break
         row = (gram[best] - factor[:, best] @ factor) / math.sqrt(lengths[best])

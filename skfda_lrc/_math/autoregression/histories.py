@@ -12,7 +12,8 @@ import numpy as np
 
 from ..._common import Flags, Floats
 
-#: Convention. An order is affordable if 60% of the observed rows keep a whole history.
+#: Convention. An order is used only if 60% of the observed rows have all their lags
+#: observed.
 _LEAST_SHARE_KEPT = 0.6
 #: Convention. For order 1, 30 such rows are enough.
 _FEWEST_PAIRS = 30
@@ -22,7 +23,7 @@ _UNIT_ROOT_MARGIN = 0.5
 
 
 def with_history(observed: Flags, order: int) -> Flags:
-    """Flag the rows from ``order`` on that are present, like the ``order`` before."""
+    """Flag the rows, from number ``order`` on, that are observed with all their lags."""
     absent = np.append(0, np.cumsum(~observed))
     return np.asarray(absent[order + 1 :] == absent[: len(observed) - order])
 

@@ -102,7 +102,8 @@ def prewhiten_scalar(series: CentredSeries) -> Prewhitened:
     # The total variance is then the number of series, less 1 here, since one component
     # alone is no evidence of anything shared.
     others = max(np.trace(moments) - variances.sum(), 0) / variances[-1]
-    weights = pooled_yule_walker(standardised, len(variances) - 1 + others, order, series)
+    n_pooled = len(variances) - 1 + others
+    weights = pooled_yule_walker(standardised, n_pooled, order, series)
     if len(weights) > 1:
         filtered = filter_rows(values, weights, spare=standardised)
         residuals = _residual_series(filtered, series.observed, len(weights) - 1)

@@ -53,11 +53,13 @@ def pooled_yule_walker(
         factor, failed_at = lapack.dpotrf(toeplitz, lower=True)
         deviations = np.diag(factor)[: failed_at - 1 if failed_at else None]
         penalty = _POOLED_AIC_PENALTY * lags[: len(deviations)]
-        size = int((2 * n_pooled * n_rows * np.log(deviations) + penalty).argmin()) + 1
+        criterion = 2 * n_pooled * n_rows * np.log(deviations) + penalty
+        size = int(criterion.argmin()) + 1
         weights: Floats = lapack.dtrtri(factor[:size, :size], lower=True)[0][-1]
         bias = min(series.n_removed / (weights.sum() ** 2 * n_rows), _LARGEST_BIAS)
     weights /= weights[-1]
-    if size > 1 and (deficit := stability_margin(n_rows) - weights.sum()) > 0:
+    deficit = stability_margin(n_rows) - weights.sum()
+    if size > 1 and deficit > 0:
         weights[:-1] *= 1 - deficit / -weights[:-1].sum()
     return weights
 

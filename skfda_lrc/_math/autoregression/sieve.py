@@ -19,8 +19,9 @@ from . import burg
 from .cross_lags import CrossLags
 from .histories import stability_margin
 
-#: Numerical. Small components are added up, in turn, into the last third of the scores.
-#: Their number is the first that keeps the sum of squared variances within 10%.
+#: Numerical. The model has one of these numbers of scores. Further components are added to
+#: the last third of them, in turn. The smallest number is used that changes the sum of the
+#: squared variances by at most 10%.
 _SCORE_COUNTS = (12, 18, 27, 42, 63)
 _FOLDING_ERROR = 0.1
 #: Numerical. The rounds of the bias correction, and the replicates in each.
@@ -67,16 +68,16 @@ class Sieve:
         n = len(values)
         scores, loadings = _principal_scores(residuals_of(values, design), pointwise)
         limit = 1 - stability_margin(n)
-        seen = _usable(burg.fit(scores), limit)
-        used = seen != 0
-        cross_lags, residuals = CrossLags.fit(burg.innovations(scores, seen))
-        sieve = cls(loadings, seen.clip(-limit, limit), residuals, cross_lags)
+        estimated = _usable(burg.fit(scores), limit)
+        used = estimated != 0
+        cross_lags, residuals = CrossLags.fit(burg.innovations(scores, estimated))
+        sieve = cls(loadings, estimated.clip(-limit, limit), residuals, cross_lags)
         for _ in range(_ROUNDS):
-            shown = []
+            simulated = []
             for batch in sieve.replicates(_REPLICATES_PER_ROUND, rng):
                 left = residuals_of(batch, design)
-                shown.append(burg.partial_autocorrelations(left, len(used)))
-            bias = (np.concatenate(shown, axis=-1).mean(axis=-1) - seen) * used
+                simulated.append(burg.partial_autocorrelations(left, len(used)))
+            bias = (np.concatenate(simulated, axis=-1).mean(axis=-1) - estimated) * used
             sieve = replace(sieve, partials=(sieve.partials - bias).clip(-limit, limit))
         return sieve
 
@@ -84,7 +85,7 @@ class Sieve:
         """Return a model with no score more persistent than an AR(1) with this coefficient.
 
         Persistence is the long-run over the ordinary variance: the product of
-        (1 + k) / (1 - k) over the partial autocorrelations k. The first k gives way.
+        (1 + k) / (1 - k) over the partial autocorrelations k. Only the first k is lowered.
         """
         factors = (1 + self.partials) / (1 - self.partials)
         excess = factors.prod(axis=0) * (1 - coefficient) / (1 + coefficient)
@@ -102,9 +103,8 @@ class Sieve:
         for first in range(0, count, size):
             flips = rng.random((min(size, count - first), length)).T < 0.5
             batch = np.zeros((n_scores, order + length, flips.shape[1]), dtype=np.float32)
-            np.multiply(
-                shocks, np.where(flips, -1, 1).astype(np.float32, "C"), batch[:, order:]
-            )
+            signs = np.where(flips, -1, 1).astype(np.float32, "C")
+            np.multiply(shocks, signs, out=batch[:, order:])
             if self.cross_lags:
                 self.cross_lags.drive(batch[:, order:])
             for start in range(0, length, _STEPS):
@@ -162,10 +162,10 @@ def _principal_scores(rows: Floats, pointwise: bool) -> tuple[Floats, Floats]:
         ranks = np.arange(len(real))
         n_sums = count // 3
         groups = np.where(ranks < count, ranks, count - 1 - (ranks - count) % n_sums)
-        if (
-            np.sum(np.bincount(groups, shares) ** 2)
-            <= (1 + _FOLDING_ERROR) * shares @ shares
-        ):
+        summed_squares = np.sum(np.bincount(groups, shares) ** 2)
+        if summed_squares <= (1 + _FOLDING_ERROR) * shares @ shares:
             break
     axes = np.eye(groups.max() + 1)[groups].T @ columns.T[real]
-    return axes @ rows.T / scale, scale * axes / np.linalg.norm(axes, axis=1, keepdims=True)
+    scores = axes @ rows.T / scale
+    loadings = scale * axes / np.linalg.norm(axes, axis=1, keepdims=True)
+    return scores, loadings

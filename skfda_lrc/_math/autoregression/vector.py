@@ -113,14 +113,19 @@ def _average_by_evidence(moments: Floats, k: int, n_rows: float) -> Floats:
 
     parts = forward(cross)
     explained = np.cumsum(parts**2, axis=1)[:, k - 1 :: k] / np.maximum(totals, TINY)
-    volumes = np.log(np.diagonal(factors, axis1=1, axis2=2) ** 2 / penalties).cumsum(axis=1)
-    evidence = -(n_rows * np.log1p(-explained) + volumes[:, k - 1 :: k, np.newaxis]) / 2
+    pivots = np.diagonal(factors, axis1=1, axis2=2)
+    log_determinants = np.log(pivots**2 / penalties).cumsum(axis=1)[
+        :, k - 1 :: k, np.newaxis
+    ]
+    evidence = -(n_rows * np.log1p(-explained) + log_determinants) / 2
     # Order 0 has evidence 0 and half of the prior; the others share the rest.
     prior = orders**-2 / (np.sum(orders**-2) * len(factors))
     top = np.maximum(evidence.max(axis=(0, 1)), 0)
     weights = prior[:, np.newaxis] * np.exp(evidence - top)
     weights /= weights.sum(axis=(0, 1)) + np.exp(-top)
-    included = np.repeat(weights[:, ::-1].cumsum(axis=1)[:, ::-1], k, axis=1)
+    # A lag belongs to the models of its own order and of all higher ones.
+    lag_weights = weights[:, ::-1].cumsum(axis=1)[:, ::-1]
+    included = np.repeat(lag_weights, k, axis=1)
 
     def average(parts: Floats) -> Floats:
         pairs = zip(factors, parts * included, strict=True)

@@ -10,6 +10,7 @@ with V the sum of (trace gamma_l)^2, and B that of |l|^(2q) |gamma_l|^2, over al
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -55,12 +56,11 @@ def integrated_plug_in(series: CentredSeries, kernel: Kernel) -> float:
 
 def _sizes(series: CentredSeries, max_lag: int) -> tuple[Floats, Floats]:
     """Return |gamma_l|^2 and trace(gamma_l), for a series scaled to variance 1."""
-    fits = (max_lag + 1) * series.rows.shape[1] ** 2 <= MOST_CELLS
-    gammas = (
-        series.autocovariances(max_lag)
-        if fits
-        else map(series.autocovariance, range(max_lag + 1))
-    )
+    gammas: Iterable[Floats]
+    if (max_lag + 1) * series.rows.shape[1] ** 2 <= MOST_CELLS:
+        gammas = series.autocovariances(max_lag)
+    else:
+        gammas = map(series.autocovariance, range(max_lag + 1))
     norms, traces = np.transpose([(norm(gamma), np.trace(gamma)) for gamma in gammas])
     return (norms / (traces[0] or 1)) ** 2, traces / (traces[0] or 1)
 
@@ -76,10 +76,7 @@ def _last_significant(squares: Floats, traces: Floats, n: int) -> int:
             break
         noise = (2 * traces[: last + 1] @ traces[: last + 1] - 1) / n
         # The more directions share the variance, the less that noise varies.
-        if (
-            squares[lag]
-            > noise * (1 + (_THRESHOLD * math.log10(n) - 1) * math.sqrt(squares[0]))
-            > 0
-        ):
+        excess = (_THRESHOLD * math.log10(n) - 1) * math.sqrt(squares[0])
+        if squares[lag] > noise * (1 + excess) > 0:
             last = lag
     return last

@@ -57,9 +57,8 @@ def lag_window_estimate(
     size = series.rows.shape[1]
     series.check_pairs(bandwidth, len(weights))
     weights = weights * np.append(0.5, np.ones(len(weights) - 1))
-    if len(weights) * size**2 > max(MOST_CELLS, series.rows.size) and not is_chunked(
-        series.rows
-    ):
+    is_large = len(weights) * size**2 > max(MOST_CELLS, series.rows.size)
+    if is_large and not is_chunked(series.rows):
         return FromSeries(series.values(), weights * series.divisors(len(weights)))
     terms = series.autocovariances(len(weights) - 1)
     terms *= weights[:, np.newaxis, np.newaxis]

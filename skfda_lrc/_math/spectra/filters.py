@@ -24,8 +24,8 @@ def filters_of(vectors: Complexes) -> Floats:
     """Return the filters, from eigenvectors at equally spaced frequencies from 0 to pi.
 
     A vector's phase is free, and the filters are short if it moves smoothly. So each vector
-    is turned to agree with the one before. It is real at 0, and what it then lacks of being
-    real at pi is spread evenly.
+    is turned to agree with the one before. It is real at 0. The further rotation that makes
+    it real at pi too is spread evenly over the frequencies.
     """
     overlaps = np.einsum("fkm,fkm->fm", vectors[1:].conj(), vectors[:-1])
     first, last = (np.angle(np.sum(vectors[end] ** 2, axis=0)) / 2 for end in (0, -1))
@@ -33,9 +33,8 @@ def filters_of(vectors: Complexes) -> Floats:
     left = (phases[-1] + last + np.pi / 2) % np.pi - np.pi / 2
     phases -= np.outer(np.linspace(0, 1, len(vectors)), left)
     turned = vectors * np.exp(1j * phases)[:, np.newaxis]
-    return np.asarray(
-        scipy.fft.fftshift(scipy.fft.irfft(turned.conj(), axis=0), axes=0)[1:]
-    )
+    filters = scipy.fft.irfft(turned.conj(), axis=0)
+    return np.asarray(scipy.fft.fftshift(filters, axes=0)[1:])
 
 
 def shortened(filters: Floats, n_lags: int) -> Floats:
@@ -74,9 +73,8 @@ def rebuilt(scores: Floats, filters: Floats) -> Floats:
 
 def fewest_lags(values: Floats, filters: Floats, most: int) -> int:
     """Return the shortest reach whose filters rebuild the rows nearly as well as any."""
-    reaches = np.unique(
-        np.append(0, np.geomspace(1, max(most, 1), 2 * most.bit_length()).round())
-    ).astype(int)
+    candidates = np.geomspace(1, max(most, 1), 2 * most.bit_length())
+    reaches = np.unique(np.append(0, candidates.round())).astype(int)
     longest = reaches[-1]
     kept = []
     # The rows are transformed once for as many reaches as take no more memory than they.
@@ -84,15 +82,12 @@ def fewest_lags(values: Floats, filters: Floats, most: int) -> int:
     for some in np.split(reaches, range(batch, len(reaches), batch)):
         lags = np.abs(np.arange(-longest, longest + 1))[:, np.newaxis, np.newaxis]
         bank = np.dstack([shortened(filters, longest) * (lags <= reach) for reach in some])
-        for reach, scores in zip(
-            some,
-            map(np.ascontiguousarray, np.hsplit(scores_of(values, bank), len(some))),
-            strict=True,
-        ):
+        parts = np.hsplit(scores_of(values, bank), len(some))
+        for reach, part in zip(some, parts, strict=True):
+            scores = np.ascontiguousarray(part)
             # |X|^2 - |X - F'Y|^2 = 2 |Y|^2 - |F'Y|^2, since Y = F X.
-            kept.append(
-                2 * np.sum(scores**2) - _rebuilt_squares(scores, shortened(filters, reach))
-            )
+            rebuilt_squares = _rebuilt_squares(scores, shortened(filters, reach))
+            kept.append(2 * np.sum(scores**2) - rebuilt_squares)
     enough = max(kept) - (1 - _NEARLY_ALL) * abs(max(kept))
     return int(reaches[np.argmax(np.array(kept) >= enough)])
 
@@ -106,12 +101,7 @@ def _rebuilt_squares(scores: Floats, filters: Floats) -> float:
     size = 2 * len(filters) - 1
     gains = scipy.fft.rfft(filters, size, axis=0)
     twice = scipy.fft.fftshift(scipy.fft.irfft(gains.conj().mT @ gains, size, axis=0), 0)
-    ends = np.vstack(
-        [
-            scores[len(scores) - reach :],
-            np.zeros((2 * reach, scores.shape[1])),
-            scores[:reach],
-        ]
-    )
+    zeros = np.zeros((2 * reach, scores.shape[1]))
+    ends = np.vstack([scores[len(scores) - reach :], zeros, scores[:reach]])
     beyond = rebuilt(ends, filters)[reach : 3 * reach] if reach else np.zeros(1)
     return float(np.sum(scores * scores_of(scores, twice)) - np.sum(beyond**2))

@@ -49,8 +49,8 @@ def _sum_over_chunks(rows: Any, task: Task, overlap: int) -> Floats:
         while wanted > 0 and first < len(chunks):
             chunk, length = chunks[first]
             yield delayed(_head)(chunk, wanted)
-            first = first + 1
-            wanted = wanted - length
+            first += 1
+            wanted -= length
 
     shared = delayed(task, traverse=False)
     sums = [

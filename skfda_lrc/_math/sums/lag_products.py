@@ -7,6 +7,8 @@ lags.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
@@ -31,18 +33,18 @@ def lag_products(rows: Rows, n_own: int, *, max_lag: int, centring: Centring) ->
     total = np.zeros((size // 2 + 1, n_columns, n_columns), dtype=complex)
     for start in range(0, n_own, span):
         own = min(span, n_own - start)
-        padded = -(-own // length) * length
+        padded = math.ceil(own / length) * length
         x = centring(rows[start : start + own + max_lag], padded + max_lag)
-        later = scipy.fft.rfft(sliding_window_view(x, size, axis=0)[::length].T, axis=0).mT
+        windows = sliding_window_view(x, size, axis=0)[::length]
+        later = scipy.fft.rfft(windows.T, axis=0).mT
         x[own:] = 0
-        earlier = scipy.fft.rfft(
-            x[:padded].reshape(-1, length, n_columns).transpose(1, 2, 0), size, 0
-        )
+        segments = x[:padded].reshape(-1, length, n_columns)
+        earlier = scipy.fft.rfft(segments.transpose(1, 2, 0), size, 0)
         np.conjugate(earlier, out=earlier)
         for first in range(0, len(total), _FREQUENCIES_PER_PRODUCT):
             part = slice(first, first + _FREQUENCIES_PER_PRODUCT)
             total[part] += earlier[part] @ later[part]
-    del earlier, later, x
+    del earlier, later, windows, segments, x  # This lowers the peak of memory.
     return np.array(scipy.fft.irfft(total, size, axis=0, overwrite_x=True)[: max_lag + 1])
 
 

@@ -7,6 +7,7 @@ the number of lags.
 
 from __future__ import annotations
 
+import math
 from functools import partial
 
 import numpy as np
@@ -76,7 +77,7 @@ def _windows(x: Floats, n_steps: int, width: int) -> Floats:
 
 
 def _by_toeplitz(rows: Rows, n_own: int, *, bands: Floats, centring: Centring) -> Floats:
-    n_steps = -(-n_own // _STEP)
+    n_steps = math.ceil(n_own / _STEP)
     n_columns = rows.shape[1]
     width = bands.shape[1]
     x = centring(rows, (n_steps - 1) * _STEP + width)

@@ -7,6 +7,8 @@ h - f (1 - f). So the sum over all lags is (V'V + f (1 - f) X'X) / h.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ..._common import Floats
@@ -30,11 +32,11 @@ def bartlett_sum(rows: Rows, n_own: int, *, h: float, centring: Centring) -> Flo
     """Return the two-sided sum over the pairs whose earlier row is the block's own."""
     m = int(h)
     f = h % 1
-    padded = centring(rows, -(-(n_own + m) // _STEP) * _STEP)
+    padded = centring(rows, math.ceil((n_own + m) / _STEP) * _STEP)
     x = padded[: n_own + m]
     running = _running_sums(padded)[: n_own + m]
     total: Floats = f * (1 - f) * np.dot(x[:n_own].T, x[:n_own])
-    # Row k becomes the window that ends at k: at first without a start, ...
+    # Row k becomes the window that ends at k. The sum before its start is subtracted below.
     windows = np.add(running, np.multiply(x, f - 1, out=x), out=x)
     # The next block counts the windows cut off at its start, as this one does.
     cut_off = windows[n_own:] - running[n_own - 1]

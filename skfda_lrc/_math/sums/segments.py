@@ -25,7 +25,7 @@ def cosine_sums(rows: Rows, count: int, centring: Centring | None = None) -> Flo
 
     The rows of a Dask array are taken as they are.
     """
-    length = -(-len(rows) // MOST_SEGMENTS)
+    length = math.ceil(len(rows) / MOST_SEGMENTS)
     weights = segment_weights(count, len(rows))
     if is_chunked(rows):
         return _of_chunks(rows, length, weights)
@@ -35,7 +35,7 @@ def cosine_sums(rows: Rows, count: int, centring: Centring | None = None) -> Flo
 
 def cosine_sums_of_ones(count: int, n_rows: int) -> Floats:
     """Return the same for a constant series, for which the cosines leave a little."""
-    length = -(-n_rows // MOST_SEGMENTS)
+    length = math.ceil(n_rows / MOST_SEGMENTS)
     lengths = np.minimum(n_rows - np.arange(0, n_rows, length), length)
     return np.asarray(segment_weights(count, n_rows) @ lengths)
 
@@ -43,7 +43,7 @@ def cosine_sums_of_ones(count: int, n_rows: int) -> Floats:
 @lru_cache(maxsize=4)
 def segment_weights(count: int, n_rows: int) -> Floats:
     """Return a row of ones, and then the cosines, at the middles of the segments."""
-    length = -(-n_rows // MOST_SEGMENTS)
+    length = math.ceil(n_rows / MOST_SEGMENTS)
     starts = np.arange(0, n_rows, length)
     middles = (starts + np.minimum(starts + length, n_rows)) / 2
     weights = np.cos(np.pi / n_rows * np.outer(np.arange(count + 1), middles))

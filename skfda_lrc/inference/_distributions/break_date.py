@@ -7,7 +7,7 @@ import math
 from scipy.optimize import brentq
 from scipy.special import log_ndtr, ndtr
 
-#: Numerical. Beyond this over the squared drift, no tail is left.
+#: Numerical. The tail is zero beyond this number divided by the squared drift.
 _FARTHEST = 200
 
 

@@ -10,17 +10,19 @@ from scipy.optimize import brentq
 
 from ..._common import ROUNDING, Floats
 
-# All of these are numerical. The rule is double-exponential, on a ray at 60 degrees. There
-# the integrand falls from the saddle point on; on the usual vertical line it oscillates.
+# The constants here are numerical. The Laplace transform is inverted by a
+# double-exponential quadrature rule, along a ray at 60 degrees from the saddle point. The
+# integrand decays along that ray, while on the usual vertical line it oscillates.
 _FIRST = -3.2
 _LAST = 5.5
 _STEP = 0.08
 _STEPS = np.arange(_FIRST, _LAST, _STEP)
 _RAY = np.exp(_STEPS - np.exp(-_STEPS) + 1j * np.pi / 3)
 _RAY_WEIGHTS = _STEP * _RAY * (1 + np.exp(-_STEPS))
+#: The number of a Brownian bridge's eigenvalues that are used one by one.
 _EXACT_TERMS = 40
-#: With the largest weight 1, the tail is 1 below the first of these. It is 0 beyond the
-#: second plus the third times the mean.
+#: With the largest weight scaled to 1, the tail is taken as 1 for x below 1e-100, and as 0
+#: for x beyond 1e4 plus 100 times the mean.
 _NEAR_ZERO = 1e-100
 _FAR = 1e4
 _FAR_MEANS = 100
@@ -32,6 +34,7 @@ _SADDLE_TOLERANCE = 1e-8
 #: Terms are lumped while their third moments add up to this share of the scale's cube.
 _NEGLIGIBLE_SKEW = 1e-8
 _TERMS_PER_BATCH = 4096
+#: The fixed-point iterations that solve tan(y) = y.
 _CONTRACTIONS = 12
 
 
@@ -66,7 +69,8 @@ def tail(x: float, weights: Floats, degrees: Floats | float = 1.0) -> float:
         exponent -= d[part] @ np.log(real**2 + imag**2) / 4
         exponent -= 0.5j * (d[part] @ np.arctan2(imag, real))
     integral = width * (np.exp(exponent) / s @ _RAY_WEIGHTS).imag / np.pi
-    return float(np.clip(integral + (not upper), 0, 1))
+    residue = 0 if upper else 1  # That of the pole at 0.
+    return float(np.clip(integral + residue, 0, 1))
 
 
 def studentised_tail(
@@ -87,9 +91,11 @@ def quantile(level: float, weights: Floats) -> float:
     """Return the point below which the sum lies with the given probability."""
     total = float(weights[weights > 0].sum())
     shares = weights / total
-    return total * float(
-        brentq(lambda x: tail(x, shares) - (1 - level), 0, _LARGEST_QUANTILE, xtol=ROUNDING)
-    )
+
+    def excess(x: float) -> float:
+        return tail(x, shares) - (1 - level)
+
+    return total * float(brentq(excess, 0, _LARGEST_QUANTILE, xtol=ROUNDING))
 
 
 def bridge_terms(trend: bool) -> tuple[Floats, Floats]:
@@ -110,9 +116,8 @@ def bridge_terms(trend: bool) -> tuple[Floats, Floats]:
     total, squares = (1 / 15, 11 / 12600) if trend else (1 / 6, 1 / 90)
     rest = total - weights.sum()
     spread = squares - weights @ weights
-    return np.append(weights, spread / rest), np.append(
-        np.ones(len(weights)), rest**2 / spread
-    )
+    degrees = np.append(np.ones(len(weights)), rest**2 / spread)
+    return np.append(weights, spread / rest), degrees
 
 
 def _lump_small_terms(w: Floats, d: Floats, scale: float) -> tuple[Floats, Floats]:

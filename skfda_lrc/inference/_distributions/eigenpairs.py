@@ -2,7 +2,8 @@
 
 With nu degrees of freedom, the estimate is about C + C^(1/2) G C^(1/2) / sqrt(nu), for a
 symmetric Gaussian matrix G. Volatility that persists, or heavy tails, leave fewer degrees
-of freedom than there are cosines. How many shows in how the estimate varies over time.
+of freedom than there are cosines. Their number is found from how much the estimate varies
+between blocks of time.
 """
 
 from __future__ import annotations
@@ -77,6 +78,8 @@ def eigenvector_errors(
     for first in range(0, count, _DRAWS_PER_BATCH):
         normals = rng.standard_normal((min(_DRAWS_PER_BATCH, count - first), size, size))
         noise = spread @ (normals + normals.mT) @ spread / math.sqrt(2 * degrees)
-        vectors = np.linalg.eigh(np.diag(values) + noise)[1][..., size - 1 - k]
-        errors.append(vectors * np.where(vectors[:, [k]] < 0, -1, 1) - np.eye(size)[k])
+        _, all_vectors = np.linalg.eigh(np.diag(values) + noise)
+        vectors = all_vectors[..., size - 1 - k]
+        signs = np.where(vectors[:, [k]] < 0, -1, 1)
+        errors.append(vectors * signs - np.eye(size)[k])
     return np.concatenate(errors)

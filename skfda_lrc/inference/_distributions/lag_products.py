@@ -8,6 +8,7 @@ Kokoszka, Rice and Shang (2017), we estimate both from the lagged products thems
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -29,8 +30,8 @@ class LagDistributions:
     Q is the sum of mu_j mu_k N_jk^2, for the shares mu_j of the variance.
 
     Attributes:
-        floors: A number for each lag.
-        scales: Another.
+        floors: The constant term for each lag.
+        scales: The factor on Q for each lag.
         weights: The products mu_j mu_k.
         correlation: That between the squares of two lags, 2 sum(mu^4) / (T sum(mu^2)^2)
             if the volatility is constant.
@@ -57,12 +58,11 @@ class LagDistributions:
         shares = np.maximum(np.linalg.eigvalsh(ordinary / np.trace(ordinary)), 0)
         squares = np.einsum("ij,ij->i", rows, rows)
         sizes = squares / np.trace(ordinary)
-        means, concentrations = np.transpose(
-            [
-                _moments(rows, squares, sizes[:-lag] * sizes[lag:], lag)
-                for lag in lags.tolist()
-            ]
-        )
+        moments = [
+            _moments(rows, squares, sizes[:-lag] * sizes[lag:], lag)
+            for lag in lags.tolist()
+        ]
+        means, concentrations = np.transpose(moments)
         means /= pairs
         # Centring gives each term with s != t the mean 1 / (T - 1)^2. That shows only when
         # many directions make it narrow, so it fades as the concentration nears 1.
@@ -72,9 +72,8 @@ class LagDistributions:
         weights = np.outer(shares, shares)
         correlation = float(2 * np.sum(shares**4) / np.vdot(weights, weights))
         correlation *= _overlap(sizes, lags.tolist())
-        return cls(
-            units * (means + centring - scales), units * scales, weights, correlation
-        )
+        floors = units * (means + centring - scales)
+        return cls(floors, units * scales, weights, correlation)
 
     def bounds(self, level: float) -> Floats:
         """Return the quantile of each lag's autocorrelation."""
@@ -97,7 +96,7 @@ def _overlap(sizes: Floats, lags: list[int]) -> float:
     Each four curves s, s + l, s + m and s + l + m meet in the squares of both lags, and
     count with the product of their sizes.
     """
-    some = lags[:: -(-len(lags) // _LAGS_COMPARED)]
+    some = lags[:: math.ceil(len(lags) / _LAGS_COMPARED)]
     masses = {lag: sizes[:-lag] * sizes[lag:] for lag in some}
     shares = {lag: mass / (mass.sum() + TINY) for lag, mass in masses.items()}
     overlaps = [
@@ -110,7 +109,7 @@ def _overlap(sizes: Floats, lags: list[int]) -> float:
 def _moments(
     rows: Floats, squares: Floats, masses: Floats, lag: int
 ) -> tuple[float, float]:
-    """Return the sum of M_tt, and the root of the sum of the other M_st^2 over that."""
+    """Return S = sum of M_tt, and the concentration sqrt(sum of M_st^2 for s != t) / S."""
     total = float(masses.sum())
     chosen = np.flatnonzero(masses)
     shares = masses[chosen] / (total + TINY)

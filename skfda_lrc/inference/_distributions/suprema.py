@@ -33,7 +33,7 @@ def critical_value(draws: Floats, level: float) -> float:
 
 
 def finite_critical_value(draws: Floats, level: float) -> float:
-    """Return that value, or the largest draw, which the fewest draws allowed may need."""
+    """Return that value, or the largest draw in place of infinity."""
     return min(critical_value(draws, level), float(draws.max()))
 
 
@@ -66,9 +66,8 @@ def bridge_suprema(
     highest = np.zeros(count, dtype=np.float32)
     is_cached = type(random_state) is int and count <= _DRAWS_PER_BATCH
     draws = (_cached_steps if is_cached else _steps)(steps, count, random_state)
-    for x, standard in zip(
-        np.arange(1, steps, dtype=np.float32) / steps, draws, strict=True
-    ):
+    times = np.arange(1, steps, dtype=np.float32) / steps
+    for x, standard in zip(times, draws, strict=True):
         heights = leading @ standard[:_BRIDGES]
         if total > _NEGLIGIBLE:
             spread = 2 / 9 * float(rest @ rest) / total**2
@@ -89,12 +88,10 @@ def _steps(
     # A standardised bridge is Markov, and its square has the squared correlation.
     powers = np.append(np.full(_BRIDGES, 0.5), 1)[:, np.newaxis]
     for k in range(steps - 1):
-        link = (k * (steps - k - 1) / ((k + 1) * (steps - k))) ** powers
+        correlation = (k * (steps - k - 1) / ((k + 1) * (steps - k))) ** powers
         shocks = rng.standard_normal((_BRIDGES + 1, count), dtype=np.float32)
-        state = (
-            np.sqrt(1 - link**2).astype(np.float32) * shocks
-            + link.astype(np.float32) * state
-        )
+        innovation_size = np.sqrt(1 - correlation**2).astype(np.float32)
+        state = innovation_size * shocks + correlation.astype(np.float32) * state
         yield np.vstack([state[:_BRIDGES] ** 2, state[_BRIDGES:]])
 
 

@@ -38,8 +38,6 @@ def critical_value(factor: Floats, freedom: float, level: float) -> float:
         return float(2 * n_paths * stats.t.sf(q, freedom) + crossings - (1 - level))
 
     bonferroni = float(stats.t.isf((1 - level) / (2 * n_points), freedom))
-    return (
-        bonferroni
-        if excess(bonferroni) >= 0 or n_points == 1
-        else float(brentq(excess, 0, bonferroni))
-    )
+    if excess(bonferroni) >= 0 or n_points == 1:
+        return bonferroni
+    return float(brentq(excess, 0, bonferroni))

@@ -43,20 +43,22 @@ def cosine_errors(
     count = min(max(n_cosines(n), min(fewest, n // 2)), _MOST_COSINES)
 
     def project(rows: Floats) -> Floats:
-        return np.asarray(
-            scipy.fft.dct(rows, norm="ortho", overwrite_x=True)[:, 1 : count + 1].T
-        )
+        transform = scipy.fft.dct(rows, norm="ortho", overwrite_x=True)
+        return np.asarray(transform[:, 1 : count + 1].T)
 
     taken = [project(w * basis.T) for w in weights]
     j = np.arange(1, count + 1)
-    trace = squares = 0.0
+    trace = 0.0
+    squares = 0.0
     for a, b in combinations_with_replacement(range(len(weights)), 2):
         # 2 cos(j x) cos(k x) = cos((j - k) x) + cos((j + k) x)
         sums = scipy.fft.dct(weights[a] * weights[b]) / (2 * n)
         block = sums[np.abs(j[:, np.newaxis] - j)] + sums[j[:, np.newaxis] + j]
         block -= taken[a] @ taken[b].T
-        trace += (a == b) * float(np.trace(block))
-        squares += (1 + (a != b)) * float(np.sum(block**2))
+        if a == b:
+            trace += float(np.trace(block))
+        n_blocks = 1 if a == b else 2  # G is symmetric.
+        squares += n_blocks * float(np.sum(block**2))
     scale = math.sqrt(np.sum(weights**2) / max(trace, TINY))
     factor = np.stack([scale * project(w * residuals) for w in weights], axis=1)
     return factor, trace**2 / max(squares, TINY) / len(weights)

@@ -21,7 +21,8 @@ _FACTOR = 0.4
 #: that none is faster than 24 curves a cycle, and at least 4.
 _CURVES_PER_COSINE = 12
 _FEWEST = 4
-#: A single point has no other directions to steady its variance, so it gets min(12, T / 2).
+#: A band needs the variance at single points, which is noisier than a trace, so it gets
+#: at least min(12, T / 2).
 #: With fewer, a band is wide and ragged.
 _FEWEST_POINTWISE = 12
 #: Where the data allow more, there are up to T / 4, with a bias under 1/3 standard error.
@@ -34,9 +35,8 @@ _MOST_ENTRIES = 2**18
 def n_cosines(n_curves: int, pointwise: bool = False) -> int:
     """Return the number of cosines, which is the estimate's degrees of freedom."""
     count = min(_FACTOR * n_curves ** (2 / 3), n_curves / _CURVES_PER_COSINE)
-    return max(
-        round(count), min(_FEWEST_POINTWISE, n_curves // 2) if pointwise else _FEWEST
-    )
+    fewest = min(_FEWEST_POINTWISE, n_curves // 2) if pointwise else _FEWEST
+    return max(round(count), fewest)
 
 
 def most_cosines(scores: Floats) -> int:
@@ -50,7 +50,8 @@ def most_cosines(scores: Floats) -> int:
     spectra = burg.spectrum(burg.fit(scores), np.pi * np.append(0, counts) / n)
     means = spectra[1:].cumsum(axis=0) / counts[:, np.newaxis]
     biases = np.abs(means / spectra[0] - 1).max(axis=1)
-    return int(np.append(biases > _BIAS_SHARE * np.sqrt(2 / counts), True).argmax())
+    too_biased = biases > _BIAS_SHARE * np.sqrt(2 / counts)
+    return int(np.append(too_biased, True).argmax())
 
 
 def cosine_method(count: int) -> str:

@@ -71,9 +71,11 @@ def remove_best_break(
     gap = shortest_segment(n)
     lengths = counts - np.sum(ends**2, axis=1)
     allowed = (counts >= gap) & (counts <= n - gap) & (lengths > SLACK * n)
-    weights = (allowed if free is None else allowed & free) / np.where(allowed, lengths, 1)
+    candidates = allowed if free is None else allowed & free
+    weights = candidates / np.where(allowed, lengths, 1)
     sums = running_sums(residuals)
     best = (squared_norms(sums) * weights[:, np.newaxis]).argmax(axis=0)
-    columns = ((counts[:, np.newaxis] <= best + 1) - design @ ends[best].T) * weights[best]
+    steps = counts[:, np.newaxis] <= best + 1
+    columns = (steps - design @ ends[best].T) * weights[best]
     sizes = sums[:, best, np.arange(len(best))][:, np.newaxis]
     return residuals - columns.astype(residuals.dtype) * sizes, best + 1

@@ -1,4 +1,4 @@
-"""Changes of the mean that no dependence could explain.
+"""Evident changes: the breaks and trends in a mean that an information criterion selects.
 
 A test of stability allows for a trend and one break when it estimates the noise. Several
 large breaks, or a curved drift, would still pass for dependence however large they are.
