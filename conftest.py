@@ -16,6 +16,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_configure(config: pytest.Config) -> None:
+    """Fail on a deprecation that points to the package, to a test or to a test's helper."""
+    helpers = [path.stem for path in (config.rootpath / "tests").glob("*.py")]
+    ours = "|".join(["skfda_lrc", "test_", *helpers])
+    for category in ("DeprecationWarning", "PendingDeprecationWarning", "FutureWarning"):
+        config.addinivalue_line("filterwarnings", f"error::{category}:({ours})")
+
+
 @pytest.fixture(autouse=True, scope="session")
 def _one_thread() -> Iterator[None]:
     """Keep the BLAS threads of parallel test workers from competing."""

@@ -116,12 +116,12 @@ def in_polars(frame):
 
 
 def in_arrow(frame):
-    converted = frame.convert_dtypes(dtype_backend="pyarrow", convert_integer=False)
+    converted = frame.convert_dtypes(dtype_backend="pyarrow")
     return converted.set_axis(frame.index.astype("timestamp[us][pyarrow]"))
 
 
 def nullable(frame):
-    return frame.convert_dtypes(convert_integer=False)
+    return frame.convert_dtypes()
 
 
 def in_paris(days):

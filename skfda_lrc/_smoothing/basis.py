@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 import scipy.linalg
-from scipy.interpolate import lagrange
 from skfda.representation.basis import Basis, BSplineBasis, VectorValuedBasis
 
 from .._common import ROUNDING, TINY, Floats
@@ -179,12 +178,21 @@ def _continued(
         # A chord is for a grid that lacks a point, and a parabola for half of a bin.
         if steps == 1 or (steps == 0 and degree > 1):
             sites = last[: degree + 1]
-            weights = [lagrange(sites - end, own)(0) for own in np.eye(len(sites))]
+            weights = _lagrange_weights(sites, end)
             misses.append(basis_values(basis, np.append(sites, end)) @ [*weights, -1])
     if not (misses and unseen.size):
         return functions
     amounts = np.linalg.lstsq(np.dot(misses, unseen), np.dot(misses, functions))[0]
     return np.asarray(functions - unseen @ amounts)
+
+
+def _lagrange_weights(sites: Floats, x: float) -> list[float]:
+    """Return w, for which a polynomial through the sites is sum of w_i y_i at x."""
+    weights = []
+    for i, site in enumerate(sites):
+        others = np.delete(sites, i)
+        weights.append(float(np.prod((x - others) / (site - others))))
+    return weights
 
 
 def mesh(basis: Basis, nodes: Floats) -> Floats:

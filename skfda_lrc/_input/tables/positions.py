@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Literal
 
 import numpy as np
@@ -81,7 +81,8 @@ def _as_text(name: object) -> str:
 
 def _respelled(texts: list[str]) -> list[str]:
     """Rewrite the usual variants so that each name has one number, or one range."""
-    shared = os.path.commonprefix(texts)  # noqa: RUF071 (these are no paths)
+    columns = takewhile(lambda letters: len(set(letters)) == 1, zip(*texts, strict=False))
+    shared = "".join(letters[0] for letters in columns)  # The start that all names have.
     # A long code before the number, which may hold digits of its own.
     code = re.match(r".*\d.*[A-Za-z][._ ]", shared)
     texts = ["x" + text[code.end() :] for text in texts] if code else texts
