@@ -74,9 +74,10 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         kernel: The kernel of the spectral density.
         quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
             weights, or an array with the weight of each point.
-        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
-            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
-            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
+        missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
+            empty curves at either end. ``"pairwise"`` allows curves that are wholly
+            missing. ``"smooth"``, or a :class:`.CurveSmoother`, also smooths incomplete or
+            irregular curves.
 
     Attributes:
         filters_ (list[FData]): For each component, its functions from lag ``-n_lags_`` to

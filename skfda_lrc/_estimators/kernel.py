@@ -30,9 +30,10 @@ class LongRunCovariance(LongRunEstimator):
             weights, or an array with the weight of each point.
         prewhiten: Whether to fit a functional autoregression, estimate on its residuals,
             and recolour.
-        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
-            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
-            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
+        missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
+            empty curves at either end. ``"pairwise"`` allows curves that are wholly
+            missing. ``"smooth"``, or a :class:`.CurveSmoother`, also smooths incomplete or
+            irregular curves.
 
     Attributes:
         covariance_ (CovarianceFunction): The estimate, a :class:`CovarianceFunction`.
@@ -121,13 +122,13 @@ def long_run_covariance(
             weights, or an array with the weight of each point.
         prewhiten: Whether to fit a functional autoregression, estimate on its
             residuals, and recolour. The bandwidth is then that of the residuals.
-        missing: ``"raise"`` refuses any gap. ``"pairwise"`` keeps the places of wholly
-            missing curves, and uses the observed pairs at each lag. ``"smooth"`` does
-            that too, and also takes irregular readings and empty cells: it smooths
-            them into a basis and corrects the estimate for the smoother's shrinkage,
-            leaving no negative eigenvalue. A :class:`CurveSmoother` may stand for
-            ``"smooth"``; a copy of it is fitted, and one with a fixed penalty gets no
-            correction. See :doc:`/smoothing`.
+        missing: ``"raise"`` makes a NaN an error, except in empty curves at either end, and
+            warns of skipped dates. ``"pairwise"`` keeps the places of wholly missing
+            curves, and uses the observed pairs at each lag. ``"smooth"`` does that too, and
+            also takes irregular readings and empty cells: it smooths them into a basis and
+            corrects the estimate for the smoother's shrinkage, leaving no negative
+            eigenvalue. A :class:`CurveSmoother` may stand for ``"smooth"``; a copy of it is
+            fitted, and one with a fixed penalty gets no correction. See :doc:`/smoothing`.
 
     Returns:
         The estimate, on the curves' own grid or basis.
@@ -170,9 +171,10 @@ def autocovariance(
         lag: Any whole number between -T and T. The result is symmetric only at 0.
         quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
             weights, or an array with the weight of each point.
-        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
-            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
-            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
+        missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
+            empty curves at either end. ``"pairwise"`` allows curves that are wholly
+            missing. ``"smooth"``, or a :class:`.CurveSmoother`, also smooths incomplete or
+            irregular curves.
 
     Returns:
         The autocovariance, on the curves' own grid or basis.

@@ -40,9 +40,10 @@ def spectral_density(
             suits frequency 0 alone.
         quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
             weights, or an array with the weight of each point.
-        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
-            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
-            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
+        missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
+            empty curves at either end. ``"pairwise"`` allows curves that are wholly
+            missing. ``"smooth"``, or a :class:`.CurveSmoother`, also smooths incomplete or
+            irregular curves.
 
     Returns:
         The estimate, on the curves' own grid or basis.

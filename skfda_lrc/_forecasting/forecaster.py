@@ -67,7 +67,7 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         score_model: The model for each score: ``"arima"``, or ``"ets"`` for exponential
             smoothing. Its form is chosen by AICc.
         missing: How to treat missing data. ``"pairwise"`` allows curves that are wholly
-            missing, and an unfinished last one. ``"raise"`` makes any NaN an error.
+            missing, and an unfinished last one. ``"raise"`` makes those an error.
             ``"smooth"``, or a :class:`.CurveSmoother`, smooths incomplete or irregular
             curves and forecasts the smoothed ones.
         bounds: The least and the greatest possible value, such as ``(0, None)`` for counts.

@@ -147,7 +147,7 @@ class FlatTopRule(DataRule):
     is :math:`m / k_1`, where :math:`k_1` is the kernel's plateau, or 1/2 if it
     has none. The search ends with a warning at :math:`m = 2 \sqrt T`.
 
-    The default constants have not been checked against the 2016 article.
+    The default constants are this package's own, and may differ from the 2016 article's.
 
     Args:
         threshold: The multiple of the noise level that counts as no correlation.

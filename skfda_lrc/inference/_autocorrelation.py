@@ -117,9 +117,10 @@ def autocorrelation(
         level: The level of the bounds, each for its own lag.
         quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
             weights, or an array with the weight of each point.
-        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
-            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
-            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
+        missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
+            empty curves at either end. ``"pairwise"`` allows curves that are wholly
+            missing. ``"smooth"``, or a :class:`.CurveSmoother`, also smooths incomplete or
+            irregular curves.
 
     Returns:
         The autocorrelations and their bounds.
@@ -157,9 +158,10 @@ def white_noise_test(
         max_lag: The last lag; by default 10, or a fifth of a shorter series.
         quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
             weights, or an array with the weight of each point.
-        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
-            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
-            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
+        missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
+            empty curves at either end. ``"pairwise"`` allows curves that are wholly
+            missing. ``"smooth"``, or a :class:`.CurveSmoother`, also smooths incomplete or
+            irregular curves.
 
     Returns:
         The statistic and its p-value.

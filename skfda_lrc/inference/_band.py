@@ -166,10 +166,10 @@ def mean_confidence_band(
             default is the equal-weighted cosine estimate for the bootstrap, and
             ``LongRunCovariance(prewhiten=True)`` for the asymptotic distribution. Those are
             fitted with every point scaled to variance 1, so that units do not matter.
-        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
-            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
-            :class:`.CurveSmoother`, also smooths incomplete or irregular curves. The band
-            is then given only where the series was read.
+        missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
+            empty curves at either end. ``"pairwise"`` allows curves that are wholly
+            missing. ``"smooth"``, or a :class:`.CurveSmoother`, also smooths incomplete or
+            irregular curves. The band is then given only where the series was read.
         method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the
             asymptotic distribution. ``"auto"`` uses the bootstrap for up to 2,000 curves,
             unless an estimator is given.

@@ -146,9 +146,10 @@ def change_points(
     Args:
         X: One curve in each row, oldest first.
         level: The probability of finding no false break: 1 minus the familywise error rate.
-        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
-            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
-            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
+        missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
+            empty curves at either end. ``"pairwise"`` allows curves that are wholly
+            missing. ``"smooth"``, or a :class:`.CurveSmoother`, also smooths incomplete or
+            irregular curves.
         n_simulations: The number of bootstrap replicates.
         random_state: A seed or a generator. The default makes results repeatable.
 

@@ -202,10 +202,11 @@ def covariance_change_test(
     Args:
         X: One curve in each row, oldest first.
         level: The confidence level of ``changed``, and of the interval for the date.
-        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
-            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
-            :class:`.CurveSmoother`, smooths incomplete curves and tests the smoothed ones.
-            The two covariances are corrected for the smoother's shrinkage.
+        missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
+            empty curves at either end. ``"pairwise"`` allows curves that are wholly
+            missing. ``"smooth"``, or a :class:`.CurveSmoother`, smooths incomplete curves
+            and tests the smoothed ones. The two covariances are corrected for the
+            smoother's shrinkage.
         method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the
             asymptotic distribution. ``"auto"`` uses the bootstrap for up to 2,000 curves.
         n_simulations: The number of bootstrap replicates, by default 1,099, or of draws

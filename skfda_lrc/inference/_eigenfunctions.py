@@ -198,9 +198,10 @@ def eigenfunction_bands(
         level: The confidence level of each band and interval.
         quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
             weights, or an array with the weight of each point.
-        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
-            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
-            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
+        missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
+            empty curves at either end. ``"pairwise"`` allows curves that are wholly
+            missing. ``"smooth"``, or a :class:`.CurveSmoother`, also smooths incomplete or
+            irregular curves.
         n_simulations: The number of simulations for each band.
         random_state: A seed or a generator. The default makes results repeatable.
 

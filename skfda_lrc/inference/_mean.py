@@ -58,10 +58,10 @@ def mean_test(
         estimator: A long-run covariance estimator to use in place of the default. The
             default is the equal-weighted cosine estimate for the bootstrap, and
             ``LongRunCovariance(prewhiten=True)`` for the asymptotic distribution.
-        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
-            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
-            :class:`.CurveSmoother`, also smooths incomplete or irregular curves. The noise
-            of sparse readings then counts in the mean's error.
+        missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
+            empty curves at either end. ``"pairwise"`` allows curves that are wholly
+            missing. ``"smooth"``, or a :class:`.CurveSmoother`, also smooths incomplete or
+            irregular curves. The noise of sparse readings then counts in the mean's error.
         method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the
             asymptotic distribution. ``"auto"`` uses the bootstrap for up to 2,000 curves,
             unless an estimator is given.
@@ -144,9 +144,10 @@ def two_sample_mean_test(
         estimator: A long-run covariance estimator to use in place of the default. The
             default is the equal-weighted cosine estimate for the bootstrap, and
             ``LongRunCovariance(prewhiten=True)`` for the asymptotic distribution.
-        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
-            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
-            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
+        missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
+            empty curves at either end. ``"pairwise"`` allows curves that are wholly
+            missing. ``"smooth"``, or a :class:`.CurveSmoother`, also smooths incomplete or
+            irregular curves.
         method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the
             asymptotic distribution. ``"auto"`` uses the bootstrap for up to 2,000 curves,
             unless an estimator is given.

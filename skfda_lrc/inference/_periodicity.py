@@ -42,9 +42,10 @@ def periodicity_test(
         period: The cycle's length in curves, whole or not. State it before looking at the
             curves. The series must hold it twice. If the curves have dates, dropped days
             count.
-        missing: How to treat missing data. ``"raise"`` makes any NaN an error.
-            ``"pairwise"`` allows curves that are wholly missing. ``"smooth"``, or a
-            :class:`.CurveSmoother`, also smooths incomplete or irregular curves.
+        missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
+            empty curves at either end. ``"pairwise"`` allows curves that are wholly
+            missing. ``"smooth"``, or a :class:`.CurveSmoother`, also smooths incomplete or
+            irregular curves.
         method: ``"bootstrap"`` for the sieve bootstrap, or ``"asymptotic"`` for the
             asymptotic distribution. ``"auto"`` uses the bootstrap for up to 2,000 curves.
         n_simulations: The number of bootstrap replicates, by default 1,099.

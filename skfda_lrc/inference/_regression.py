@@ -67,8 +67,8 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
             values. ``LongRunCovariance("bartlett", h)`` gives Newey and West's standard
             errors. The default is a cosine estimate that is corrected for the design, with
             t and F critical values, and holds its level far better.
-        missing: ``"raise"`` refuses any gap; ``"pairwise"`` leaves out wholly missing
-            curves, and those with a missing covariate; ``"smooth"`` or a
+        missing: ``"raise"`` refuses missing values; ``"pairwise"`` leaves out wholly
+            missing curves, and those with a missing covariate; ``"smooth"`` or a
             :class:`.CurveSmoother` does that too, and takes raw readings.
 
     Attributes:

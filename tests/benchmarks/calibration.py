@@ -90,7 +90,7 @@ def tests(options):
         parts = {key: part.droplevel(0) for key, part in found.groupby(level=0, sort=False)}
         for n in (60, 200):
             sizes = 100 * (parts[n] <= 0.05).groupby(level=0, sort=False).mean()
-            sizes.loc["mean, without the last"] = sizes[:-1].mean()
+            sizes.loc["mean"] = sizes.mean()
             show(f"{checkout}: rejected at 5%, T = {n}", sizes.filter(regex="^[^,]*$"))
         # The jitter breaks the ties of simulated p-values.
         null, other = (
@@ -171,7 +171,7 @@ def breaks(options):
         }
 
     table = rates(outcomes, {name: [p] for name, p in processes(options).items()}, 100)
-    table.loc["mean, without the last"] = table[:-1].mean()
+    table.loc["mean"] = table.mean()
     show("Several breaks in 600 curves, and the interval for one in 200", table)
 
 

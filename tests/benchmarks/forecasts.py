@@ -79,6 +79,8 @@ def compare(series, recipe=False):
         print(f"\nMean squared error, {step} ahead")
         print(table.to_string(float_format="{:.4g}".format))
         report("geometric mean of the ratios", np.exp(np.log(table["ratio"]).mean()))
+        others = table["ratio"].drop("CO2", errors="ignore")
+        report("the same without CO2", np.exp(np.log(others).mean()))
         report("mean coverage of 80% intervals", table["coverage"].mean())
 
 

@@ -53,8 +53,8 @@ def curves_from_frame(
         value: The column of readings, or a list of columns for vector-valued curves.
         order: Every period's label, oldest first, where the labels do not tell.
         empty: ``"keep"`` gives a period without readings an empty curve, and
-            ``"drop"`` closes the gap. Skipped dates and whole numbers count as
-            such periods.
+            ``"drop"`` closes the gap. Skipped dates and whole numbers count as such periods
+            if the labels follow a schedule. Otherwise they draw a warning.
         domain_range: The curves' domain; by default, the span of the arguments.
         outside: ``"raise"`` makes a reading beyond ``domain_range`` an error, and
             ``"drop"`` leaves it out. A period that loses all its readings is then empty.

@@ -135,8 +135,8 @@ def _check_unordered(labels: pd.Index) -> None:
         )
     if len(labels) > 1:
         warn(
-            f"Labels such as {labels[0]!r} do not give the time order, so the rows are "
-            "taken as they stand. If they are oldest first, use "
+            f"Labels such as {labels.tolist()[0]!r} do not give the time order, so the "
+            "rows are taken as they stand. If they are oldest first, use "
             "frame.reset_index(drop=True).",
             LabelWarning,
         )
