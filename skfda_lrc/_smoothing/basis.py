@@ -10,8 +10,10 @@ from .._common import ROUNDING, TINY, Floats
 from .._functional.cardinal import SplineBasis
 from .._functional.limits import check_basis_size
 from .._functional.quadrature import basis_values, break_points
+from .._functional.stretches import lie_in
 from .._input.layout import Layout
 from .._input.readings import Readings
+from .thin import find_stretches
 
 #: Tuned on the smoothing cases. A stretch without readings is a gap if it is 1.9 times as
 #: long as the neighbouring interval. Its extra knots are at most a fifth of its length
@@ -72,8 +74,20 @@ def splines_at_nodes(layout: Layout, domain: tuple[float, float]) -> BSplineBasi
         middles = knots[:-1] + lengths / 2
         turns.append(middles[~(at_start | at_end)])
     knots = np.unique(np.concatenate([knots, *turns]))
-    knots = subdivided(knots, layout.points, np.median(lengths))
+    knots = subdivided(knots, _points_to_follow(layout, domain), np.median(lengths))
     return BSplineBasis(domain, knots=knots.tolist())
+
+
+def _points_to_follow(layout: Layout, domain: tuple[float, float]) -> Floats:
+    """Return the points of the readings, less any strays between the steps of a grid.
+
+    A knot for a stray would add a function that one or two curves decide. Undoing the
+    shrinkage would then magnify those curves hundreds of times.
+    """
+    if not layout.follows_grid or len(layout.nodes) == len(layout.points):
+        return layout.points
+    is_thin = lie_in(layout.points, find_stretches(layout, domain).thin)
+    return np.union1d(layout.nodes, layout.points[is_thin])
 
 
 def subdivided(knots: Floats, points: Floats, usual: float) -> Floats:

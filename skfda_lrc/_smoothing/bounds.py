@@ -84,7 +84,8 @@ def limit_overshoot(
         )
         remedy = (
             "Such a curve is replaced by the likeliest one that stays near that range. "
-            "Correct any wrong readings, or take logarithms of skewed ones."
+            "Correct any wrong readings, take logarithms of skewed ones, or crop an end of "
+            "the domain that has few readings."
             if isinstance(fit, LearnedFit)
             else 'A fixed penalty swings across gaps; use smoothing_parameter="auto".'
         )

@@ -10,6 +10,7 @@ from skfda.representation.basis import BSplineBasis
 
 from skfda_lrc import (
     CurveForecaster,
+    curves_from_frame,
     curves_from_series,
     difference,
     inference,
@@ -143,3 +144,25 @@ def test_a_week_of_seven_warns_on_working_days(call):
         call(table, 7)
     call(table, 5)
     call(table.set_axis(pd.date_range("2020", periods=60)), 7)
+
+
+def summer_casts(odd):
+    """Return weekly casts of 12 summers. Only the odd ones were read at 7.5 m."""
+    weeks = np.flatnonzero(np.arange(52 * 12) % 52 < 18)
+    weeks = np.union1d(weeks, [23])  # One cast is late in the autumn.
+    depths = np.r_[0:8:0.5, 8:11]
+    warmth = 10 * np.sin(np.pi * (weeks % 52) / 18)
+    roughness = ar1(len(weeks), len(depths), 0.7)
+    values = warmth[:, None] * np.exp(-depths / 4) + roughness
+    values[~np.isin(weeks, odd), 15] = np.nan
+    table = pd.DataFrame(values, weeks, depths).rename_axis(index="week", columns="depth")
+    long = table.melt(ignore_index=False, value_name="temp").reset_index()
+    return curves_from_frame(long, "week", "depth", order=range(52 * 12))
+
+
+def test_two_stray_depths_leave_the_residuals_as_they_were():
+    with_strays = seasonal_decompose(summer_casts([23, 60]), [52], trend=0).resid
+    without = seasonal_decompose(summer_casts([]), [52], trend=0).resid
+    is_stray = with_strays.points[:, 0] == 7.5
+    assert_close(with_strays.values[~is_stray], without.values, 0.05)
+    assert np.abs(with_strays.values[is_stray]).max() < np.abs(without.values).max()
