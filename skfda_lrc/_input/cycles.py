@@ -45,10 +45,15 @@ def cycle_positions(clock: pd.DatetimeIndex, lengths: Sequence[float]) -> Intege
     slots = _slots(clock)
     steps = np.diff(slots)
     step = commonest(steps)
-    if not step:
-        return rows
-    is_regular = np.mean(steps == step) > 0.5
-    if not is_regular or np.mean(steps % step == 0) < _ON_SCHEDULE:
+    if not _follow_schedule(steps, step):
+        warn(
+            "The curves' dates follow no schedule, so a cycle is counted in curves and not "
+            "by the calendar, and a season would stay in them. Label the curves by their "
+            "week or month, or remove the season with inference.LongRunRegression on sines "
+            "and cosines of the day of the year. If the cycle does count curves, number "
+            "them in place of dates.",
+            LabelWarning,
+        )
         return rows
     positions = np.rint((slots - slots[0]) / step).astype(np.intp)
     # A period such as 252 trading days counts the curves that a year has left.
@@ -73,6 +78,14 @@ def cycle_positions(clock: pd.DatetimeIndex, lengths: Sequence[float]) -> Intege
             LabelWarning,
         )
     return rows if len(counted_in_curves) == len(lengths) else positions
+
+
+def _follow_schedule(steps: Integers, usual: int) -> bool:
+    """Tell whether most steps are the usual one, and nearly all are multiples of it."""
+    if not usual:
+        return False
+    is_regular = np.mean(steps == usual) > 0.5
+    return bool(is_regular and np.mean(steps % usual == 0) >= _ON_SCHEDULE)
 
 
 def _slots(clock: pd.DatetimeIndex) -> Integers:

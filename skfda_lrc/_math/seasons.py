@@ -33,7 +33,8 @@ def check_period(period: object, n_periods: int) -> float:
         raise ValueError(
             f"A period of {length:g} is too long for {n_periods} curves, which must hold "
             "it twice. Leave it out: a forecaster follows a slow season, and so does "
-            'trend="moving" in seasonal_decompose.'
+            'trend="moving" in seasonal_decompose. If the curves cover several years at '
+            "irregular dates, regress them on the season with inference.LongRunRegression."
         )
     return length
 

@@ -44,7 +44,8 @@ def seasonal_decompose(
         X: One curve in each row, oldest first. An ``FDataIrregular`` is smoothed to find
             the trend and the cycles, which are then taken from its readings.
         periods: The lengths of the cycles in curves, whole or not, such as ``[7, 365.25]``.
-            The series must hold each twice. If the curves have dates, dropped days count.
+            The series must hold each twice. If the curves have dates that follow a
+            schedule, dropped days count.
         trend: The degree of a polynomial in time, with 0 for a constant; or ``"moving"``
             for a cubic spline.
         window: The least distance between that spline's knots, in curves. By default it is

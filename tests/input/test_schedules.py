@@ -124,3 +124,12 @@ def test_years_of_two_digits_skip_no_periods():
     )
     with pytest.warns(LabelWarning, match="taken as they stand"):
         assert remainder(wide, 7) < 0.15
+
+
+@pytest.mark.parametrize("call", [remainder, periodicity_test])
+def test_a_cycle_on_dates_without_a_schedule_draws_a_warning(call):
+    steps = np.random.default_rng(0).integers(4, 11, size=150)
+    days = pd.Timestamp("2020") + pd.to_timedelta(steps.cumsum(), "D")
+    curves = dropped(table(days, np.sin(2 * np.pi * days.day_of_year / 365.25)))
+    with pytest.warns(LabelWarning, match="follow no schedule"):
+        call(curves, 52.18)
