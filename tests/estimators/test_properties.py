@@ -11,7 +11,10 @@ from sklearn.base import clone
 
 from skfda_lrc import AdaptiveLongRunCovariance, LongRunCovariance, long_run_covariance
 
-pytestmark = pytest.mark.filterwarnings("ignore:The selected bandwidth")
+# Some generated series draw these by chance, and they do not bear on an invariance.
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:The selected bandwidth", "ignore:The estimate is probably too small"
+)
 
 series = st.builds(
     ar1, st.integers(8, 90), st.just(4), st.floats(-0.6, 0.8), st.integers(0, 10**6)
