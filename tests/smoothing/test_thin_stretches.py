@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from advice import complaint
 from oracles import ar1
-from skfda.representation import FDataIrregular
+from skfda.representation import FDataGrid, FDataIrregular
 from thin_cases import DESIGNS, eigenvalue_errors
 
 from skfda_lrc import (
@@ -200,3 +200,14 @@ def test_plots_shade_the_stretch(draw):
     (patch,) = (p for p in axis.patches if p.get_label() == "few readings")
     assert (patch.get_x(), patch.get_width()) == pytest.approx((10, 10))
     plt.close("all")
+
+
+def test_a_grid_gets_knots_in_its_thin_end_but_none_for_a_stray():
+    depths = np.r_[0:8:0.5, 8:21]
+    table = np.cos(depths / 5) * np.random.default_rng(0).normal(size=(300, 1))
+    table[3:, depths > 10] = np.nan
+    table[1:, depths == 7.5] = np.nan
+    with pytest.warns(MissingDataWarning, match="10 to 20 was read in 3 of"):
+        knots = np.array(CurveSmoother().fit(FDataGrid(table, depths)).basis_.knots)
+    assert np.diff(knots[knots >= 10]).max() < 1
+    assert 7.5 not in knots
