@@ -113,7 +113,7 @@ def evaluate_forecasts(
     if covariates is not None:
         table = for_curves(as_table(covariates), X, truth.periods, truth.counts() > 0)
         tested = first + np.flatnonzero(truth.counts()[first:])
-        labels = list(map(truth.periods.label, tested.tolist()))
+        labels = truth.periods.labels_at(tested)
         check_known(table.iloc[tested], labels, "Fill it in, or make that curve NaN.")
         table = table.reset_index(drop=True)
         Encoding.of(table.dropna())  # This warns once of what each fit would repeat.

@@ -40,7 +40,7 @@ def past_design(
         present[position] = True
         needed[position] = True
     table = for_curves(as_table(covariates), X, data.periods, present)
-    labels = list(map(data.periods.label, np.flatnonzero(needed).tolist()))
+    labels = data.periods.labels_at(np.flatnonzero(needed))
     check_known(table[needed], labels, "Fill it in.")
     known = present & table.notna().all(axis=1).to_numpy()
     if (present & ~known).any():

@@ -73,6 +73,10 @@ class Periods:
             return position
         return str(label) if isinstance(label, np.str_) else label
 
+    def labels_at(self, positions: Integers) -> list[Any]:
+        """Return the ``label`` of each of some periods."""
+        return list(map(self.label, positions.tolist()))
+
     def describe(self, position: int) -> str:
         """Write a position for a message, with its label if that says more."""
         label = self.label(position)
@@ -133,7 +137,7 @@ class Periods:
         rows = match_rows(self.times, theirs) if len(index) else np.full(self.count, -1)
         lacking = np.flatnonzero(needed & (rows < 0))
         if len(lacking):
-            shown = [period_label(self.label(k)) for k in lacking.tolist()]
+            shown = list(map(period_label, self.labels_at(lacking)))
             ends = " to ".join(map(period_label, [*index[:1], *index[-1:]]))
             raise ValueError(
                 f"The covariates have no row for {list_items(shown)}; their labels run "

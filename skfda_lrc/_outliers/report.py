@@ -202,7 +202,7 @@ def _table_columns(
     rows, coordinates = np.nonzero(flags)
     values = readings.values[rows, coordinates].tolist()
     columns = {
-        "curve": list(map(readings.periods.label, readings.curves[rows].tolist())),
+        "curve": readings.periods.labels_at(readings.curves[rows]),
         "argument": readings.points[rows].tolist(),
         "coordinate": [value_label(readings.names, i) for i in coordinates.tolist()],
         "value": values,

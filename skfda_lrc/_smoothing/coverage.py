@@ -41,7 +41,7 @@ def coverage_table(readings: Readings, full: Sequence[Floats] | None) -> pd.Data
     pairs = zip(layouts, full or map(full_curve, layouts), strict=True)
     figures = [_coverage_figures(readings, layout, grid) for layout, grid in pairs]
     counts, shares, gaps = np.stack(figures, axis=1)
-    labels = list(map(readings.periods.label, range(readings.n_curves)))
+    labels = readings.periods.labels_at(np.arange(readings.n_curves))
     columns = {
         "readings": counts.min(axis=0).astype(int),
         "observed": shares.min(axis=0),

@@ -122,7 +122,8 @@ class ObservedCurves:
 
     def labels(self) -> tuple[Any, ...]:
         """Return the label of every position in the input, empty ones included."""
-        return tuple(map(self.curves.periods.label, range(len(self.curves.periods))))
+        periods = self.curves.periods
+        return tuple(periods.labels_at(np.arange(len(periods))))
 
 
 def points_for_mean(*samples: ObservedCurves) -> Floats:

@@ -199,7 +199,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         present = ~np.isnan(data.rows[:, 0])
         table = for_curves(as_table(X), y, data.periods, present)[present]
         if missing == "raise":
-            labels = list(map(data.periods.label, np.flatnonzero(present).tolist()))
+            labels = data.periods.labels_at(np.flatnonzero(present))
             check_known(table, labels, _FILL_IN)
         rows = np.asarray(data.rows[present], dtype=float)
         expected = self._expected(table)

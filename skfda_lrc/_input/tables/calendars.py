@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..._common import Integers
+
 MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july", "august"),
     *("september", "october", "november", "december"),
@@ -17,7 +19,7 @@ ANY_MONTH, ANY_WEEKDAY = ("|".join(w[:3] for w in words) for words in (MONTHS, W
 #: Convention. Digits from 1700 to 2200 may spell the year of a date. Yearly records reach
 #: further back, so numbers from 1500 may be years on their own.
 YEARS = (1700, 2200)
-FIRST_YEAR_ALONE = 1500
+_FIRST_YEAR_ALONE = 1500
 
 YEAR = 365.25
 _SPELLINGS = {
@@ -35,6 +37,11 @@ DAYS = {
     for word in words.split()
     for plural in ("", "s" * (len(word) > 1))
 }
+
+
+def could_be_years(numbers: Integers) -> bool:
+    """Tell whether whole numbers could be years on their own."""
+    return bool(_FIRST_YEAR_ALONE < numbers.min() <= numbers.max() < YEARS[1])
 
 
 def calendar_number(text: str, words: Sequence[str]) -> float:

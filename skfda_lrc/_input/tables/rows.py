@@ -12,7 +12,7 @@ from skfda.representation import FData, FDataIrregular
 from ..._common import Flags, Floats, Integers, muted, warn
 from ..._drawing.labels import period_label
 from ...exceptions import LabelWarning
-from .calendars import FIRST_YEAR_ALONE, YEARS
+from .calendars import could_be_years
 from .containers import as_pandas, without_column
 from .date_parts import join_labels
 from .dates import conversion, dates_in_text, looks_like_date, odd_label
@@ -183,9 +183,7 @@ def _is_nameless(index: pd.Index) -> bool:
 
 
 def _are_years(line: Timeline) -> bool:
-    if line.name_of is None:
-        return False
-    return bool(FIRST_YEAR_ALONE < line.ticks.min() <= line.ticks.max() < YEARS[1])
+    return line.name_of is not None and could_be_years(line.ticks)
 
 
 def arrange_curves(X: FData) -> Arrangement | None:

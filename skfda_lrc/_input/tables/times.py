@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from .calendars import FIRST_YEAR_ALONE, YEARS
+from .calendars import could_be_years
 from .dates import dates_in_digits, dates_in_text, local_times, timestamp
 from .labels import periods_in_text
 
@@ -66,9 +66,7 @@ class Times:
     @property
     def are_years(self) -> bool:
         """Whether those numbers could be years."""
-        return self.are_numbers and bool(
-            FIRST_YEAR_ALONE < self.keys.min() <= self.keys.max() < YEARS[1]
-        )
+        return self.are_numbers and could_be_years(self.keys.to_numpy())
 
 
 def _spans(labels: pd.Index) -> pd.PeriodIndex | None:
