@@ -52,10 +52,11 @@ def covariate_effects(
         later = residuals[1:][consecutive]
         rho = 2 * np.sum(earlier * later) / (np.sum(earlier**2 + later**2) + TINY)
         rho = float(np.clip(rho, 0, 1 - SLACK))
-    inverse = np.linalg.pinv(whitened(columns, rho))
+    regressors = whitened(columns, rho)
+    inverse = np.linalg.pinv(regressors)
     targets = whitened(metric, rho)
     effects = inverse @ targets
-    squares = np.sum((targets - whitened(columns, rho) @ effects) ** 2)
+    squares = np.sum((targets - regressors @ effects) ** 2)
     variances = (
         np.sum(inverse[:n_covariates] ** 2, axis=1) * squares / (len(rows) - len(inverse))
     )

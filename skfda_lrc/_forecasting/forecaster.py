@@ -222,7 +222,7 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         check_choice("simultaneous", simultaneous, (False, True))
         horizon, baseline, labels = self._horizon(steps, covariates, given, paths=True)
         training = self._training
-        space = self._training.space
+        space = training.space
         points = space.display_points()
         skipped = training.n_missing_at_end
         part = training.unfinished

@@ -68,7 +68,7 @@ class ObservedSeries:
             curves = without_column(X)
             noise = np.nanmean((curves.readings - curves).values ** 2, axis=0)
         space = data.space
-        points = data.space.display_points()
+        points = space.display_points()
         whole, unfinished = split_unfinished(data, readings, missing)
         shown = space.evaluate(np.array(data.rows[-SHOWN:], dtype=float), points)
         if readings is not None:

@@ -124,8 +124,10 @@ def _usual(phases: Integers) -> Integers:
 def _without_clock_changes(days: Integers, times: Integers) -> Integers:
     """Undo the hour by which opening times in UTC move when the clocks change."""
     daily = pd.Series(times).groupby(days)
-    opens = daily.min() - commonest(daily.min())
-    closes = daily.max() - commonest(daily.max())
+    firsts = daily.min()
+    lasts = daily.max()
+    opens = firsts - commonest(firsts)
+    closes = lasts - commonest(lasts)
     moved_together = (opens == closes) & opens.abs().isin([0, _SECONDS_AN_HOUR])
     # Any other day, such as a half day, takes the shift of the day before.
     shifts = opens.where(moved_together).ffill().bfill().fillna(0)

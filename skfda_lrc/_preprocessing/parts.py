@@ -89,7 +89,7 @@ class SeasonalDecomposition(Result):
         """
         trend = as_coefficients(self.trend, arrange=False)
         space = trend.space
-        points = trend.space.display_points()
+        points = space.display_points()
         return draw_decomposition(
             {name: _levels(part) for name, part in self._parts().items()},
             points,

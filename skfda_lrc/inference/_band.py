@@ -112,9 +112,8 @@ class ConfidenceBand(Result):
         """
         names = Names.of(self.mean)
         points = self.mean.grid_points[0]
-        if (
-            len(points) == 1
-        ):  # A scalar series has one point, so its band is widened to show.
+        # A scalar series has one point, so its band is widened to show.
+        if len(points) == 1:
             points = points + np.array([-0.5, 0.5])
         figure, axes = panels(ax, fig, (1, self.mean.dim_codomain))
         for i, axis in enumerate(axes):

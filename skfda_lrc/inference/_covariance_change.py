@@ -256,10 +256,9 @@ def covariance_change_test(
         for part in np.split(residuals, [best.index])
     )
     if series.smoother is not None and fit_of(series.smoother).learned_fits:
-        before, after = _corrected_covariances(series, sample, residuals, best.index) or (
-            before,
-            after,
-        )
+        corrected = _corrected_covariances(series, sample, residuals, best.index)
+        if corrected is not None:
+            before, after = corrected
     index, first, last = (int(sample.times[k]) for k in (best.index, *best.interval))
     if series.readings is not None and kinds:
         _warn_of_fewer_readings(series.readings.counts()[sample.times], best.index)

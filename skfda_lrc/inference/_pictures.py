@@ -18,7 +18,7 @@ def draw_means(axes: Sequence[Axes], means: FData, names: Sequence[str]) -> None
     """Draw the mean of each stretch, with an axes for each coordinate."""
     data = as_coefficients(means, arrange=False)
     space = data.space
-    points = data.space.display_points()
+    points = space.display_points()
     values = space.evaluate(data.rows, points)
     marker = "o" if len(points) == 1 else None
     for i, axis in enumerate(axes):

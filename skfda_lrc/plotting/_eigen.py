@@ -137,7 +137,7 @@ def plot_components(
     factor = check_number("factor", factor, above=0)
     operator = eigenpairs_of(fitted)
     space = operator.space
-    points = operator.space.display_points()
+    points = space.display_points()
     location = fitted.mean_ if isinstance(fitted, LongRunFPCA) else fitted.location_
     mean = space.evaluate(space.coefficients_of(location), points)[0]
     values = space.evaluate(operator.eigenfunctions(count), points)

@@ -116,7 +116,7 @@ def _dates(labels: pd.Index, clock: pd.DatetimeIndex, weekends: bool) -> Timelin
     week = next((w for w in _WORKING_WEEKS if np.is_busday(days, w).all()), None)
     if week and not weekends and (steps == 1).any():
         start = days.min()
-        ticks = np.busday_count(days.min(), days, week)
+        ticks = np.busday_count(start, days, week)
         return Timeline(
             labels, ticks, lambda k: on_day(np.busday_offset(start, k, weekmask=week)), True
         )

@@ -172,7 +172,7 @@ def check_isolated(times: Integers, label_of: Callable[[int], object], fill: boo
 def _isolated(slots: Integers) -> list[int]:
     """Return the few periods at the ends that are further off than the others span."""
     n = len(slots)
-    most = min(_MOST_ISOLATED, len(slots) // FEWEST_LABELS)
+    most = min(_MOST_ISOLATED, n // FEWEST_LABELS)
     span = slots[n - 1 - most] - slots[most]
     wide = np.flatnonzero(np.diff(slots) > span + 2 * most)
     first = max((k + 1 for k in wide if k < most), default=0)

@@ -67,7 +67,7 @@ def segment_means(values: Floats, breaks: list[int]) -> Floats:
 def _best_split(values: Floats) -> int:
     """Return the number of rows before the least-squares break."""
     n = len(values)
-    counts = np.arange(1, len(values))
+    counts = np.arange(1, n)
     sums = (values - values.mean(axis=0)).cumsum(axis=0)[:-1]
     gains = cusum.squared_norms(sums.T) * n / (counts * (n - counts))
     return int(gains.argmax()) + 1
