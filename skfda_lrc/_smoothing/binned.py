@@ -22,12 +22,12 @@ from itertools import pairwise
 import numpy as np
 from scipy.stats import chi2
 
-from .._common import SLACK, Advance, Flags, Floats, Integers
+from .._common import SLACK, Flags, Floats, Integers
 from .._input.layout import Layout
 from .._storage import Stored
 from .basis import subdivided
 from .gridded import GriddedObservations
-from .model import Expectations, MixedModel, part_of
+from .model import Expectations, MixedModel
 
 #: Tuned on the dense cases. Binning starts at 128 readings in the median curve. There are
 #: 90 bins and one for every 8 readings, up to 125. Empty cells are what costs time.
@@ -163,7 +163,7 @@ class Cells:
         return self.values - slopes * self.offsets - curvatures * spreads / 2
 
     def observations(
-        self, derivatives: Sequence[Floats], model: MixedModel, advance: Advance
+        self, derivatives: Sequence[Floats], model: MixedModel
     ) -> BinnedObservations:
         """Return the table whose fit under a model is nearly that of the readings."""
         design = derivatives[0] + derivatives[2] * self.bins.spreads[:, np.newaxis] / 2
@@ -173,12 +173,12 @@ class Cells:
         values = self.moved(derivatives, model.mean)
         additions = np.zeros(values.shape)
         for _ in range(_ROUNDS):
-            scores = self._weighted(values + additions, design, advance).scores(model)
+            scores = self._weighted(values + additions, design).scores(model)
             coefficients = model.mean + scores @ model.factor.T
             values = self.moved(derivatives, coefficients)
             residuals = values - coefficients @ design.T
             additions += (excess * residuals - additions) / damping
-        return self._weighted(values + additions, design, advance)
+        return self._weighted(values + additions, design)
 
     @cached_property
     def _densities(self) -> Floats:
@@ -197,17 +197,13 @@ class Cells:
         """Densities x bins of the usual number of readings, m."""
         return np.maximum(np.outer(np.unique(self._densities), self.bins.weights), 1)
 
-    def _weighted(
-        self, table: Floats, design: Floats, advance: Advance
-    ) -> BinnedObservations:
+    def _weighted(self, table: Floats, design: Floats) -> BinnedObservations:
         """Scale values and design, so that a usual cell has the noise of one reading."""
         tables = [
-            GriddedObservations(
-                table[self._groups == k] * roots, (design.T * roots).T, float
-            )
+            GriddedObservations(table[self._groups == k] * roots, (design.T * roots).T)
             for k, roots in enumerate(np.sqrt(self._weights))
         ]
-        return BinnedObservations(tables, self._groups, advance)
+        return BinnedObservations(tables, self._groups)
 
 
 def local_noise(layout: Layout, values: Floats) -> float:
@@ -242,12 +238,10 @@ class BinnedObservations:
     Attributes:
         tables: The tables.
         groups: The table of each curve.
-        advance: Reports the share of a pass that is done, for the progress bar.
     """
 
     tables: Sequence[GriddedObservations]
     groups: Integers
-    advance: Advance
 
     @property
     def size(self) -> int:
@@ -273,12 +267,11 @@ class BinnedObservations:
         """Return the flagged curves."""
         kept, groups = np.unique(self.groups[chosen], return_inverse=True)
         tables = [self.tables[k].select(chosen[self.groups == k]) for k in kept]
-        return BinnedObservations(tables, groups, part_of(self.advance, chosen))
+        return BinnedObservations(tables, groups)
 
     def expect(self, model: MixedModel) -> Expectations:
         """Return the sums that an update of the model needs."""
         parts = [table.expect(model) for table in self.tables]
-        self.advance(1)
         return Expectations(
             scores=np.sum([part.scores for part in parts], axis=0),
             products=np.sum([part.products for part in parts], axis=0),
@@ -289,12 +282,10 @@ class BinnedObservations:
     def smooth(self, model: MixedModel) -> tuple[Floats, Floats]:
         """Return s_t, as a row for each curve, and the sum of R_t."""
         scores, totals = zip(*(table.smooth(model) for table in self.tables), strict=True)
-        self.advance(1)
         return self._in_order(scores), np.sum(totals, axis=0)
 
     def scores(self, model: MixedModel) -> Floats:
         """Return s_t alone."""
-        self.advance(0.5)
         return self._in_order([table.scores(model) for table in self.tables])
 
     def resolved(self, model: MixedModel, directions: Floats) -> Floats:

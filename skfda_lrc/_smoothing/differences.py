@@ -81,7 +81,7 @@ def _error_share(
     earlier = earlier[both_read]
     if len(earlier) < 2:
         return 0.0
-    rows = fit.smooth(layout, float)
+    rows = fit.smooth(layout)
     before = rows[np.searchsorted(layout.curves, earlier)]
     after = rows[np.searchsorted(layout.curves, earlier + lag)]
     owners = np.repeat(layout.curves, layout.counts) - lag
@@ -89,7 +89,7 @@ def _error_share(
     pairs = np.searchsorted(earlier, owners[is_later])
     later_points = layout.arguments[is_later]
     values = np.sum(basis_values(fit.basis, later_points).T * before[pairs], axis=1)
-    read_again = fit.smooth(Layout.of(pairs, later_points, values), float)
+    read_again = fit.smooth(Layout.of(pairs, later_points, values))
     changes = basis_values(fit.basis, points, (after - before).T)
     errors = basis_values(fit.basis, points, (read_again - before).T)
     _, sizes, components = np.linalg.svd(changes - changes.mean(axis=0), False)

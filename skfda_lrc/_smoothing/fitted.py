@@ -23,8 +23,6 @@ from .learned import LearnedFit
 from .penalized import PenalizedFit
 from .thin import find_stretches, warn_of_stretches
 
-#: For the progress bar: the passes through the curves that a fixed penalty takes.
-_PENALIZED_PASSES = 2
 #: Convention. New curves whose domain is under a quarter of the basis' draw a warning.
 _LEAST_DOMAIN_SHARE = 0.25
 
@@ -61,18 +59,14 @@ class FittedSmoother(Stored):
         stretches = [find_stretches(layout, domain) for layout in layouts]
         warn_of_stretches(layouts, stretches, domain, readings.names)
         penalty = None if isinstance(parameter, str) else parameter
-        passes = len(layouts) * (1 if learns else _PENALIZED_PASSES)
-        with (
-            single_threaded(),
-            working("Fitting the smoother", passes, progress) as advance,
-        ):
+        with single_threaded(), working("Fitting the smoother", progress):
             fits: list[LearnedFit | PenalizedFit] = []
             for own, layout in zip(bases, layouts, strict=True):
                 if learns:
                     given = None if basis is None else own
-                    fits.append(LearnedFit.learn(given, layout, domain, advance))
+                    fits.append(LearnedFit.learn(given, layout, domain))
                 else:
-                    fits.append(PenalizedFit.learn(own, layout, penalty, advance))
+                    fits.append(PenalizedFit.learn(own, layout, penalty))
         for fit, own_stretches in zip(fits, stretches, strict=True):
             record_stretches(fit.basis, own_stretches)
         return cls(
@@ -100,10 +94,10 @@ class FittedSmoother(Stored):
         """Return the smoothed curves, with NaN coefficients for empty ones."""
         self.check_same_kind(readings)
         parts = [np.full((readings.n_curves, len(fit.mean)), np.nan) for fit in self.fits]
-        with single_threaded(), working("Smoothing", len(parts), progress) as advance:
+        with single_threaded(), working("Smoothing", progress):
             for part, fit, layout in zip(parts, self.fits, readings.layouts, strict=True):
                 if len(layout.curves):
-                    part[layout.curves] = fit.smooth(layout, advance)
+                    part[layout.curves] = fit.smooth(layout)
         whole = whole_curves(readings)
         for coordinate, part in enumerate(parts):
             part[~whole] = np.nan

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._common import Advance, Flags, Floats, Integers
-from .model import Expectations, MixedModel, invert_triangle, part_of
+from .._common import Flags, Floats, Integers
+from .model import Expectations, MixedModel, invert_triangle
 
 _BATCH_CELLS = 2**20
 _FEWEST_IN_BATCH = 16
@@ -45,13 +45,11 @@ class GriddedObservations:
     Args:
         values: The array. Every row has a reading.
         design: The points x K values of the functions.
-        advance: Reports the share of a pass that is done, for the progress bar.
     """
 
-    def __init__(self, values: Floats, design: Floats, advance: Advance) -> None:
+    def __init__(self, values: Floats, design: Floats) -> None:
         self.values = values
         self.design = design
-        self.advance = advance
         self.absent = np.isnan(values)
         self.n_curves = len(values)
         self.size: int = design.shape[1]
@@ -62,8 +60,7 @@ class GriddedObservations:
 
     def select(self, chosen: Flags) -> GriddedObservations:
         """Return the flagged curves."""
-        advance = part_of(self.advance, chosen)
-        return GriddedObservations(self.values[chosen], self.design, advance)
+        return GriddedObservations(self.values[chosen], self.design)
 
     def expect(self, model: MixedModel) -> Expectations:
         """Return the sums that an update of the model needs."""
@@ -131,7 +128,6 @@ class GriddedObservations:
         filled = self.values - self.design @ model.mean
         filled.put(self._holes, 0)
         uncertainty = np.zeros(precision.size)
-        self.advance(1 - sum(len(gaps.rows) for gaps in self._gaps) / self.n_curves)
         for gaps in self._gaps:
             cells = gaps.cells(len(precision))
             columns = gaps.patterns[gaps.which]
@@ -143,7 +139,6 @@ class GriddedObservations:
             filled[gaps.rows, columns] = -corrections
             covariances *= np.bincount(gaps.which)[:, np.newaxis, np.newaxis]
             np.add.at(uncertainty, cells.ravel(), covariances.ravel())
-            self.advance(len(columns) / self.n_curves)
         return filled, uncertainty.reshape(precision.shape)
 
     def _group(self) -> Iterator[_Gaps]:

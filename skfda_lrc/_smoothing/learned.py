@@ -12,7 +12,7 @@ import numpy as np
 import scipy.linalg
 from skfda.representation.basis import Basis, BSplineBasis
 
-from .._common import SLACK, SQRT_TINY, Advance, Floats, Interval
+from .._common import SLACK, SQRT_TINY, Floats, Interval
 from .._functional.cardinal import CardinalSplineBasis, SplineBasis, as_spline
 from .._functional.quadrature import basis_values
 from .._input.layout import Layout
@@ -21,7 +21,7 @@ from .basis import mesh, smoothest_functions, splines_at_nodes
 from .binned import Bins, Cells, local_noise
 from .gridded import GriddedObservations
 from .likelihood import keep_persistent, maximise
-from .model import Design, MixedModel, Observations, subsample, subsample_size
+from .model import Design, MixedModel, Observations, subsample
 from .penalized import total_penalty
 from .prior import fit_to_scattered, fit_to_table, rough_mean
 from .scattered import ScatteredObservations
@@ -46,14 +46,6 @@ _READINGS_CHECKED = 8000
 _FEWEST_CHECKED = 4
 #: Numerical. The rounds that find the mean of binned readings.
 _MEAN_ROUNDS = 3
-#: For the progress bar: the usual passes for the prior of scattered readings and of a
-#: table, and then through the subsample and through all curves.
-_PRIOR_PASSES = 20
-_TABLE_PRIOR_PASSES = 1
-_PART_PASSES = 5
-_WHOLE_PASSES = 1
-#: Binned readings take about two more, for their empty cells and their corrections.
-_BINNED_PASSES = 2
 
 
 @dataclass(frozen=True)
@@ -79,15 +71,13 @@ class LearnedFit(Stored):
     bins: Bins | None = None
 
     @classmethod
-    def learn(
-        cls, basis: Basis | None, layout: Layout, domain: Interval, advance: Advance
-    ) -> LearnedFit:
+    def learn(cls, basis: Basis | None, layout: Layout, domain: Interval) -> LearnedFit:
         """Fit the model. Without a basis, it gets splines that span just what it uses."""
         if basis is None and (bins := Bins.choose(layout)):
-            binned = cls._learn(None, layout, domain, advance, bins)
+            binned = cls._learn(None, layout, domain, bins)
             if binned._keeps_detail(layout):
                 return binned
-        return cls._learn(basis, layout, domain, advance, None)
+        return cls._learn(basis, layout, domain, None)
 
     @classmethod
     def _learn(
@@ -95,7 +85,6 @@ class LearnedFit(Stored):
         basis: Basis | None,
         layout: Layout,
         domain: Interval,
-        advance: Advance,
         bins: Bins | None,
     ) -> LearnedFit:
         own_basis = basis is None
@@ -120,12 +109,12 @@ class LearnedFit(Stored):
         values = (layout.values - level) / scale
         if bins is None:
             design = partial(_design, basis, functions)
-            model = _fit_exact(layout, values, design, frequencies, advance)
+            model = _fit_exact(layout, values, design, frequencies)
         else:
             derivatives = _derivatives(basis, functions, bins)
             cells = Cells.of(bins, layout, values)
             noise = local_noise(layout, values)
-            model = _fit_binned(cells, noise, derivatives, frequencies, advance)
+            model = _fit_binned(cells, noise, derivatives, frequencies)
         return cls(basis, functions, level, level * one, scale, model, bins)
 
     def _keeps_detail(self, layout: Layout) -> bool:
@@ -133,7 +122,7 @@ class LearnedFit(Stored):
         count = max(_READINGS_CHECKED // int(layout.counts.max()), _FEWEST_CHECKED)
         chosen = np.unique(np.linspace(0, len(layout.curves) - 1, count).astype(int))
         part = layout.take(chosen)
-        spline = as_spline(cast(SplineBasis, self.basis), self.smooth(part, float).T)
+        spline = as_spline(cast(SplineBasis, self.basis), self.smooth(part).T)
         owners = np.repeat(np.arange(len(chosen)), part.counts)
         fitted = spline(part.arguments)[np.arange(len(owners)), owners]
         residuals = (part.values - fitted) / self.scale
@@ -158,45 +147,41 @@ class LearnedFit(Stored):
         roughness = total_penalty(self.basis, self.functions @ self.model.factor)
         return self.model.noise * len(self.model.mean) / roughness
 
-    def smooth(self, layout: Layout, advance: Advance) -> Floats:
+    def smooth(self, layout: Layout) -> Floats:
         """Return the coefficients of each curve's conditional expectation."""
-        scores, _ = self.observations(layout, advance).smooth(self.model)
+        scores, _ = self.observations(layout).smooth(self.model)
         return self.mean + scores @ (self.scale * self.functions @ self.model.factor).T
 
     def standard_errors(self, layout: Layout, points: Floats) -> Floats:
         """Return each curve's conditional standard deviation at some points."""
         values = basis_values(self.basis, points, self.functions @ self.model.factor)
-        resolved = self.observations(layout, float).resolved(self.model, values)
+        resolved = self.observations(layout).resolved(self.model, values)
         variances = np.maximum(np.sum(values**2, axis=0) - resolved, 0)
         return np.asarray(self.scale * np.sqrt(variances))
 
-    def observations(self, layout: Layout, advance: Advance) -> Observations:
+    def observations(self, layout: Layout) -> Observations:
         """Return the scaled readings, ready for the model."""
         values = (layout.values - self.level) / self.scale
         if self.bins is not None:
             cells = Cells.of(self.bins, layout, values)
             if self.bins.suit(cells):
                 derivatives = _derivatives(self.basis, self.functions, self.bins)
-                return cells.observations(derivatives, self.model, advance)
+                return cells.observations(derivatives, self.model)
         design = partial(_design, self.basis, self.functions)
-        return _observations(layout, values, design, advance)
+        return _observations(layout, values, design)
 
 
 def _fit_exact(
-    layout: Layout, values: Floats, design: Design, frequencies: Floats, advance: Advance
+    layout: Layout, values: Floats, design: Design, frequencies: Floats
 ) -> MixedModel:
     """Return the model of readings with variance 1, for functions of these frequencies."""
-    # The lambda is not called until ``passes`` has been set below.
-    readings = _observations(layout, values, design, lambda share: advance(share / passes))
+    readings = _observations(layout, values, design)
     if isinstance(readings, GriddedObservations):
-        passes = _table_passes(readings)
         model = _fit_table(readings, fit_to_table(readings, frequencies))
         return keep_persistent(readings, model)
     is_sparse = 2 * readings.counts.mean() < readings.size
     few = subsample(readings, _PRIOR_WORK, _FEWEST_FOR_PRIOR)
     part = subsample(readings, _SPARSE_WORK if is_sparse else _WORK, readings.size)
-    prior_passes = _PRIOR_PASSES * few.n_curves / readings.n_curves
-    passes = prior_passes + _passes(readings, part.n_curves)
     return maximise(readings, part, fit_to_scattered(few, frequencies))
 
 
@@ -205,7 +190,6 @@ def _fit_binned(
     noise: float,
     derivatives: Sequence[Floats],
     frequencies: Floats,
-    advance: Advance,
 ) -> MixedModel:
     """Return the model of binned readings, with at least this variance of noise."""
     # Where the mean is steep, the correction changes it, so it is found in rounds.
@@ -213,15 +197,12 @@ def _fit_binned(
     for _ in range(_MEAN_ROUNDS):
         mean = rough_mean(values) @ derivatives[0] / len(derivatives[0])
         values = cells.moved(derivatives, mean)
-    table = GriddedObservations(
-        values, derivatives[0], lambda share: advance(share / passes)
-    )
-    passes = _table_passes(table) + _BINNED_PASSES
+    table = GriddedObservations(values, derivatives[0])
     # A table alone can hardly tell noise from fine detail, but neighbouring readings can.
     per_cell = float(np.median(cells.bins.weights))
     prior = fit_to_table(table, frequencies, noise / per_cell)
     prior = replace(prior, noise=prior.noise * per_cell)
-    return _fit_table(cells.observations(derivatives, prior, table.advance), prior, noise)
+    return _fit_table(cells.observations(derivatives, prior), prior, noise)
 
 
 def _fit_table(
@@ -229,17 +210,6 @@ def _fit_table(
 ) -> MixedModel:
     part = subsample(table, _TABLE_WORK, _CURVES_PER_COEFFICIENT * table.size)
     return maximise(table, part, prior, least_noise)
-
-
-def _table_passes(table: Observations) -> float:
-    fewest = _CURVES_PER_COEFFICIENT * table.size
-    return _TABLE_PRIOR_PASSES + _passes(table, subsample_size(table, _TABLE_WORK, fewest))
-
-
-def _passes(readings: Observations, n_in_part: float) -> float:
-    """Return about how many passes through all curves the search for the maximum takes."""
-    fraction = n_in_part / readings.n_curves
-    return _PART_PASSES * fraction + _WHOLE_PASSES * (fraction < 1)
 
 
 def _derivatives(basis: Basis, functions: Floats, bins: Bins) -> list[Floats]:
@@ -254,16 +224,16 @@ def _derivatives(basis: Basis, functions: Floats, bins: Bins) -> list[Floats]:
 
 
 def _observations(
-    layout: Layout, values: Floats, design: Design, advance: Advance
+    layout: Layout, values: Floats, design: Design
 ) -> GriddedObservations | ScatteredObservations:
     if not layout.is_table:
         points = layout.arguments
         size = design(layout.points[:1]).size
-        return ScatteredObservations(design, size, layout.counts, points, values, advance)
+        return ScatteredObservations(design, size, layout.counts, points, values)
     table = np.full((len(layout.curves), len(layout.points)), np.nan)
     starts = np.arange(0, table.size, len(layout.points))
     table.put(np.repeat(starts, layout.counts) + layout.columns, values)
-    return GriddedObservations(table, design(layout.points), advance)
+    return GriddedObservations(table, design(layout.points))
 
 
 def _cardinal(splines: Basis, functions: Floats, layout: Layout) -> tuple[Basis, Floats]:

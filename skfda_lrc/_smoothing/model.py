@@ -9,7 +9,7 @@ from typing import Protocol, Self, TypeAlias, TypeVar
 import numpy as np
 from scipy.linalg import lapack
 
-from .._common import Advance, Flags, Floats, Integers
+from .._common import Flags, Floats, Integers
 from .._storage import Stored
 
 #: Numerical. Variances are kept above this share of the curves' variance, so that readings
@@ -103,18 +103,8 @@ def invert_triangle(lower: Floats) -> Floats:
 
 def subsample(readings: _Readings, work: float, fewest: int) -> _Readings:
     """Return as many curves as a pass of ``work`` multiplications allows."""
-    return readings.select(_draw(readings.n_curves, subsample_size(readings, work, fewest)))
-
-
-def subsample_size(readings: Observations, work: float, fewest: int) -> float:
-    """Return the number of curves in that subsample."""
-    return min(max(work / readings.cost, fewest), readings.n_curves)
-
-
-def part_of(advance: Advance, chosen: Flags) -> Advance:
-    """Return a progress callback that counts the flagged curves as a part of a pass."""
-    fraction = chosen.mean()
-    return lambda share: advance(share * fraction)
+    count = max(work / readings.cost, fewest)
+    return readings.select(_draw(readings.n_curves, count))
 
 
 def neighbours(

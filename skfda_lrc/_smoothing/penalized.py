@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from skfda.representation.basis import Basis
 
-from .._common import Advance, Floats, Integers
+from .._common import Floats, Integers
 from .._functional.cardinal import SplineBasis, as_spline
 from .._functional.quadrature import basis_rule, basis_values
 from .._input.layout import Layout
@@ -48,9 +48,7 @@ class PenalizedFit(Stored):
     variance: float = math.nan
 
     @classmethod
-    def learn(
-        cls, basis: Basis, layout: Layout, parameter: float | None, advance: Advance
-    ) -> PenalizedFit:
+    def learn(cls, basis: Basis, layout: Layout, parameter: float | None) -> PenalizedFit:
         """Fit the mean, and choose the parameter by GCV unless it is given."""
         axes = penalty_axes(basis)
         # Start from the overall level, so that the penalty never pulls towards 0.
@@ -58,25 +56,23 @@ class PenalizedFit(Stored):
         design = basis_values(basis, points, axes.T).T
         one = np.linalg.lstsq(design, np.ones(len(points)))[0] @ axes
         fit = cls(basis, axes, np.average(layout.values, weights=layout.repeats) * one)
-        shape = pooled_fit(fit._batches(layout, advance), len(layout.values))
+        shape = pooled_fit(fit._batches(layout), len(layout.values))
         fit = replace(fit, mean=fit.mean + shape @ axes)
-        problems = (batch[1:] for batch in fit._batches(layout, advance))
+        problems = (batch[1:] for batch in fit._batches(layout))
         path = RidgePath.of(problems, len(layout.values))
         if parameter is None:
             parameter = path.best_parameter()
         total, freedom = path.residuals(max(parameter, _LEAST_PARAMETER))
         return replace(fit, parameter=parameter, variance=total / freedom)
 
-    def smooth(self, layout: Layout, advance: Advance) -> Floats:
+    def smooth(self, layout: Layout) -> Floats:
         """Return the coefficients of each curve."""
         rows = np.empty((len(layout.curves), len(self.mean)))
-        for curves, designs, values in self._batches(layout, advance):
+        for curves, designs, values in self._batches(layout):
             rows[curves] = self.mean + ridge(designs, values, self.parameter) @ self.axes
         return rows
 
-    def _batches(
-        self, layout: Layout, advance: Advance
-    ) -> Iterator[tuple[Integers, Floats, Floats]]:
+    def _batches(self, layout: Layout) -> Iterator[tuple[Integers, Floats, Floats]]:
         """Yield curves, their designs and their readings less the mean, both weighted."""
         columns = np.column_stack([self.axes.T, self.mean])
         for curves, cells in equal_counts(layout.counts, len(self.axes)):
@@ -85,7 +81,6 @@ class PenalizedFit(Stored):
             weights = np.sqrt(layout.repeats[cells])
             departures = layout.values[cells] - values[..., -1]
             yield curves, values[..., :-1] * weights[..., np.newaxis], departures * weights
-            advance(len(curves) / len(layout.counts))
 
 
 def penalty_axes(basis: Basis) -> Floats:

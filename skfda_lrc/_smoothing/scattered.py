@@ -9,8 +9,8 @@ from typing import TypeAlias
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from .._common import Advance, Flags, Floats, Integers
-from .model import Design, Expectations, MixedModel, part_of
+from .._common import Flags, Floats, Integers
+from .model import Design, Expectations, MixedModel
 
 _BATCH_CELLS = 2**17
 #: With fewer readings in a curve, one call for a whole batch beats a loop over its curves.
@@ -48,7 +48,6 @@ class ScatteredObservations:
         counts: The number of readings of each curve.
         points: The readings' arguments.
         values: Their values.
-        advance: Reports the share of a pass that is done, for the progress bar.
         stored: The batches, if they are to be used many times.
     """
 
@@ -57,7 +56,6 @@ class ScatteredObservations:
     counts: Integers
     points: Floats
     values: Floats
-    advance: Advance
     stored: list[_Batch] | None = None
 
     @property
@@ -82,8 +80,7 @@ class ScatteredObservations:
         points = self.points[read]
         values = self.values[read]
         part = replace(self, counts=counts, points=points, values=values)
-        advance = part_of(self.advance, chosen)
-        return replace(part, advance=advance, stored=list(part._batches()))
+        return replace(part, stored=list(part._batches()))
 
     def expect(self, model: MixedModel) -> Expectations:
         """Return the sums that an update of the model needs."""
@@ -127,7 +124,6 @@ class ScatteredObservations:
             loadings = (flat @ (model.factor / deviation)).reshape(designs.shape)
             errors = (values - (flat @ model.mean).reshape(values.shape)) / deviation
             whitened, innovations, residuals, pivots = _whiten(loadings, errors)
-            self.advance(len(curves) / self.n_curves)
             yield _Solved(
                 curves,
                 whitened,

@@ -12,7 +12,7 @@ from itertools import product
 
 import numpy as np
 
-from .._common import Advance, Flags, Floats
+from .._common import Flags, Floats
 from .._drawing.progress import working
 from .._functional.stretches import stretches_of
 from .._input.layout import Layout
@@ -41,7 +41,7 @@ def unshrunk_curves(
     Args:
         fitted: The smoother.
         readings: What it was fitted to.
-        progress: Whether to show a progress bar.
+        progress: Whether to show a running clock.
         for_mean: Whether the curves' mean must be unbiased, and not their lag products.
 
     Returns:
@@ -58,13 +58,8 @@ def unshrunk_curves(
         return rows, None
     if any(len(layout.curves) > len(times) for layout in readings.layouts):
         readings = readings.select(whole)
-    with (
-        single_threaded(),
-        working("Smoothing", len(fits), progress) as advance,
-    ):
-        parts = [
-            Shrinkage.of(f, x, advance) for f, x in zip(fits, readings.layouts, strict=True)
-        ]
+    with single_threaded(), working("Smoothing", progress):
+        parts = [Shrinkage.of(f, x) for f, x in zip(fits, readings.layouts, strict=True)]
     scores = [part.for_mean() if for_mean else part.for_lags() for part in parts]
     blocks = np.hsplit(rows, np.cumsum([len(fit.mean) for fit in fits])[:-1])
     for i, (block, part) in enumerate(zip(blocks, parts, strict=True)):
@@ -105,9 +100,9 @@ class Shrinkage:
     unresolved: Floats
 
     @classmethod
-    def of(cls, fit: LearnedFit, layout: Layout, advance: Advance) -> Shrinkage:
+    def of(cls, fit: LearnedFit, layout: Layout) -> Shrinkage:
         """Smooth one coordinate's curves, and find how much that shrinks them."""
-        readings = fit.observations(layout, advance)
+        readings = fit.observations(layout)
         model = fit.model
         times = layout.curves
         scores, total = readings.smooth(model)

@@ -69,7 +69,7 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
         robust: Whether to leave out the outliers that :func:`.find_outliers` finds,
             such as codes of -999. ``transform`` judges its readings by those of the fit.
             Otherwise they are used as data, with an :class:`.OutlierWarning`.
-        progress: Whether to show a progress bar after three seconds.
+        progress: Whether to show a running clock after three seconds.
 
     Attributes:
         basis_ (Basis): The basis that is used.

@@ -1,12 +1,10 @@
-"""Curves with many scattered readings: speed, its cost in error, and the progress bar.
+"""Curves with many scattered readings: speed, and its cost in error.
 
-Run it with nothing else running: python tests/benchmarks/dense.py [speed] [accuracy] [bar]
+Run it with nothing else running: python tests/benchmarks/dense.py [speed] [accuracy]
 """
 
 import sys
-import time
 import warnings
-from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -15,8 +13,7 @@ from measure import peak_bytes, report, seconds
 
 # isort: split
 from dense_cases import EVERY, FINE, KINDS, dense_table, read, without_bins
-from smoothing_cases import errors, far_readings, record
-from tqdm.auto import tqdm
+from smoothing_cases import errors, record
 
 from skfda_lrc import CurveSmoother, curves_from_series, long_run_covariance
 
@@ -73,35 +70,7 @@ def accuracy(seeds=range(500, 504)):
             print(f"  {kind:30}", *(f"{a:8.3f} {b:5.2f}" for a, b in cells), flush=True)
 
 
-def lag_of_bar(raw):
-    """Return how far the share that the bar shows ever is from the share of the time."""
-    shown = []
-
-    def update(bar, n):
-        bar.n += n
-        shown.append((time.time() - bar.start_t, bar.n / 100))
-
-    with mock.patch.object(tqdm, "update", update):
-        CurveSmoother().fit(raw)
-    times, shares = np.transpose([(0, 0), *shown])
-    elapsed = times / times[-1]
-    return max(np.abs(shares - elapsed).max(), np.abs(shares[:-1] - elapsed[1:]).max())
-
-
-def bar():
-    print("The largest distance between the progress bar and the share of the time")
-    cases = {
-        "300,000 curves of 2 to 5 readings": far_readings(300_000, (2, 5))[0],
-        "20,000 curves of 50": read(dense_table(0, (20_000, 50))[0]),
-        "15,000 curves of 200": read(dense_table(0, (15_000, 200))[0]),
-        "1,500 curves of 200 in bursts": read(KINDS["Read in bursts"](0, (1500, 200))[0]),
-        "thirty years at 5min": curves_from_series(record("5min", 11_000)),
-    }
-    for name, raw in cases.items():
-        report(name, lag_of_bar(raw))
-
-
 if __name__ == "__main__":
-    for part in (speed, accuracy, bar):
+    for part in (speed, accuracy):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

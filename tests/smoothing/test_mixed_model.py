@@ -27,13 +27,13 @@ def cosines(points):
 
 
 def table(values):
-    return GriddedObservations(values, cosines(POINTS), float)
+    return GriddedObservations(values, cosines(POINTS))
 
 
 def scattered(values):
     read = ~np.isnan(values)
     points = POINTS[np.nonzero(read)[1]]
-    return ScatteredObservations(cosines, 5, read.sum(axis=1), points, values[read], float)
+    return ScatteredObservations(cosines, 5, read.sum(axis=1), points, values[read])
 
 
 def curves(values):

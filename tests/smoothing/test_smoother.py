@@ -1,3 +1,5 @@
+import threading
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -24,6 +26,7 @@ from skfda_lrc import (
     curves_from_series,
     long_run_covariance,
 )
+from skfda_lrc._drawing.progress import working
 from skfda_lrc.datasets import load_jfk_weather
 
 RAW, WHOLE = far_readings(25, (4, 30))
@@ -232,6 +235,14 @@ def test_progress_shows_only_in_slow_fits(parameter, capsys, monkeypatch):
     assert capsys.readouterr() == ("", "")
     CurveSmoother(None, parameter).fit(RAW)
     assert "Fitting the smoother: 100%" in capsys.readouterr().err
+
+
+def test_a_failed_fit_stops_its_clock(capsys, monkeypatch):
+    monkeypatch.setattr("skfda_lrc._drawing.progress._QUIET_SECONDS", 0)
+    with pytest.raises(KeyboardInterrupt), working("Task", shown=True):
+        raise KeyboardInterrupt
+    assert "100%" not in capsys.readouterr().err
+    assert not [thread for thread in threading.enumerate() if "tick" in thread.name]
 
 
 def test_learned_parameter_can_be_given_back_as_a_number():
