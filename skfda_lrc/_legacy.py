@@ -205,6 +205,10 @@ def _training_sample_3(state: State) -> None:
     state["calendar"] = np.arange(state["n_periods"])
 
 
+def _fitted_smoother_4(state: State) -> None:
+    state["designs"] = ()
+
+
 #: Item n - 1 takes format n to n + 1. By class, it changes an object's attributes in place.
 UPGRADES: list[dict[str, Callable[[State], None]]] = [
     {
@@ -237,5 +241,8 @@ UPGRADES: list[dict[str, Callable[[State], None]]] = [
         "TrainingSample": _training_sample_3,
         "LearnedFit": _learned_fit_3,
         "LongRunFPCA": _components_3,
+    },
+    {
+        "FittedSmoother": _fitted_smoother_4,
     },
 ]

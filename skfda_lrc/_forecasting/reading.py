@@ -20,6 +20,7 @@ from .._input.readings import Readings, as_readings
 from .._input.tables.containers import as_pandas, without_column
 from .._outliers.screening import WITH_MISSING
 from .._preprocessing.reader import Missing, read_series, readings_behind
+from .._smoothing.sampling import SamplingDesign
 from .._smoothing.smoother import (
     CurveSmoother,
     fit_of,
@@ -72,7 +73,7 @@ class ObservedSeries:
         whole, unfinished = split_unfinished(data, readings, missing)
         shown = space.evaluate(np.array(data.rows[-SHOWN:], dtype=float), points)
         if readings is not None:
-            shown[~_near_readings(readings, points)] = np.nan
+            shown[~_near_readings(readings, smoother, points)] = np.nan
             values = readings.values
         else:
             values = space.evaluate(np.asarray(data.rows, dtype=float), points)
@@ -118,12 +119,18 @@ def _stops_early(layout: Layout, last: int) -> bool:
     return bool(ends[-1] < np.quantile(ends, _EARLY, method="higher"))
 
 
-def _near_readings(readings: Readings, points: Floats) -> Flags:
+def _near_readings(
+    readings: Readings, smoother: CurveSmoother | None, points: Floats
+) -> Flags:
     """Flag, for the last curves, the points within half a usual step of a reading."""
     first = max(readings.n_curves - SHOWN, 0)
     near = np.zeros((readings.n_curves - first, len(points), len(readings.layouts)), bool)
     for i, layout in enumerate(readings.layouts):
-        reach = np.interp(points, layout.nodes, np.gradient(layout.nodes)) / 2
+        if smoother is None:
+            nodes = SamplingDesign.of(layout, readings.domain).nodes
+        else:
+            nodes = fit_of(smoother).designs[i].nodes
+        reach = np.interp(points, nodes, np.gradient(nodes)) / 2
         ends = layout.counts.cumsum()
         for k in np.flatnonzero(layout.curves >= first):
             own = layout.arguments[ends[k] - layout.counts[k] : ends[k]]

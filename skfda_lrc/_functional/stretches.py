@@ -7,17 +7,19 @@ and pickles, so differences and residuals of smoothed curves keep it too.
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from skfda.representation.basis import Basis, VectorValuedBasis
 
 from .._common import Flags, Floats, Interval
+from .._storage import Stored
 
 _KEY = "_skfda_lrc_stretches"
 
 
-class Stretches(NamedTuple):
+@dataclass(frozen=True)
+class Stretches(Stored):
     """Open intervals of the argument, in increasing order.
 
     Attributes:
@@ -42,7 +44,7 @@ def record_stretches(basis: Basis, stretches: Stretches) -> None:
     """Note the stretches on a scalar basis that the smoother owns, as plain numbers."""
     vars(basis).pop(_KEY, None)
     if stretches.thin or stretches.unread:
-        vars(basis)[_KEY] = (basis.domain_range, *stretches)
+        vars(basis)[_KEY] = (basis.domain_range, stretches.thin, stretches.unread)
 
 
 def stretches_of(basis: Basis) -> Stretches:

@@ -15,7 +15,8 @@ The method, from top to bottom, with the module for each step:
 
 1. ``smoother`` reads the input and looks for outliers. ``fitted`` then takes each
    coordinate through the steps below, and is all that the rest of the package uses.
-2. ``basis`` places knots, and finds the K functions that the readings can tell apart.
+2. ``sampling`` describes where the curves were read, with ``nodes`` and ``thin``. From
+   that, ``basis`` places knots and finds the K functions that the readings can tell apart.
 3. ``learned`` scales the readings, and holds the fit of one coordinate.
 4. ``prior`` fits a stationary Matérn covariance, which is the prior for S.
 5. ``likelihood`` maximises the posterior over m, S and v.
@@ -27,6 +28,6 @@ The method, from top to bottom, with the module for each step:
    ``missing="smooth"`` are unbiased.
 
 A fixed roughness penalty replaces steps 3 to 6 by ``penalized``, which uses ``ridge``.
-``coverage`` says how much of each curve was read, ``thin`` finds the stretches of the
-domain that few curves reach, and ``differences`` warns of readings too sparse to subtract.
+``coverage`` says how much of each curve was read, and ``differences`` warns of readings
+too sparse to subtract.
 """

@@ -10,10 +10,8 @@ from .._common import ROUNDING, TINY, Floats
 from .._functional.cardinal import SplineBasis
 from .._functional.limits import check_basis_size
 from .._functional.quadrature import basis_values, break_points
-from .._functional.stretches import lie_in
-from .._input.layout import Layout
 from .._input.readings import Readings
-from .thin import find_stretches
+from .sampling import SamplingDesign
 
 #: Tuned on the smoothing cases. A stretch without readings is a gap if it is 1.9 times as
 #: long as the neighbouring interval. Its extra knots are at most a fifth of its length
@@ -39,7 +37,7 @@ _RIDGE = 1e-14
 _SAME_POINT = 1e-10
 
 
-def splines_at_nodes(layout: Layout, domain: tuple[float, float]) -> BSplineBasis:
+def splines_at_nodes(design: SamplingDesign, points: Floats) -> BSplineBasis:
     """Return cubic B-splines with a knot at each node.
 
     A cubic spline carries its slope and curvature past a knot, and so swings across a
@@ -47,16 +45,18 @@ def splines_at_nodes(layout: Layout, domain: tuple[float, float]) -> BSplineBasi
     Readings that switch on and off get a knot between the nodes, for the same reason.
 
     Where readings are rare, the nodes lie far apart. A single cubic piece there would
-    carry a bend at its well-read end far into the rest, so such a piece is subdivided.
+    carry a bend at its well-read end far into the rest, so such a piece is subdivided
+    if it holds any of the ``points`` that were read.
     """
-    nodes = layout.nodes
+    domain = design.domain
+    nodes = design.nodes
     steps = np.diff(nodes)
     # A node that is close to an end of the domain is replaced by that end.
     first = int(nodes[0] - domain[0] < steps[0] / 2)
     last = len(nodes) - int(domain[1] - nodes[-1] < steps[-1] / 2)
     knots = np.concatenate([domain[:1], nodes[first:last], domain[1:]])
     lengths = np.diff(knots)
-    edges = np.union1d(layout.points, knots)
+    edges = np.union1d(points, knots)
     # The longest stretch without a reading in each piece.
     empty = np.maximum.reduceat(np.diff(edges), np.searchsorted(edges, knots[:-1]))
     before = np.append(np.inf, lengths[:-1])
@@ -70,24 +70,14 @@ def splines_at_nodes(layout: Layout, domain: tuple[float, float]) -> BSplineBasi
     step_before_end = np.minimum(after, lengths / _GAP_PARTS)[at_end]
     turns = [knots[:-1][at_start] + k * step_after_start for k in (1, 2)]
     turns += [knots[1:][at_end] - k * step_before_end for k in (1, 2)]
-    if layout.is_table and layout.switches:
+    if design.is_table and design.switches:
         middles = knots[:-1] + lengths / 2
         turns.append(middles[~(at_start | at_end)])
     knots = np.unique(np.concatenate([knots, *turns]))
-    knots = subdivided(knots, _points_to_follow(layout, domain), np.median(lengths))
+    # A knot for a stray would add a function that one or two curves decide. Undoing the
+    # shrinkage would then magnify those curves hundreds of times.
+    knots = subdivided(knots, design.without_strays(points), np.median(lengths))
     return BSplineBasis(domain, knots=knots.tolist())
-
-
-def _points_to_follow(layout: Layout, domain: tuple[float, float]) -> Floats:
-    """Return the points of the readings, less any strays between the steps of a grid.
-
-    A knot for a stray would add a function that one or two curves decide. Undoing the
-    shrinkage would then magnify those curves hundreds of times.
-    """
-    if not layout.follows_grid or len(layout.nodes) == len(layout.points):
-        return layout.points
-    is_thin = lie_in(layout.points, find_stretches(layout, domain).thin)
-    return np.union1d(layout.nodes, layout.points[is_thin])
 
 
 def subdivided(knots: Floats, points: Floats, usual: float) -> Floats:
@@ -131,7 +121,7 @@ def scalar_bases(basis: Basis, readings: Readings) -> list[Basis]:
 
 
 def smoothest_functions(
-    basis: Basis, layout: Layout, *, by_steps: bool, continued: int
+    basis: Basis, design: SamplingDesign, *, by_steps: bool, continued: int
 ) -> tuple[Floats, Floats]:
     """Return functions that are orthonormal at the readings, and their frequencies.
 
@@ -141,7 +131,7 @@ def smoothest_functions(
 
     Args:
         basis: The basis whose functions are combined.
-        layout: Where the curves were read.
+        design: Where the curves were read.
         by_steps: Whether the frequencies count each interval as one step. That suits a
             shared grid, which is close where the curves move fast, like short maturities.
         continued: If a grid stops just short of an end, as hourly readings do, the degree
@@ -152,8 +142,8 @@ def smoothest_functions(
         grid are cosines. And their eigenvalues, which are the squared frequencies, divided
         by the smallest that is not zero.
     """
-    sites = layout.sites()
-    nodes = layout.nodes
+    sites = design.sites
+    nodes = design.nodes
     points = mesh(basis, nodes)
     span = nodes[-1] - nodes[0]
     if _has_jumps(basis):  # On a mesh, a jump is steeper than any readings could show.
@@ -166,7 +156,7 @@ def smoothest_functions(
     whole += np.diag(_RIDGE * len(whole) * np.diag(whole) + TINY)
     shares, vectors = scipy.linalg.eigh(shown, whole, check_finite=False)
     least_rough = vectors[:, shares >= min(_LEAST_VISIBLE, shares[-1])]
-    if continued and layout.grid is not None and not layout.switches:
+    if continued and design.shared is not None and not design.switches:
         unseen = vectors[:, : len(vectors) - least_rough.shape[1]]
         least_rough = _continued(basis, least_rough, unseen, nodes, continued)
     read = least_rough.T @ read

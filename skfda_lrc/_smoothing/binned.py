@@ -22,12 +22,13 @@ from itertools import pairwise
 import numpy as np
 from scipy.stats import chi2
 
-from .._common import SLACK, Flags, Floats, Integers
+from .._common import SLACK, Flags, Floats, Integers, Interval
 from .._input.layout import Layout
 from .._storage import Stored
 from .basis import subdivided
 from .gridded import GriddedObservations
 from .model import Expectations, MixedModel
+from .sampling import SamplingDesign
 
 #: Tuned on the dense cases. Binning starts at 128 readings in the median curve. There are
 #: 90 bins and one for every 8 readings, up to 125. Empty cells are what costs time.
@@ -71,10 +72,10 @@ class Bins(Stored):
     reach: float
 
     @classmethod
-    def choose(cls, layout: Layout) -> Bins | None:
+    def choose(cls, layout: Layout, design: SamplingDesign) -> Bins | None:
         """Return bins for readings that are dense and share no grid, and otherwise None."""
         usual = np.median(layout.counts)
-        if usual < _FEWEST_READINGS or layout.is_table or layout.follows_grid:
+        if usual < _FEWEST_READINGS or design.is_table or design.follows_grid:
             return None
         count = min(_FEWEST_BINS + int(usual) // _READINGS_PER_FURTHER_BIN, _MOST_BINS)
         ends = np.unique(layout.quantiles(count + 1))
@@ -107,10 +108,11 @@ class Bins(Stored):
         """Tell whether readings lie near the centres. Those of new curves may not."""
         return bool(np.nanmax(cells.squares) <= self.reach**2)
 
-    def as_layout(self) -> Layout:
-        """Return the layout of complete curves at the centres, to choose a basis by."""
+    def as_design(self, domain: Interval) -> SamplingDesign:
+        """Return the design of complete curves at the centres, to choose a basis by."""
         points = np.tile(self.centres, 2)
-        return Layout.of(np.repeat([0, 1], len(self.centres)), points, 0 * points)
+        layout = Layout.of(np.repeat([0, 1], len(self.centres)), points, 0 * points)
+        return SamplingDesign.of(layout, domain)
 
 
 @dataclass(frozen=True)

@@ -8,28 +8,15 @@ import numpy as np
 import pandas as pd
 from skfda.representation.basis import Basis
 
-from .._common import SLACK, Flags, Floats, Interval, list_items, warn
-from .._input.layout import MOST_TABLE_NODES, Layout
+from .._common import SLACK, Flags, Floats, list_items, warn
+from .._input.layout import Layout
 from .._input.readings import Readings
 from ..exceptions import MissingDataWarning
+from .sampling import SamplingDesign
+from .thin import NEAR
 
-#: Convention. A point counts as read if a scattered reading lies within 2% of their range.
-NEAR = 0.02
 #: Numerical. Grid points that are closer than this share of their range are the same.
 _SAME = 1e-6
-
-
-def full_curve(layout: Layout) -> Floats:
-    """Return the points that a fully observed curve has."""
-    if not len(layout.curves):
-        return layout.points
-    best = int(layout.counts.argmax())
-    if len(layout.points) > 2 * layout.counts[best] or layout.grid is None:
-        return layout.nodes
-    end = layout.counts[: best + 1].sum()
-    own = layout.arguments[end - layout.counts[best] : end]
-    # Leap years and other years have different grids, and no curve has the points of both.
-    return np.union1d(own, layout.grid) if is_coarse(layout.grid) else own
 
 
 def coverage_table(readings: Readings, full: Sequence[Floats] | None) -> pd.DataFrame:
@@ -38,7 +25,11 @@ def coverage_table(readings: Readings, full: Sequence[Floats] | None) -> pd.Data
     ``full`` has each coordinate's full curve; by default, that of these readings.
     """
     layouts = readings.layouts
-    pairs = zip(layouts, full or map(full_curve, layouts), strict=True)
+    full = full or [
+        SamplingDesign.of(x, readings.domain).full_curve if len(x.curves) else x.points
+        for x in layouts
+    ]
+    pairs = zip(layouts, full, strict=True)
     figures = [_coverage_figures(readings, layout, grid) for layout, grid in pairs]
     counts, shares, gaps = np.stack(figures, axis=1)
     labels = readings.periods.labels_at(np.arange(readings.n_curves))
@@ -72,17 +63,19 @@ def _coverage_figures(readings: Readings, layout: Layout, full: Floats) -> Float
     return figures
 
 
-def points_read(layouts: Sequence[Layout], candidates: Floats) -> Floats:
+def points_read(
+    layouts: Sequence[Layout], designs: Sequence[SamplingDesign], candidates: Floats
+) -> Floats:
     """Return points at which every one of these series or coordinates was read.
 
     Elsewhere a mean is only filled in, with an error that no variance shows. Where there
     are grids, the points are those that they share. Otherwise they are candidates.
     """
-    grids = [x.grid for x in layouts if x.grid is not None and is_coarse(x.grid)]
+    grids = [design.grid for design in designs if design.grid is not None]
     points = min(grids, key=len, default=candidates)
-    for layout in layouts:
+    for layout, design in zip(layouts, designs, strict=True):
         span = np.ptp(layout.points)
-        if layout.grid is None or not is_coarse(layout.grid):
+        if design.grid is None:
             points = points[_distances(points, layout.points) <= NEAR * span]
         else:
             low, high = layout.points[[0, -1]] + _SAME * span * np.array([-1, 1])
@@ -106,11 +99,6 @@ def points_read(layouts: Sequence[Layout], candidates: Floats) -> Floats:
     return points
 
 
-def is_coarse(grid: Floats) -> bool:
-    """Tell a grid from scattered points that were rounded, such as times to the minute."""
-    return len(grid) <= MOST_TABLE_NODES
-
-
 def _distances(points: Floats, others: Floats) -> Floats:
     """Return how far each point is from the nearest of some sorted others."""
     nearest = np.searchsorted((others[1:] + others[:-1]) / 2, points)
@@ -126,18 +114,6 @@ def check_readable(layouts: list[Layout]) -> None:
                 "distinct points, so there is no curve to fit. Check the input, or use "
                 "a longer period."
             )
-
-
-def describe_span(span: Interval, domain: Interval, share: float) -> str:
-    """Return a warning's text if the readings span too little of the domain, or else ""."""
-    low, high = domain
-    if span[1] - span[0] >= share * (high - low):
-        return ""
-    return (
-        f"The readings cover only {span[0]:g} to {span[1]:g} of the domain, {low:g} to "
-        f"{high:g}, so the rest is extrapolated. Give the curves and the basis a "
-        "domain_range that fits; a plain array lies on 0 to 1."
-    )
 
 
 def check_fits(readings: Readings, bases: list[Basis]) -> None:

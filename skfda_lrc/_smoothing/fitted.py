@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,10 +19,11 @@ from .._storage import Stored
 from ..exceptions import MissingDataWarning
 from .basis import even_splines, scalar_bases
 from .bounds import limit_overshoot
-from .coverage import check_fits, check_readable, describe_span, full_curve, whole_curves
+from .coverage import check_fits, check_readable, whole_curves
 from .learned import LearnedFit
 from .penalized import PenalizedFit
-from .thin import find_stretches, warn_of_stretches
+from .sampling import SamplingDesign
+from .thin import describe_span, warn_of_stretches
 
 #: Convention. New curves whose domain is under a quarter of the basis' draw a warning.
 _LEAST_DOMAIN_SHARE = 0.25
@@ -37,6 +39,7 @@ class FittedSmoother(Stored):
         names: The names of the curves that were fitted.
         ranges: The least and the greatest reading of each, unless 0.1.0 made the fit.
         full_curves: The points of a fully observed curve of each, unless 0.1.0 made it.
+        designs: Where each was read, unless a release before 0.5.0 made the fit.
     """
 
     basis: Basis
@@ -44,6 +47,7 @@ class FittedSmoother(Stored):
     names: Names
     ranges: list[Floats] | None = None
     full_curves: list[Floats] | None = None
+    designs: Sequence[SamplingDesign] = ()
 
     @classmethod
     def learn(
@@ -56,15 +60,16 @@ class FittedSmoother(Stored):
         bases = scalar_bases(even_splines(readings) if basis is None else basis, readings)
         check_fits(readings, bases)
         domain = bases[0].domain_range[0]
-        stretches = [find_stretches(layout, domain) for layout in layouts]
+        designs = [SamplingDesign.of(layout, domain) for layout in layouts]
+        stretches = [design.stretches for design in designs]
         warn_of_stretches(layouts, stretches, domain, readings.names)
         penalty = None if isinstance(parameter, str) else parameter
         with single_threaded(), working("Fitting the smoother", progress):
             fits: list[LearnedFit | PenalizedFit] = []
-            for own, layout in zip(bases, layouts, strict=True):
+            for own, layout, design in zip(bases, layouts, designs, strict=True):
                 if learns:
                     given = None if basis is None else own
-                    fits.append(LearnedFit.learn(given, layout, domain))
+                    fits.append(LearnedFit.learn(given, layout, design))
                 else:
                     fits.append(PenalizedFit.learn(own, layout, penalty))
         for fit, own_stretches in zip(fits, stretches, strict=True):
@@ -74,7 +79,8 @@ class FittedSmoother(Stored):
             fits,
             readings.names,
             [np.array([np.nanmin(v), np.nanmax(v)]) for v in readings.values.T],
-            [full_curve(layout) for layout in layouts],
+            [design.full_curve for design in designs],
+            designs,
         )
 
     @property

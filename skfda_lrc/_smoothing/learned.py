@@ -12,7 +12,7 @@ import numpy as np
 import scipy.linalg
 from skfda.representation.basis import Basis, BSplineBasis
 
-from .._common import SLACK, SQRT_TINY, Floats, Interval
+from .._common import SLACK, SQRT_TINY, Floats
 from .._functional.cardinal import CardinalSplineBasis, SplineBasis, as_spline
 from .._functional.quadrature import basis_values
 from .._input.layout import Layout
@@ -21,9 +21,10 @@ from .basis import mesh, smoothest_functions, splines_at_nodes
 from .binned import Bins, Cells, local_noise
 from .gridded import GriddedObservations
 from .likelihood import keep_persistent, maximise
-from .model import Design, MixedModel, Observations, subsample
+from .model import Evaluator, MixedModel, Observations, subsample
 from .penalized import total_penalty
 from .prior import fit_to_scattered, fit_to_table, rough_mean
+from .sampling import SamplingDesign
 from .scattered import ScatteredObservations
 
 #: Numerical. A subsample replaces the series if one pass through it would take more
@@ -71,26 +72,29 @@ class LearnedFit(Stored):
     bins: Bins | None = None
 
     @classmethod
-    def learn(cls, basis: Basis | None, layout: Layout, domain: Interval) -> LearnedFit:
+    def learn(
+        cls, basis: Basis | None, layout: Layout, design: SamplingDesign
+    ) -> LearnedFit:
         """Fit the model. Without a basis, it gets splines that span just what it uses."""
-        if basis is None and (bins := Bins.choose(layout)):
-            binned = cls._learn(None, layout, domain, bins)
+        if basis is None and (bins := Bins.choose(layout, design)):
+            binned = cls._learn(None, layout, design, bins)
             if binned._keeps_detail(layout):
                 return binned
-        return cls._learn(basis, layout, domain, None)
+        return cls._learn(basis, layout, design, None)
 
     @classmethod
     def _learn(
         cls,
         basis: Basis | None,
         layout: Layout,
-        domain: Interval,
+        design: SamplingDesign,
         bins: Bins | None,
     ) -> LearnedFit:
         own_basis = basis is None
-        pattern = layout if bins is None else bins.as_layout()
+        pattern = design if bins is None else bins.as_design(design.domain)
         if basis is None:
-            basis = splines_at_nodes(pattern, domain)
+            points = layout.points if bins is None else bins.centres
+            basis = splines_at_nodes(pattern, points)
         one = _constant(basis, pattern.nodes)
         level = float(layout.values.mean()) if one.any() else 0.0
         peak = float(np.abs(layout.values - level).max()) or 1.0  # Against overflow.
@@ -101,15 +105,15 @@ class LearnedFit(Stored):
         if own_basis:
             degree = 1 if bins is None else 2
         functions, frequencies = smoothest_functions(
-            basis, pattern, by_steps=layout.is_table, continued=degree
+            basis, pattern, by_steps=design.is_table, continued=degree
         )
         if own_basis and functions.shape[1] < basis.n_basis:
             basis, functions = _cardinal(basis, functions, pattern)
             one = np.ones(basis.n_basis)
         values = (layout.values - level) / scale
         if bins is None:
-            design = partial(_design, basis, functions)
-            model = _fit_exact(layout, values, design, frequencies)
+            evaluate = partial(_values, basis, functions)
+            model = _fit_exact(layout, values, evaluate, frequencies)
         else:
             derivatives = _derivatives(basis, functions, bins)
             cells = Cells.of(bins, layout, values)
@@ -167,15 +171,15 @@ class LearnedFit(Stored):
             if self.bins.suit(cells):
                 derivatives = _derivatives(self.basis, self.functions, self.bins)
                 return cells.observations(derivatives, self.model)
-        design = partial(_design, self.basis, self.functions)
-        return _observations(layout, values, design)
+        evaluate = partial(_values, self.basis, self.functions)
+        return _observations(layout, values, evaluate)
 
 
 def _fit_exact(
-    layout: Layout, values: Floats, design: Design, frequencies: Floats
+    layout: Layout, values: Floats, evaluate: Evaluator, frequencies: Floats
 ) -> MixedModel:
     """Return the model of readings with variance 1, for functions of these frequencies."""
-    readings = _observations(layout, values, design)
+    readings = _observations(layout, values, evaluate)
     if isinstance(readings, GriddedObservations):
         model = _fit_table(readings, fit_to_table(readings, frequencies))
         return keep_persistent(readings, model)
@@ -224,33 +228,35 @@ def _derivatives(basis: Basis, functions: Floats, bins: Bins) -> list[Floats]:
 
 
 def _observations(
-    layout: Layout, values: Floats, design: Design
+    layout: Layout, values: Floats, evaluate: Evaluator
 ) -> GriddedObservations | ScatteredObservations:
     if not layout.is_table:
         points = layout.arguments
-        size = design(layout.points[:1]).size
-        return ScatteredObservations(design, size, layout.counts, points, values)
+        size = evaluate(layout.points[:1]).size
+        return ScatteredObservations(evaluate, size, layout.counts, points, values)
     table = np.full((len(layout.curves), len(layout.points)), np.nan)
     starts = np.arange(0, table.size, len(layout.points))
     table.put(np.repeat(starts, layout.counts) + layout.columns, values)
-    return GriddedObservations(table, design(layout.points))
+    return GriddedObservations(table, evaluate(layout.points))
 
 
-def _cardinal(splines: Basis, functions: Floats, layout: Layout) -> tuple[Basis, Floats]:
+def _cardinal(
+    splines: Basis, functions: Floats, design: SamplingDesign
+) -> tuple[Basis, Floats]:
     """Return a basis of just these functions' span, and their coefficients in it."""
-    nodes = layout.nodes
+    nodes = design.nodes
     count = functions.shape[1]
     if len(nodes) != count:  # Pivoting picks points at which interpolation is stable.
-        sites = np.union1d(layout.sites(), nodes)
+        sites = np.union1d(design.sites, nodes)
         pivots = scipy.linalg.qr(basis_values(splines, sites, functions), pivoting=True)[-1]
         nodes = sites[np.sort(pivots[:count])]
-    values = _design(splines, functions, nodes)
+    values = _values(splines, functions, nodes)
     weights = np.asarray(np.linalg.solve(values.T, functions.T).T, dtype=float)
     assert isinstance(splines, BSplineBasis)
     return CardinalSplineBasis(splines, weights, nodes), values
 
 
-def _design(basis: Basis, coefficients: Floats, points: Floats) -> Floats:
+def _values(basis: Basis, coefficients: Floats, points: Floats) -> Floats:
     return basis_values(basis, points, coefficients).T
 
 

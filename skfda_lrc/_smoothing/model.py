@@ -21,7 +21,7 @@ NO_VARIANCE = 1e-18
 UNRESOLVED = 1e-12
 
 #: Gives the points x K values of the functions that the coefficients multiply.
-Design: TypeAlias = Callable[[Floats], Floats]
+Evaluator: TypeAlias = Callable[[Floats], Floats]
 _Readings = TypeVar("_Readings", bound="Observations")
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from .._common import Flags, Floats, Integers
-from .model import Design, Expectations, MixedModel
+from .model import Evaluator, Expectations, MixedModel
 
 _BATCH_CELLS = 2**17
 #: With fewer readings in a curve, one call for a whole batch beats a loop over its curves.
@@ -43,7 +43,7 @@ class ScatteredObservations:
     """Observations as points and values, curve after curve.
 
     Attributes:
-        design: Gives the values of the functions.
+        evaluate: Gives the values of the functions.
         size: Their number, K.
         counts: The number of readings of each curve.
         points: The readings' arguments.
@@ -51,7 +51,7 @@ class ScatteredObservations:
         stored: The batches, if they are to be used many times.
     """
 
-    design: Design
+    evaluate: Evaluator
     size: int
     counts: Integers
     points: Floats
@@ -134,7 +134,7 @@ class ScatteredObservations:
 
     def _batches(self) -> Iterator[_Batch]:
         for curves, cells in equal_counts(self.counts, self.size):
-            designs = self.design(self.points[cells].ravel()).reshape(*cells.shape, -1)
+            designs = self.evaluate(self.points[cells].ravel()).reshape(*cells.shape, -1)
             values = self.values[cells]
             if cells.shape[1] > self.size + 1:
                 short = np.array([*map(_compressed, designs, values)])

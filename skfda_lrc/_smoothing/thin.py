@@ -20,8 +20,9 @@ from .._functional.names import Names
 from .._functional.stretches import Stretches, lie_in, merged
 from .._input.layout import Layout
 from ..exceptions import MissingDataWarning
-from .coverage import NEAR, describe_span, is_coarse
 
+#: Convention. A point counts as read if a scattered reading lies within 2% of their range.
+NEAR = 0.02
 #: Convention. The window's share of the domain.
 _WINDOW = 0.1
 #: Convention. A window is thin if it has at most 15% as many curves as the best read one. A
@@ -47,11 +48,11 @@ _DIGITS = 3
 _MOST_CROPS = 20
 
 
-def find_stretches(layout: Layout, domain: Interval) -> Stretches:
+def find_stretches(layout: Layout, domain: Interval, grid: Floats | None) -> Stretches:
     """Return where one coordinate was read in few curves, and where in next to none."""
     arguments = _Arguments.of(layout, domain)
     thin = arguments.thin_stretches()
-    unread = list(_unread_stretches(layout, domain, thin))
+    unread = list(_unread_stretches(layout, domain, grid, thin))
     for start, stop in thin:
         if 0 < arguments.n_reaching((start, stop)) < _FEWEST_FOR_BAND:
             start = -math.inf if start == domain[0] else start
@@ -170,13 +171,12 @@ class _Arguments:
 
 
 def _unread_stretches(
-    layout: Layout, domain: Interval, thin: Sequence[Interval]
+    layout: Layout, domain: Interval, grid: Floats | None, thin: Sequence[Interval]
 ) -> tuple[Interval, ...]:
     """Return the wide gaps between all readings, apart from the steps of a grid."""
     edges = np.concatenate([domain[:1], layout.points, domain[1:]])
     gaps = np.flatnonzero(np.diff(edges) > 2 * NEAR * np.ptp(layout.points))
-    grid = layout.grid
-    if grid is not None and is_coarse(grid):
+    if grid is not None:
         middles = (edges[gaps] + edges[gaps + 1]) / 2
         steps = np.diff(np.concatenate([domain[:1], grid, domain[1:]]))
         inner = np.pad(steps[1:-1], 1, constant_values=np.inf)
@@ -225,6 +225,18 @@ def warn_of_stretches(
             'break, start the periods within it first, as period="Y-JUN" does.'
         )
     warn(f"{message} {narrow}".rstrip(), MissingDataWarning)
+
+
+def describe_span(span: Interval, domain: Interval, share: float) -> str:
+    """Return a warning's text if the readings span too little of the domain, or else ""."""
+    low, high = domain
+    if span[1] - span[0] >= share * (high - low):
+        return ""
+    return (
+        f"The readings cover only {span[0]:g} to {span[1]:g} of the domain, {low:g} to "
+        f"{high:g}, so the rest is extrapolated. Give the curves and the basis a "
+        "domain_range that fits; a plain array lies on 0 to 1."
+    )
 
 
 def _crop(arguments: Sequence[_Arguments]) -> Interval:

@@ -23,6 +23,7 @@ from .._math.norms import norm
 from .._math.sums.chunks import refuse_chunked
 from .._preprocessing.reader import Missing
 from .._smoothing.coverage import points_read
+from .._smoothing.smoother import fit_of
 from ._statistics.cosines import cosine_factor, cosine_method, n_cosines
 
 FEWEST_CURVES = 10
@@ -131,7 +132,8 @@ def points_for_mean(*samples: ObservedCurves) -> Floats:
     points = min((sample.curves.space.display_points() for sample in samples), key=len)
     smoothed = [s.curves for s in samples if isinstance(s.curves, UnshrunkCurves)]
     layouts = [layout for curves in smoothed for layout in curves.readings.layouts]
-    return points_read(layouts, points) if layouts else points
+    designs = [design for curves in smoothed for design in fit_of(curves.smoother).designs]
+    return points_read(layouts, designs, points) if layouts else points
 
 
 def testable_values(curves: Curves) -> Floats:

@@ -69,7 +69,7 @@ def test_later_readings_far_from_every_bin_stay_at_their_points():
 def test_bursts_are_not_binned():
     table, _ = KINDS["Read in bursts"](0, (12, 1000))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("skfda_lrc._input.layout._MOST_NODES", 30)  # For speed.
+        patch.setattr("skfda_lrc._smoothing.sampling._MOST_NODES", 30)  # For speed.
         assert not is_binned(CurveSmoother().fit(read(table)))
 
 
