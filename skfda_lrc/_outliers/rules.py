@@ -49,6 +49,8 @@ _BELOW_NINES = 98
 _CLEARANCE = 1 / 4
 #: Tuned. An isolated reading is at least this many times as far out as any other.
 _LEAST_RATIO = 2.5
+#: Convention. A fifth of the curves that peak above the ordinary ones may lie in the gap.
+_SHARE_OF_STRAYS = 0.2
 #: Tuned. The tail's weight is judged from the most extreme curve and the 50th most extreme.
 _TAIL_CURVES = 50
 #: Tuned. With fewer ordinary curves than this, nothing is called isolated.
@@ -284,30 +286,41 @@ def find_fence(
     most_curves = max(int(2 * MOST_ISOLATED * len(peaks)), _REPEATS)
     tails = largest, peaks[-most_curves - 1 :]
     below_gaps = [tail[:-1][tail[1:] > (1 + threshold) * tail[:-1]] for tail in tails]
-    for reach in np.unique(np.concatenate(below_gaps)):
+    empty = [(reach, 0.0) for reach in np.unique(np.concatenate(below_gaps))]
+    # A few mild faults may lie in the gap. The fewer are passed over, the better.
+    below_strays = _below_nearly_empty_gaps(tails[1], 1 + threshold)[::-1]
+    for reach, share in empty + [(reach, _SHARE_OF_STRAYS) for reach in below_strays]:
         ordinary = peaks[peaks <= reach]
         if 2 * len(ordinary) <= len(peaks):  # Most curves have a spike.
             ordinary = np.sort(
                 np.maximum.reduceat(distances * (distances <= reach), starts)
             )
         fence = _fence(ordinary, threshold)
-        between = peaks[(peaks > reach) & (peaks <= fence)]
-        if fence < peaks[-1] and not len(between) and fence >= largest[0]:
+        above = peaks[peaks > reach]
+        is_gap = np.count_nonzero(above <= fence) <= share * len(above)
+        if fence < peaks[-1] and is_gap and fence >= largest[0]:
             return float(reach), fence
     return float(peaks[-1]), _fence(peaks, threshold)
+
+
+def _below_nearly_empty_gaps(ordered: Floats, ratio: float) -> Floats:
+    """Return the values for which all but a few larger ones are that many times as large."""
+    n_larger = np.arange(len(ordered) - 1, 0, -1)
+    past_strays = len(ordered) - n_larger + (_SHARE_OF_STRAYS * n_larger).astype(int)
+    return np.asarray(ordered[:-1][ordered[past_strays] > ratio * ordered[:-1]])
 
 
 def may_have_isolated(distances: Floats, n_readings: float) -> bool:
     """Tell whether ``find_fence`` could isolate a cell of curves x points, at threshold 1.
 
-    A fence is at least 2.5 times the largest ordinary distance, and no curve's peak lies
+    A fence is at least 2.5 times the largest ordinary distance, and few curves' peaks lie
     between the two. If most curves are ordinary, that leaves a gap in the upper half of the
     peaks. If not, the median peak is beyond the fence, so only a few readings can exceed
     that peak divided by 2.5.
     """
     peaks = np.sort(distances.max(axis=1))
     upper = peaks[(len(peaks) - 1) // 2 :]
-    if (upper[1:] > _LEAST_RATIO * upper[:-1]).any():
+    if len(_below_nearly_empty_gaps(upper, _LEAST_RATIO)):
         return True
     most = max(min(MOST_ISOLATED * n_readings, distances.size / 2), _REPEATS)
     return bool(np.count_nonzero(distances > upper[0] / _LEAST_RATIO) <= most)
