@@ -10,7 +10,7 @@ from scipy.optimize import nnls
 from skfda.representation.basis import Basis
 
 from .._common import ROUNDING, SLACK, SQRT_TINY, Floats, warn
-from .._functional.cardinal import CardinalSplineBasis, SplineBasis, as_spline
+from .._functional.cardinal import SplineBasis, as_spline
 from .._functional.quadrature import basis_values
 from .._input.layout import Layout
 from .._input.readings import Readings
@@ -23,8 +23,8 @@ from .penalized import PenalizedFit
 
 #: Convention. A curve overshoots if it leaves the range of the readings by a fifth of it.
 _OVERSHOOT = 0.2
-#: Numerical. A learned model holds curves within this share. The rest is a margin for what
-#: they do between the points that are checked.
+#: Numerical. Such a curve is brought back to within this share. The rest is a margin for
+#: what it does between the points that are checked.
 _HELD = 0.17
 #: Numerical. A bound that is this many times further off than the worst violation of a
 #: bound cannot matter.
@@ -58,16 +58,10 @@ def limit_overshoot(
     rounding = SLACK * abs(centre)
     held = (0.5 + _HELD) * (high - low) + rounding
     far = (0.5 + _OVERSHOOT) * (high - low) + rounding
-    furthest = _furthest(rows, fit.basis, points, centre, held)
-    beyond = np.flatnonzero(np.abs(furthest - centre) > held)
-    if isinstance(fit.basis, CardinalSplineBasis):
-        # A curve may overshoot only where its last slope is continued beyond the grid. It
-        # is brought back too, but draws no warning.
-        inner = points.clip(*fit.basis.nodes[[0, -1]])
-        furthest[beyond] = _furthest(rows[beyond], fit.basis, inner, centre, held)
+    furthest = _furthest(rows, fit.basis, points, centre, far)
     distances = np.abs(furthest - centre)
     if isinstance(fit, LearnedFit):
-        for curve in beyond:
+        for curve in np.flatnonzero(distances > far):
             own = slice(*np.searchsorted(readings.curves, [curve, curve + 1]))
             layout = Layout.of(readings.curves[own], readings.points[own], read[own])
             at_read = basis_values(fit.basis, layout.points, fit.functions).T
