@@ -80,11 +80,19 @@ class Layout:
 
     def take(self, places: Integers) -> Layout:
         """Return the layout of the curves at some increasing places."""
+        rows = self.rows(places)
+        curves = np.repeat(self.curves[places], self.counts[places])
+        return Layout.of(curves, self.arguments[rows], self.values[rows])
+
+    def rows(self, places: Integers) -> Integers:
+        """Return the places of the readings of the curves at some places."""
         counts = self.counts[places]
         shifts = self.counts.cumsum()[places] - counts.cumsum()
-        rows = np.arange(counts.sum()) + np.repeat(shifts, counts)
-        curves = np.repeat(self.curves[places], counts)
-        return Layout.of(curves, self.arguments[rows], self.values[rows])
+        return np.asarray(np.arange(counts.sum()) + np.repeat(shifts, counts))
+
+    def steps(self) -> Floats:
+        """Return the distances between the neighbouring points of each curve."""
+        return np.delete(np.diff(self.arguments), self.counts.cumsum()[:-1] - 1)
 
     @cached_property
     def columns(self) -> Integers:

@@ -15,8 +15,9 @@ The method, from top to bottom, with the module for each step:
 
 1. ``smoother`` reads the input and looks for outliers. ``fitted`` then takes each
    coordinate through the steps below, and is all that the rest of the package uses.
-2. ``sampling`` describes where the curves were read, with ``nodes`` and ``thin``. From
-   that, ``basis`` places knots and finds the K functions that the readings can tell apart.
+2. ``sampling`` describes where the curves were read, with ``nodes``, ``thin`` and
+   ``movement``. From that, ``basis`` places knots and finds the K functions that the
+   readings can tell apart.
 3. ``learned`` scales the readings, and holds the fit of one coordinate.
 4. ``prior`` fits a stationary Matérn covariance, which is the prior for S.
 5. ``likelihood`` maximises the posterior over m, S and v.

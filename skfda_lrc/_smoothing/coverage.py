@@ -12,6 +12,7 @@ from .._common import SLACK, Flags, Floats, list_items, warn
 from .._input.layout import Layout
 from .._input.readings import Readings
 from ..exceptions import MissingDataWarning
+from .movement import distances_to_nearest
 from .sampling import SamplingDesign
 from .thin import NEAR
 
@@ -76,7 +77,7 @@ def points_read(
     for layout, design in zip(layouts, designs, strict=True):
         span = np.ptp(layout.points)
         if design.grid is None:
-            points = points[_distances(points, layout.points) <= NEAR * span]
+            points = points[distances_to_nearest(points, layout.points) <= NEAR * span]
         else:
             low, high = layout.points[[0, -1]] + _SAME * span * np.array([-1, 1])
             points = points[(low <= points) & (points <= high)]
@@ -87,7 +88,7 @@ def points_read(
         )
     shared = points
     for grid in grids:
-        shared = shared[_distances(shared, grid) <= _SAME * np.ptp(grid)]
+        shared = shared[distances_to_nearest(shared, grid) <= _SAME * np.ptp(grid)]
     if 2 * len(shared) > len(points):
         return shared
     warn(
@@ -97,12 +98,6 @@ def points_read(
         MissingDataWarning,
     )
     return points
-
-
-def _distances(points: Floats, others: Floats) -> Floats:
-    """Return how far each point is from the nearest of some sorted others."""
-    nearest = np.searchsorted((others[1:] + others[:-1]) / 2, points)
-    return np.asarray(np.abs(points - others[nearest]))
 
 
 def check_readable(layouts: list[Layout]) -> None:

@@ -57,7 +57,7 @@ def warn_of_sparse_differences(
     if not len(points) or any(len(layout.points) < 2 for layout in part.layouts):
         return
     if fitted is None:
-        with muted(MissingDataWarning):
+        with muted(AccuracyWarning, MissingDataWarning):
             fitted = FittedSmoother.learn(part, None, "auto", progress=False)
     with single_threaded():
         pairs = zip(fitted.learned_fits, part.layouts, strict=False)

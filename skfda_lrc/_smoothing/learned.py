@@ -113,7 +113,8 @@ class LearnedFit(Stored):
         values = (layout.values - level) / scale
         if bins is None:
             evaluate = partial(_values, basis, functions)
-            model = _fit_exact(layout, values, evaluate, frequencies)
+            n_effective = design.movement.n_effective
+            model = _fit_exact(layout, values, evaluate, frequencies, n_effective)
         else:
             derivatives = _derivatives(basis, functions, bins)
             cells = Cells.of(bins, layout, values)
@@ -176,7 +177,11 @@ class LearnedFit(Stored):
 
 
 def _fit_exact(
-    layout: Layout, values: Floats, evaluate: Evaluator, frequencies: Floats
+    layout: Layout,
+    values: Floats,
+    evaluate: Evaluator,
+    frequencies: Floats,
+    n_effective: float,
 ) -> MixedModel:
     """Return the model of readings with variance 1, for functions of these frequencies."""
     readings = _observations(layout, values, evaluate)
@@ -186,7 +191,8 @@ def _fit_exact(
     is_sparse = 2 * readings.counts.mean() < readings.size
     few = subsample(readings, _PRIOR_WORK, _FEWEST_FOR_PRIOR)
     part = subsample(readings, _SPARSE_WORK if is_sparse else _WORK, readings.size)
-    return maximise(readings, part, fit_to_scattered(few, frequencies))
+    prior = fit_to_scattered(few, frequencies, n_effective)
+    return maximise(readings, part, prior, n_effective)
 
 
 def _fit_binned(
@@ -213,7 +219,7 @@ def _fit_table(
     table: Observations, prior: MixedModel, least_noise: float = 0.0
 ) -> MixedModel:
     part = subsample(table, _TABLE_WORK, _CURVES_PER_COEFFICIENT * table.size)
-    return maximise(table, part, prior, least_noise)
+    return maximise(table, part, prior, table.n_curves, least_noise)
 
 
 def _derivatives(basis: Basis, functions: Floats, bins: Bins) -> list[Floats]:

@@ -7,6 +7,11 @@ towards a stationary covariance S0 with the weight of nu curves. At the maximum,
 
 nu is K, the number of coefficients: the least whole number that makes the prior proper.
 It keeps a short series from taking its own noise for covariance.
+
+The likelihood treats the curves as independent. Where their points move slowly it is
+raised to the power T_e / T, so that they count as T_e curves. That is the magnitude
+adjustment of a composite likelihood (Ribatet, Cooley and Davison, 2012), with T_e from
+``movement``.
 """
 
 from __future__ import annotations
@@ -30,8 +35,10 @@ from .model import (
 #: Numerical. The most steps of the search. Later ones would change only fine detail.
 _MOST_STEPS = 40
 #: Numerical. A free parameter lowers the deviance by about 1 through chance alone. The
-#: search ends when a step lowers it by less than this for each parameter.
+#: search ends when a step lowers it by less than this for each parameter. From the prior
+#: alone its steps are smaller, so it goes on for longer.
 _TOLERANCE = 0.1
+_TOLERANCE_FROM_PRIOR = 0.01
 #: Tuned on the smoothing cases. Residuals count as signal if their correlation from one
 #: curve to the next is over 0.2, and over 3 standard errors. That is checked on 200 pairs
 #: of curves.
@@ -44,22 +51,30 @@ _MEAN_TOLERANCE = 1e-3
 
 
 def maximise(
-    readings: Observations, part: Observations, prior: MixedModel, least_noise: float = 0.0
+    readings: Observations,
+    part: Observations,
+    prior: MixedModel,
+    n_effective: float,
+    least_noise: float = 0.0,
 ) -> MixedModel:
     """Find the maximum for a part of the curves, and from there that for all."""
-    model = _with_strong_directions(prior, part.expect(prior), part.n_curves)
+    model = prior
+    tolerance = _TOLERANCE_FROM_PRIOR
+    if n_effective >= readings.n_curves:
+        model = _with_strong_directions(prior, part.expect(prior), part.n_curves)
+        tolerance = _TOLERANCE
     stationary = prior
     for _ in range(_MOST_STEPS):
-        model, gain = _update(model, part, prior, least_noise)
+        model, gain = _update(model, part, prior, n_effective, least_noise)
         prior = _rescaled(stationary, model)
-        if gain < _TOLERANCE:
+        if gain < tolerance:
             break
     if part.n_curves == readings.n_curves:
         return model
     # The model is now so near the maximum that one step with all curves nearly reaches it,
     # unless they differ from the subsample by more than twice its sampling error.
     for _ in range(_MOST_STEPS):
-        model, gain = _update(model, readings, prior, least_noise)
+        model, gain = _update(model, readings, prior, n_effective, least_noise)
         if gain < 2 * readings.n_curves / part.n_curves:
             break
     return model
@@ -71,7 +86,8 @@ def _with_strong_directions(
     """Add the directions that vary more than the prior could by chance.
 
     The updates would be slow to find one that the prior takes for noise. A variance ratio
-    is beyond chance if it exceeds the Marchenko-Pastur edge, (1 + sqrt(K / T))^2.
+    is beyond chance if it exceeds the Marchenko-Pastur edge, (1 + sqrt(K / T))^2. That edge
+    does not hold for points that move slowly, whose chance directions would then stick.
     """
     totals, axes = np.linalg.eigh(sums.resolution)
     whitener = axes / np.sqrt(np.maximum(totals, UNRESOLVED * n_curves))
@@ -85,33 +101,39 @@ def _with_strong_directions(
 
 
 def _update(
-    model: MixedModel, readings: Observations, prior: MixedModel, least_noise: float = 0.0
+    model: MixedModel,
+    readings: Observations,
+    prior: MixedModel,
+    n_effective: float,
+    least_noise: float = 0.0,
 ) -> tuple[MixedModel, float]:
     """Return a better model, and about how much deviance it saves for each parameter.
 
     The noise becomes the residual squares over their degrees of freedom.
     """
-    sums = readings.expect(model)
+    weight = min(n_effective / readings.n_curves, 1)
+    n_curves = weight * readings.n_curves
+    sums = readings.expect(model).times(weight)
     step = mean_step(model, sums)
     moved = sums.resolution @ step
-    crossed = np.outer(sums.scores - moved / 2, moved) / readings.n_curves
+    crossed = np.outer(sums.scores - moved / 2, moved) / n_curves
     about_new_mean = replace(sums, products=sums.products - crossed - crossed.T)
     multiplier, gain, n_parameters = _covariance_step(
-        about_new_mean, _standardised(prior, model), readings.n_curves
+        about_new_mean, _standardised(prior, model), n_curves
     )
     updated = replace(
         model,
         mean=model.mean + model.factor @ step,
         factor=_triangle(model.factor @ multiplier),
     )
-    freedom = max(readings.n_readings - np.trace(sums.resolution), UNRESOLVED)
+    freedom = max(weight * readings.n_readings - np.trace(sums.resolution), UNRESOLVED)
     noise = max(sums.squares / freedom, updated.noise_floor, least_noise)
     gain += float(step @ moved) + freedom * math.log(noise / model.noise) ** 2
     return replace(updated, noise=noise), gain / (n_parameters + readings.size)
 
 
 def _covariance_step(
-    sums: Expectations, prior: Floats, n_curves: int
+    sums: Expectations, prior: Floats, n_curves: float
 ) -> tuple[Floats, float, float]:
     """Return M for the new factor L M, the deviance saved, and S's free parameters.
 

@@ -63,6 +63,15 @@ class Expectations:
     resolution: Floats
     squares: float
 
+    def times(self, weight: float) -> Expectations:
+        """Return the sums with this weight for every curve."""
+        return Expectations(
+            weight * self.scores,
+            weight * self.products,
+            weight * self.resolution,
+            weight * self.squares,
+        )
+
 
 class Observations(Protocol):
     """The readings of curves that each have at least one."""

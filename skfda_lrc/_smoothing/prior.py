@@ -68,14 +68,17 @@ def fit_to_table(
     return model
 
 
-def fit_to_scattered(readings: ScatteredObservations, frequencies: Floats) -> MixedModel:
-    """Fit by the exact likelihood."""
+def fit_to_scattered(
+    readings: ScatteredObservations, frequencies: Floats, n_effective: float
+) -> MixedModel:
+    """Fit by the exact likelihood. The mean is as smooth as so many curves call for."""
     size = readings.size
+    weight = min(n_effective / readings.n_curves, 1)
     unit = 1.0
     model = _model(_START, frequencies, np.zeros(size), unit)
     # The mean may dwarf the curves' variation, so find the two in turn.
     for _ in range(_MOST_RESCALINGS):
-        sums = readings.expect(model)
+        sums = readings.expect(model).times(weight)
         model = replace(model, mean=model.mean + model.factor @ mean_step(model, sums))
         sums = readings.expect(model)
         ratio = (np.trace(sums.products) + sums.squares / model.noise) / readings.n_readings

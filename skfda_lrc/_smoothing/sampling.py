@@ -10,6 +10,7 @@ from .._common import Floats, Interval
 from .._functional.stretches import Stretches, lie_in
 from .._input.layout import Layout
 from .._storage import Stored
+from .movement import Movement
 from .nodes import POOLED_NODES, count_for_curves, count_for_mean, spaced_out
 from .thin import find_stretches
 
@@ -31,7 +32,7 @@ _SWITCH = 0.7
 
 @dataclass(frozen=True)
 class SamplingDesign(Stored):
-    """Whether one coordinate's points are a grid, and where they thin out.
+    """Whether one coordinate's points are a grid, where they thin out, and how they move.
 
     Attributes:
         domain: The interval that is described.
@@ -47,6 +48,7 @@ class SamplingDesign(Stored):
         switches: Whether some curve crosses nearly the whole range of the readings from
             one shared point to the next.
         stretches: The parts of the domain that few curves reach.
+        movement: How slowly the points move, and whether they keep a wide spacing.
     """
 
     domain: Interval
@@ -59,6 +61,7 @@ class SamplingDesign(Stored):
     full_curve: Floats
     switches: bool
     stretches: Stretches
+    movement: Movement
 
     @classmethod
     def of(cls, layout: Layout, domain: Interval) -> SamplingDesign:
@@ -91,6 +94,7 @@ class SamplingDesign(Stored):
             full_curve=nodes if shared is None else _full_curve(layout, grid, nodes),
             switches=(is_table or shared is not None) and _switches(layout),
             stretches=find_stretches(layout, domain, grid),
+            movement=Movement.of(layout),
         )
 
     def without_strays(self, points: Floats) -> Floats:

@@ -1,16 +1,19 @@
 """Speed and accuracy of the route from raw readings.
 
 Run it with nothing else running: python tests/benchmarks/smoothing.py [speed] [accuracy]
-[level] [thin]
+[level] [thin] [slow]. The last also takes any wide tables of whole curves, as CSV files.
 """
 
 import sys
 import warnings
 
 import numpy as np
+import pandas as pd
+import slow_cases
 from joblib import Parallel, delayed
 from measure import far, peak_bytes, report, seconds
 from oracles import relative_error
+from scipy.stats import gmean
 from skfda.misc.operators import LinearDifferentialOperator
 from skfda.misc.regularization import L2Regularization
 from skfda.representation.basis import BSplineBasis
@@ -184,7 +187,33 @@ def thin(seeds=range(2000, 2020)):
         )
 
 
+def slow(seeds=range(3000, 3010)):
+    print('Points that move slowly: mean error, %, of missing="smooth" (straight lines)')
+    print("Columns:", "; ".join(slow_cases.DESIGNS))
+    real = slow_cases.shipped_curves()
+    for path in sys.argv[1:]:
+        if path.endswith(".csv"):
+            real[path] = pd.read_csv(path, index_col=0).to_numpy()
+    kinds = (
+        ("Simulated", slow_cases.SIMULATED, slow_cases.simulated_errors, 0.3),
+        ("Real", real, slow_cases.real_errors, 1.1),
+    )
+    for kind, sources, measure, most in kinds:
+        ratios = []
+        for name, source in sources.items():
+            found = [
+                Parallel(-1)(delayed(measure)(source, design, seed) for seed in seeds)
+                for design in slow_cases.DESIGNS.values()
+            ]
+            means = 100 * np.mean(found, axis=1)
+            print(f"  {name:24}", *(f"{a:6.1f} ({b:4.1f})" for a, b in means), flush=True)
+            ratios.append(means[:, 0] / means[:, 1])
+        by_design = gmean(ratios)
+        print(f"  {'Ratio':24}", *(f"{ratio:13.2f}" for ratio in by_design))
+        report(f"{kind} curves, four slow designs: ratio", gmean(by_design[:4]), most=most)
+
+
 if __name__ == "__main__":
-    for part in (speed, accuracy, level, thin):
+    for part in (speed, accuracy, level, thin, slow):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()
