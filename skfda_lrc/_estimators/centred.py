@@ -79,7 +79,8 @@ def read_curves(
         return centre(series.data, "raise" if missing == "raise" else "pairwise")
     assert series.readings is not None
     curves = centre(series.data, "smooth", in_span=series.noise is None)
-    noise = series.noise
+    # Constant curves have no noise, and the model's variance is only its floor.
+    noise = series.noise if curves.series.variance else None
     if noise is not None:
         noise = curves.space.to_orthonormal(curves.space.to_orthonormal(noise).T)
         noise = np.asarray(noise + noise.T) / 2
