@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 import scipy.linalg
@@ -12,9 +12,10 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from .._common import ROUNDING, Floats, check_choice
+from .._drawing.axes import AxesLike, FigureLike
 from .._estimators.arguments import clone_and_read, settle_missing
 from .._estimators.base import LongRunEstimator, fit_with_checks
-from .._functional.covariance import operator_of
+from .._functional.covariance import CovarianceFunction, operator_of
 from .._functional.operator import Operator
 from .._input.coefficients import CurvesLike
 from .._input.tables.containers import record_features
@@ -30,6 +31,9 @@ from .scores import (
     read_scores,
     with_labels,
 )
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc]
@@ -189,6 +193,35 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
             components = space.from_orthonormal(scipy.linalg.pinv(rows).T)
         departures = scores @ components
         return space.to_fdata(space.coefficients_of(self.mean_) + departures, labels_of(X))
+
+    def plot(
+        self,
+        *,
+        vertical: bool = False,
+        ax: AxesLike = None,
+        fig: FigureLike = None,
+        **options: Any,
+    ) -> Figure:
+        """Draw the components, with their shares of the long-run variance.
+
+        Args:
+            vertical: Whether the argument runs down the page, as depth and pressure do.
+            ax: The axes to draw on, one for each coordinate of the curves.
+            fig: The figure to draw on, if ``ax`` is not given.
+            **options: For Matplotlib's ``plot``, such as ``linewidth``.
+
+        Returns:
+            The figure.
+
+        Examples:
+            >>> from skfda_lrc import LongRunFPCA
+            >>> from skfda_lrc.datasets import load_el_nino
+            >>> figure = LongRunFPCA(2).fit(load_el_nino()).plot()
+        """
+        check_is_fitted(self)
+        return CovarianceFunction(components_operator(self)).plot_eigenfunctions(
+            self.n_components_, vertical=vertical, ax=ax, fig=fig, **options
+        )
 
     def get_feature_names_out(self, input_features: object = None) -> ArrayLike:
         """Name the columns of scores.

@@ -11,7 +11,7 @@ from matplotlib import colormaps, dates
 
 from .._common import Floats
 from .axes import AxesLike, FigureLike, count_axes, panels
-from .labels import Named, add_legend, argument_label, period_label, value_label, write
+from .labels import Named, add_legend, argument_label, period_title, value_label, write
 from .ticks import as_days, label_positions
 
 if TYPE_CHECKING:
@@ -112,7 +112,7 @@ def _draw_curves(
 
 def _name(labels: Sequence[object], position: int) -> str:
     label = labels[position]
-    return f"curve {position}" if label is None else period_label(label)
+    return f"curve {position}" if label is None else period_title(label)
 
 
 def _weekdays(labels: Sequence[object]) -> list[str] | None:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 _MIDNIGHT = re.compile(r"(?<=\d{4}-\d\d-\d\d)[ T]00:00:00(\.0+)?(Z|[-+]\d\d:\d\d)?$")
+_FRACTION = re.compile(r"(?<=\d\d:\d\d:\d\d)\.\d+")
 
 
 class Named(Protocol):
@@ -50,6 +51,11 @@ def with_coordinate(title: str, names: Named, coordinate: int) -> str:
 def period_label(label: object) -> str:
     """Write a curve's label, and a date without its midnight."""
     return _MIDNIGHT.sub("", str(label))
+
+
+def period_title(label: object) -> str:
+    """Write a curve's label for a plot, which gives times to the second at most."""
+    return period_label(_FRACTION.sub("", str(label)))
 
 
 def write(axis: Axes, x: str, y: str, title: str | None = None) -> None:

@@ -24,21 +24,28 @@ def draw_eigenfunctions(
     shares: Floats,
     names: Named,
     thin: Sequence[Interval],
+    vertical: bool,
     ax: AxesLike,
     fig: FigureLike,
     options: dict[str, Any],
 ) -> Figure:
     """Draw functions x points x coordinates, with each function's share of the variance."""
-    figure, axes = panels(ax, fig, (1, values.shape[-1]))
+    size = (3.8, 4.8) if vertical else (4.8, 3.6)
+    figure, axes = panels(ax, fig, (1, values.shape[-1]), size=size)
+    order = slice(None, None, -1 if vertical else 1)  # Of the argument and the value.
     for i, axis in enumerate(axes):
-        axis.axhline(0, color=ink(), alpha=0.2, linewidth=0.8)
+        zero_line = axis.axvline if vertical else axis.axhline
+        zero_line(0, color=ink(), alpha=0.2, linewidth=0.8)
         for k, curve in enumerate(values[..., i]):
             style = _DASHES[k % len(_DASHES)]
             label = f"{k + 1} ({shares[k]:.1%})"
-            axis.plot(points, curve, linestyle=style, label=label)[0].set(**options)
-        shade(axis, thin)
-        title = with_coordinate("Eigenfunctions", names, i)
-        write(axis, argument_label(names), "eigenfunction", title)
+            (line,) = axis.plot(*(points, curve)[order], linestyle=style, label=label)
+            line.set(**options)
+        shade(axis, thin, vertical)
+        x, y = (argument_label(names), "eigenfunction")[order]
+        write(axis, x, y, with_coordinate("Eigenfunctions", names, i))
+        if vertical:
+            axis.yaxis.set_inverted(True)
     axes[0].legend(title="share of variance", fontsize="small", title_fontsize="small")
     return figure
 

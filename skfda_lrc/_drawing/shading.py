@@ -16,11 +16,12 @@ if TYPE_CHECKING:
 _LABEL = "few readings"
 
 
-def shade(axis: Axes, stretches: Sequence[Interval]) -> None:
-    """Shade stretches of the horizontal axis, behind the lines."""
+def shade(axis: Axes, stretches: Sequence[Interval], vertical: bool = False) -> None:
+    """Shade stretches of the horizontal axis, or of the vertical one, behind the lines."""
+    span = axis.axhspan if vertical else axis.axvspan
     for k, stretch in enumerate(stretches):
         label = None if k else _LABEL
-        axis.axvspan(*stretch, color=ink(), alpha=0.12, linewidth=0, zorder=0, label=label)
+        span(*stretch, color=ink(), alpha=0.12, linewidth=0, zorder=0, label=label)
 
 
 def shade_heatmap(axis: Axes, stretches: Sequence[Interval]) -> None:

@@ -14,7 +14,7 @@ import numpy as np
 from matplotlib import dates, ticker
 
 from .._common import Floats
-from .labels import AS_TYPED, period_label
+from .labels import AS_TYPED, period_title
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,7 +39,7 @@ def label_positions(axis: Axes, labels: Sequence[object]) -> None:
         axis.xaxis.set_major_formatter(_DateFormatter(locator))
     else:
         places = _round_numbers(labels) or _evenly_spaced(labels)
-        axis.set_xticks(places, [period_label(labels[k]) for k in places], **AS_TYPED)
+        axis.set_xticks(places, [period_title(labels[k]) for k in places], **AS_TYPED)
 
 
 def as_days(labels: Sequence[object]) -> Floats | None:
@@ -102,7 +102,7 @@ class _DateFormatter(dates.ConciseDateFormatter):
         self.days_at = locator.days_at
 
     def __call__(self, x: float, pos: int | None = None) -> Any:
-        return period_label(dates.num2date(self.days_at(x), "UTC").replace(tzinfo=None))  # type: ignore[no-untyped-call]
+        return period_title(dates.num2date(self.days_at(x), "UTC").replace(tzinfo=None))  # type: ignore[no-untyped-call]
 
     def format_ticks(self, values: Any) -> Any:
         return super().format_ticks(self.days_at(values)) if len(values) else []  # type: ignore[no-untyped-call]
@@ -123,6 +123,6 @@ def _round_numbers(labels: Sequence[object]) -> list[int]:
 
 
 def _evenly_spaced(labels: Sequence[object]) -> list[int]:
-    width = max(len(period_label(labels[k])) for k in (0, -1)) + 2
+    width = max(len(period_title(labels[k])) for k in (0, -1)) + 2
     n_ticks = max(_TICK_CHARACTERS // width, 2)
     return list(range(0, len(labels), math.ceil(len(labels) / n_ticks)))

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib import colormaps
 
 from .._common import Floats
-from .._drawing.labels import ink, period_label
+from .._drawing.labels import ink, period_title
 from .._drawing.ticks import label_positions
 
 if TYPE_CHECKING:
@@ -87,9 +87,9 @@ class Picture:
         named = steps[np.linspace(0, len(steps) - 1, _MOST_NAMED).round().astype(int)]
         colours = colormaps["plasma"](np.linspace(0, 0.8, len(steps)))
         for k, colour in zip(steps, colours, strict=True):
-            label = period_label(self.labels[k]) if k in named else None
+            label = period_title(self.labels[k]) if k in named else None
             axis.plot(self.points, self.mean[k], color=colour, linewidth=1.2, label=label)
-        label = f"{self.interval}, {period_label(self.labels[-1])}"
+        label = f"{self.interval}, {period_title(self.labels[-1])}"
         edges = self.lower[-1], self.upper[-1]
         axis.fill_between(
             self.points, *edges, color=colours[-1], alpha=0.25, lw=0, label=label

@@ -19,6 +19,8 @@ from .stretches import Stretches, stretches_of
 _PLOT_POINTS = 201
 #: Plots have 201 points, or 4 for each function if that is more.
 _PLOT_POINTS_PER_FUNCTION = 4
+#: On a domain that starts at 0, a logarithmic axis starts at this share of its end.
+_LOG_START = 1e-3
 #: Numerical. Projections integrate over at least 32 panels of 12 nodes.
 _FEWEST_PANELS = 32
 _NODES_PER_PANEL = 12
@@ -131,6 +133,13 @@ class BasisSpace(FunctionSpace):
     def display_points(self) -> Floats:
         count = max(_PLOT_POINTS, _PLOT_POINTS_PER_FUNCTION * self.size + 1)
         return np.linspace(*self.domain, count)
+
+    def line_points(self) -> Floats:
+        low, high = self.domain
+        even = self.display_points()
+        if low < 0:
+            return even
+        return np.union1d(even, np.geomspace(low or _LOG_START * high, high, len(even)))
 
 
 def _values(basis: Basis, points: Floats) -> Floats:

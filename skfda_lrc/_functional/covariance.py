@@ -21,7 +21,7 @@ from .._summary import Result, Table, numbered
 from .interpolation import on_given_grid
 from .operator import Operator
 from .space import FunctionLike
-from .surface_spaces import SurfaceSpace
+from .surface_spaces import SurfaceSpace, refuse_surfaces
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -259,6 +259,7 @@ class CovarianceFunction(Result):
         self,
         n_components: int = 3,
         *,
+        vertical: bool = False,
         ax: AxesLike = None,
         fig: FigureLike = None,
         **options: Any,
@@ -269,6 +270,7 @@ class CovarianceFunction(Result):
 
         Args:
             n_components: How many to draw, at most.
+            vertical: Whether the argument runs down the page, as depth and pressure do.
             ax: The axes to draw on, one for each coordinate of the curves.
             fig: The figure to draw on, if ``ax`` is not given.
             **options: For Matplotlib's ``plot``, such as ``linewidth``.
@@ -288,16 +290,18 @@ class CovarianceFunction(Result):
         functions = operator.eigenfunctions(count)
         shares = operator.variance_shares()
         if isinstance(space, SurfaceSpace):
+            if vertical:
+                refuse_surfaces("vertical=True")
             maps = {
                 f"Eigenfunction {k + 1} ({shares[k]:.1%})": values
                 for k, values in enumerate(space.maps(functions))
             }
             return draw_maps(space.axes, space.arguments, maps, True, ax, fig, options)
-        points = space.display_points()
+        points = space.line_points()
         values = space.evaluate(functions, points)
         thin = space.stretches.thin
         return draw_eigenfunctions(
-            points, values, shares, space.names, thin, ax, fig, options
+            points, values, shares, space.names, thin, vertical, ax, fig, options
         )
 
     def __add__(self, other: CovarianceFunction) -> CovarianceFunction:

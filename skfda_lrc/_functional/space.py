@@ -120,6 +120,10 @@ class FunctionSpace(Stored, ABC):
     def display_points(self) -> Floats:
         """Return points that show every feature of a curve."""
 
+    def line_points(self) -> Floats:
+        """Return points through which to draw a curve, on a logarithmic axis too."""
+        return self.display_points()
+
     def on_grid(
         self, values: Floats, points: Floats, labels: Sequence[Any] | None = None
     ) -> FDataGrid:

@@ -11,7 +11,7 @@ from skfda.representation import FData
 
 from .._common import Floats, RandomStateLike, check_level
 from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
-from .._drawing.labels import add_legend, ink, period_label, write
+from .._drawing.labels import add_legend, ink, period_label, period_title, write
 from .._drawing.ticks import label_positions
 from .._estimators.base import LongRunEstimator
 from .._functional.covariance import CovarianceFunction, operator_of
@@ -133,7 +133,7 @@ class ChangePointResult(Result):
         """
         count = 1 if count_axes(ax, fig) == 1 else 1 + self.mean_before.dim_codomain
         figure, (axis, *others) = panels(ax, fig, (1, count), size=(5.2, 3.8))
-        first, last, date = map(period_label, (*self.interval_labels, self.label))
+        first, last, date = map(period_title, (*self.interval_labels, self.label))
         title = "No significant break"
         names = ["earlier curves", "later curves"]
         if self.statistic > self.critical_value:

@@ -12,7 +12,7 @@ from skfda.representation import FData
 
 from .._common import Floats, Integers, RandomStateLike, check_level
 from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
-from .._drawing.labels import ink, period_label, write
+from .._drawing.labels import ink, period_label, period_title, write
 from .._drawing.ticks import label_positions
 from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike, as_coefficients
@@ -117,7 +117,7 @@ class ChangePoints(Result):
         title = f"{len(self.indices) or 'No'} significant break{plural}"
         write(axis, "", "score", title)
         label_positions(axis, self.curve_labels)
-        dates = [period_label(label) for label in self.labels]
+        dates = [period_title(label) for label in self.labels]
         names = ["all curves"]
         if dates:
             names = [f"before {dates[0]}", *(f"from {date}" for date in dates)]

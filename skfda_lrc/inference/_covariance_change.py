@@ -20,7 +20,14 @@ from .._common import (
     warn,
 )
 from .._drawing.axes import AxesLike, FigureLike, panels
-from .._drawing.labels import add_legend, argument_label, period_label, value_label, write
+from .._drawing.labels import (
+    add_legend,
+    argument_label,
+    period_label,
+    period_title,
+    value_label,
+    write,
+)
 from .._estimators.centred import read_curves
 from .._functional.covariance import CovarianceFunction, operator_of
 from .._input.coefficients import CurvesLike
@@ -150,7 +157,7 @@ class CovarianceChange(Result):
         """
         sides = [operator_of(C) for C in (self.covariance_before, self.covariance_after)]
         space = sides[0].space
-        date = period_label(self.label)
+        date = period_title(self.label)
         count = min(check_count("n_components", n_components), len(sides[0].eigenvalues))
         points = space.display_points()
         before, after = (

@@ -22,6 +22,7 @@ def plot_eigenfunctions(
     covariance: CovarianceFunction | Fitted,
     n_components: int = 3,
     *,
+    vertical: bool = False,
     ax: AxesLike = None,
     fig: FigureLike = None,
     **options: Any,
@@ -33,6 +34,7 @@ def plot_eigenfunctions(
     Args:
         covariance: The covariance function, or a fitted estimator.
         n_components: How many to draw, at most.
+        vertical: Whether the argument runs down the page, as depth and pressure do.
         ax: The axes to draw on, one for each coordinate of the curves.
         fig: The figure to draw on, if ``ax`` is not given.
         **options: For Matplotlib's ``plot``, such as ``linewidth``.
@@ -51,7 +53,7 @@ def plot_eigenfunctions(
         >>> figure = plot_eigenfunctions(fpca)
     """
     return CovarianceFunction(eigenpairs_of(covariance)).plot_eigenfunctions(
-        n_components, ax=ax, fig=fig, **options
+        n_components, vertical=vertical, ax=ax, fig=fig, **options
     )
 
 
@@ -137,7 +139,7 @@ def plot_components(
     factor = check_number("factor", factor, above=0)
     operator = eigenpairs_of(fitted)
     space = operator.space
-    points = space.display_points()
+    points = space.line_points()
     location = fitted.mean_ if isinstance(fitted, LongRunFPCA) else fitted.location_
     mean = space.evaluate(space.coefficients_of(location), points)[0]
     values = space.evaluate(operator.eigenfunctions(count), points)

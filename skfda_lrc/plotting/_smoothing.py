@@ -16,7 +16,7 @@ from sklearn.pipeline import Pipeline
 
 from .._common import Floats, Integers, check_count, muted
 from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
-from .._drawing.labels import add_legend, argument_label, period_label, value_label, write
+from .._drawing.labels import add_legend, argument_label, period_title, value_label, write
 from .._input.coefficients import CurvesLike, as_coefficients
 from .._input.readings import Readings, as_readings
 from .._input.smoothed import SmoothedCurves
@@ -106,7 +106,7 @@ def plot_smoothing(
     figure, axes = panels(ax, fig, shape, size=(3.4, 2.4 if d == 1 else 1.9))
     for k, index in enumerate(chosen.tolist()):
         label = readings.periods.label(index)
-        name = f"curve {index}" if label == index else period_label(label)
+        name = f"curve {index}" if label == index else period_title(label)
         for i in range(d):
             axis = axes[i if overlaid else k * d + i]
             picture.draw(axis, k, index, i, f"C{k}" if overlaid else None, name)
