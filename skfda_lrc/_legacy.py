@@ -209,6 +209,14 @@ def _fitted_smoother_4(state: State) -> None:
     state["designs"] = ()
 
 
+def _smoothed_curves_4(state: State) -> None:
+    state["_loss"] = 0.0
+
+
+def _source_4(state: State) -> None:
+    state["smoother"] = None
+
+
 #: Item n - 1 takes format n to n + 1. By class, it changes an object's attributes in place.
 UPGRADES: list[dict[str, Callable[[State], None]]] = [
     {
@@ -244,5 +252,7 @@ UPGRADES: list[dict[str, Callable[[State], None]]] = [
     },
     {
         "FittedSmoother": _fitted_smoother_4,
+        "SmoothedCurves": _smoothed_curves_4,
+        "Source": _source_4,
     },
 ]

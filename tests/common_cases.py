@@ -11,7 +11,7 @@ from scipy.signal import lfilter
 from skfda import FDataGrid
 from sklearn.base import clone
 
-from skfda_lrc import curves_from_frame
+from skfda_lrc import CurveSmoother, curves_from_frame
 
 N = 63
 POINTS = np.linspace(0, 1, 9)
@@ -174,6 +174,11 @@ def as_long_table(frame):
     return curves_from_frame(table, "day", "t", "value", domain_range=(0, 1))
 
 
+def smoothed_first(case):
+    raw = CHANGES["long table"](case)
+    return replace(raw, X=CurveSmoother().fit_transform(raw.X))
+
+
 def copied(case):
 
     def copy(estimator):
@@ -222,7 +227,12 @@ CHANGES = {
     "empty first rows, pairwise": lambda c: with_empty_rows(with_gap(c), 2, 0),
     "skipped dates": with_skipped_dates,
     "long table": lambda c: each(c, as_long_table, options={"missing": "smooth"}),
+    "smoothed first": smoothed_first,
     "copied": copied,
 }
-#: These are compared with the series that has two rows of NaN.
-WITH_GAP = {"empty first rows, pairwise", "skipped dates"}
+#: These are compared with another change, and not with the plain series.
+BASELINES = {
+    "empty first rows, pairwise": with_gap,
+    "skipped dates": with_gap,
+    "smoothed first": CHANGES["long table"],
+}

@@ -62,6 +62,7 @@ def errors(raw, whole, points=GRID):
     """Return the errors of the estimates from smoothed curves and with missing="smooth"."""
     with warnings.catch_warnings():  # That is a matter of the series, not of smoothing.
         warnings.filterwarnings("ignore", "The estimate is probably too small")
+        warnings.filterwarnings("ignore", "Smoothed curves vary less")
         expected = long_run_covariance(whole).coefficients
         fitted = LongRunCovariance(missing=CurveSmoother(progress=False)).fit(raw)
         estimates = long_run_covariance(fitted.smoother_.transform(raw)), fitted.covariance_

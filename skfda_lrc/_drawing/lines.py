@@ -42,7 +42,7 @@ def draw_eigenfunctions(
             (line,) = axis.plot(*(points, curve)[order], linestyle=style, label=label)
             line.set(**options)
         shade(axis, thin, vertical)
-        x, y = (argument_label(names), "eigenfunction")[order]
+        x, y = [argument_label(names), "eigenfunction"][order]
         write(axis, x, y, with_coordinate("Eigenfunctions", names, i))
         if vertical:
             axis.yaxis.set_inverted(True)

@@ -34,7 +34,6 @@ from .._outliers.search import limits_of
 from .._preprocessing.covariates import CovariatesLike, as_table, check_known, for_curves
 from .._preprocessing.encoding import Encoding
 from .._preprocessing.reader import Missing, smoother_for
-from .._smoothing.smoother import CurveSmoother
 from ..exceptions import AccuracyWarning, LabelWarning, MissingDataWarning, OutlierWarning
 from .forecaster import CurveForecaster, fit_in_calendar
 from .reading import split_unfinished
@@ -97,8 +96,7 @@ def evaluate_forecasts(
     model = clone(forecaster or CurveForecaster())
     if missing is not None:
         model.missing = clone(missing, safe=False)
-    if isinstance(model.missing, CurveSmoother) or model.missing == "smooth":
-        smoother = CurveSmoother() if isinstance(model.missing, str) else model.missing
+    if smoother := smoother_for(X, model.missing):
         model.missing = smoother.set_params(progress=False)
     curves, truth = _read(X, model.missing)
     first = _first_test_curve(len(curves), test_size, steps)
@@ -199,7 +197,7 @@ def _read(X: CurvesLike, missing: Missing) -> tuple[FData, Readings]:
     """Return the curves in time order, without labels; and the values to compare with."""
     X = without_column(X)
     smoother = smoother_for(X, missing)
-    if smoother and isinstance(X, FDataIrregular):
+    if smoother and isinstance(X, FDataIrregular | FDataBasis):
         truth = as_readings(X)
         return replace(truth, periods=Periods(truth.n_curves)).to_fdata(), truth
     data = as_coefficients(X)

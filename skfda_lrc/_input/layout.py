@@ -78,8 +78,10 @@ class Layout:
         present = np.flatnonzero(counts)
         return cls(present, counts[present], distinct, uses, points, values, repeats)
 
-    def take(self, places: Integers) -> Layout:
-        """Return the layout of the curves at some increasing places."""
+    def spread(self, n_readings: int, fewest: int) -> Layout:
+        """Return evenly spaced curves: about enough for so many readings, or ``fewest``."""
+        count = max(n_readings // int(self.counts.max()), fewest)
+        places = np.unique(np.linspace(0, len(self.curves) - 1, count).astype(np.intp))
         rows = self.rows(places)
         curves = np.repeat(self.curves[places], self.counts[places])
         return Layout.of(curves, self.arguments[rows], self.values[rows])

@@ -17,6 +17,7 @@ from .._math.sums.chunks import refuse_chunked
 from .coefficients import CurvesLike, as_coefficients, as_real
 from .layout import Layout
 from .periods import Periods
+from .smoothed import SmoothedCurves
 from .tables.containers import as_pandas, without_column
 from .tables.rows import AS_CONSECUTIVE, Arrangement, arrange_curves, counts_rows
 from .tables.wide_table import read_wide_table
@@ -96,6 +97,8 @@ class Readings:
 def as_readings(X: CurvesLike, *, arrange: bool | Literal["tables"] = True) -> Readings:
     """Read irregular curves, or a grid, table or array with NaN.
 
+    Curves that were smoothed give the readings that they were smoothed from.
+
     Without ``arrange``, labelled curves are not put in time order, and gaps get no places.
     With ``"tables"``, that is done only for a table whose index is more than row numbers.
     """
@@ -103,6 +106,8 @@ def as_readings(X: CurvesLike, *, arrange: bool | Literal["tables"] = True) -> R
     X = without_column(X)
     if isinstance(X, FData) and X.dim_domain > 1:
         refuse_surfaces("Smoothing, like anything else that takes readings,")
+    if isinstance(X, SmoothedCurves) and (raw := X.readings) is not None:
+        X = raw
     if isinstance(X, FDataBasis):
         raise TypeError(
             "X is already in a basis. Pass the raw readings, or X.to_grid(points)."

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from pandas.api.indexers import check_array_indexer
 from skfda.representation import FDataBasis, FDataIrregular
+from sklearn.base import BaseEstimator
 
 from .._common import Flags, Floats, Integers
 from .._functional.basis_space import BasisSpace
@@ -28,28 +29,36 @@ class Source(Stored):
         points: The argument of each reading.
         values: Readings x coordinates.
         skipped: Flags the empty curves that stand for periods which a table skipped.
+        smoother: An unfitted copy of the smoother, unless an earlier release stored them.
     """
 
     counts: Integers
     points: Floats
     values: Floats
     skipped: Flags
+    smoother: BaseEstimator | None
 
     def take(self, curves: Integers) -> Source:
         """Return the part that belongs to some curves, in their order."""
         counts = self.counts[curves]
         shifts = self.counts.cumsum()[curves] - counts.cumsum()
         rows = np.arange(counts.sum()) + np.repeat(shifts, counts)
-        return Source(counts, self.points[rows], self.values[rows], self.skipped[curves])
+        points = self.points[rows]
+        values = self.values[rows]
+        return Source(counts, points, values, self.skipped[curves], self.smoother)
 
 
 class SmoothedCurves(Stored, FDataBasis):
     """An ``FDataBasis`` that keeps the readings which it was smoothed from.
 
-    :class:`CurveSmoother` returns these, so that ``score`` can judge an estimate by the
-    readings, and oversmoothing does not raise the score. Copies, slices, concatenations
-    and pickles keep the readings. Curves with other coefficients, such as ``2 * X``, have
-    none. To store the curves alone, use ``FDataBasis(X.basis, X.coefficients)``.
+    :class:`CurveSmoother` returns these. With ``missing="smooth"``, every function takes
+    their readings and that smoother in their place, and so corrects for the variation
+    that smoothing removed. ``score`` judges an estimate by the readings too, so that
+    oversmoothing does not raise the score.
+
+    Copies, slices, concatenations and pickles keep the readings. Curves with other
+    coefficients, such as ``2 * X``, have none. To store the curves alone, use
+    ``FDataBasis(X.basis, X.coefficients)``.
 
     They can be added to an ``FDataIrregular``, or taken from one, at its own points. So
     ``raw - smooth`` gives the residuals.
@@ -103,10 +112,10 @@ class SmoothedCurves(Stored, FDataBasis):
         copy = super().copy(**changes)
         same = np.array_equal(copy.coefficients, self.coefficients, equal_nan=True)
         is_unchanged = same and copy.basis == self.basis
-        return with_source(copy, source_of(self) if is_unchanged else None)
+        return with_source(copy, source_of(self) if is_unchanged else None, loss_of(self))
 
     def concatenate(self, *others: FDataBasis, as_coordinates: bool = False) -> Any:
-        """Join curves. They keep their readings if all have them.
+        """Join curves. If all have readings, they keep those, and the first's smoother.
 
         Args:
             *others: The curves that follow.
@@ -117,15 +126,17 @@ class SmoothedCurves(Stored, FDataBasis):
         """
         joined = super().concatenate(*others, as_coordinates=as_coordinates)
         sources = [source for source in map(source_of, (self, *others)) if source]
-        if as_coordinates or len(sources) <= len(others):
-            return joined
+        loss = loss_of(self, *others)
+        if len(sources) <= len(others):
+            return with_source(joined, None, loss)
         source = Source(
             np.concatenate([own.counts for own in sources]),
             np.concatenate([own.points for own in sources]),
             np.concatenate([own.values for own in sources]),
             np.concatenate([own.skipped for own in sources]),
+            sources[0].smoother,
         )
-        return with_source(joined, source)
+        return with_source(joined, source, loss)
 
     def equals(self, other: object) -> bool:
         """Tell whether other curves are the same, whatever their readings.
@@ -148,7 +159,8 @@ class SmoothedCurves(Stored, FDataBasis):
         source = source_of(self)
         key = key[0] if isinstance(key, tuple) and key else key
         curves = np.arange(len(self))[check_array_indexer(self, key)]
-        return with_source(part, source and source.take(np.atleast_1d(curves)))
+        source = source and source.take(np.atleast_1d(curves))
+        return with_source(part, source, loss_of(self))
 
     def __add__(self, other: Any) -> Any:
         return self._combine(operator.add, other)
@@ -168,7 +180,9 @@ class SmoothedCurves(Stored, FDataBasis):
         if not isinstance(other, FDataBasis):
             return NotImplemented
         # scikit-fda pairs one curve with many only if both are of one class.
-        return with_source(operation(_plain(self), _plain(other)))
+        return with_source(
+            operation(_plain(self), _plain(other)), None, loss_of(self, other)
+        )
 
     def _at_points_of(self, other: FDataIrregular) -> Floats:
         """Return each curve's values where its partner was read."""
@@ -192,11 +206,13 @@ class SmoothedCurves(Stored, FDataBasis):
         return values
 
 
-def with_source(curves: FDataBasis, source: Source | None = None) -> SmoothedCurves:
-    """Return the same curves, with what they were smoothed from."""
+def with_source(
+    curves: FDataBasis, source: Source | None = None, loss: float = 0.0
+) -> SmoothedCurves:
+    """Return the same curves, with what they were smoothed from and what that cost them."""
     wrapped = SmoothedCurves.__new__(SmoothedCurves)
     checksum = 0 if source is None else _checksum(curves)
-    wrapped.__dict__.update(curves.__dict__, _source=source, _checksum=checksum)
+    wrapped.__dict__.update(vars(curves), _source=source, _checksum=checksum, _loss=loss)
     return wrapped
 
 
@@ -206,6 +222,12 @@ def source_of(X: object) -> Source | None:
         return None
     source: Source | None = vars(X).get("_source")
     return source if source and vars(X)["_checksum"] == _checksum(X) else None
+
+
+def loss_of(*series: object) -> float:
+    """Return the largest share of a leading eigenvalue that smoothing took from any."""
+    smoothed = [X for X in series if isinstance(X, SmoothedCurves)]
+    return float(max((vars(X).get("_loss", 0) for X in smoothed), default=0))
 
 
 def _checksum(curves: Any) -> int:

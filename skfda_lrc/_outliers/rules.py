@@ -49,8 +49,8 @@ _BELOW_NINES = 98
 _CLEARANCE = 1 / 4
 #: Tuned. An isolated reading is at least this many times as far out as any other.
 _LEAST_RATIO = 2.5
-#: Convention. A fifth of the curves that peak above the ordinary ones may lie in the gap.
-_SHARE_OF_STRAYS = 0.2
+#: Convention. Under a fifth of the readings beyond the ordinary ones may lie in the gap.
+_SHARE_OF_STRAYS = 0.19
 #: Tuned. The tail's weight is judged from the most extreme curve and the 50th most extreme.
 _TAIL_CURVES = 50
 #: Tuned. With fewer ordinary curves than this, nothing is called isolated.
@@ -296,15 +296,22 @@ def find_fence(
                 np.maximum.reduceat(distances * (distances <= reach), starts)
             )
         fence = _fence(ordinary, threshold)
-        above = peaks[peaks > reach]
-        is_gap = np.count_nonzero(above <= fence) <= share * len(above)
+        # The curves of a volatile stretch peak beyond the gap, but have readings in it.
+        judged = (peaks, largest) if share else (peaks,)
+        is_gap = all(_share_between(own, reach, fence) <= share for own in judged)
         if fence < peaks[-1] and is_gap and fence >= largest[0]:
             return float(reach), fence
     return float(peaks[-1]), _fence(peaks, threshold)
 
 
+def _share_between(distances: Floats, reach: float, fence: float) -> float:
+    """Return the share of the distances beyond the reach that are within the fence."""
+    above = distances[distances > reach]
+    return np.count_nonzero(above <= fence) / max(len(above), 1)
+
+
 def _below_nearly_empty_gaps(ordered: Floats, ratio: float) -> Floats:
-    """Return the values for which all but a few larger ones are that many times as large."""
+    """Return the values that all but a few of the larger ones exceed by that ratio."""
     n_larger = np.arange(len(ordered) - 1, 0, -1)
     past_strays = len(ordered) - n_larger + (_SHARE_OF_STRAYS * n_larger).astype(int)
     return np.asarray(ordered[:-1][ordered[past_strays] > ratio * ordered[:-1]])

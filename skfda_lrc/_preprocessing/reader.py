@@ -20,14 +20,14 @@ from typing import Literal, TypeAlias
 from skfda.representation import FDataBasis, FDataIrregular
 from sklearn.base import clone
 
-from .._common import Floats, muted
+from .._common import Floats, muted, warn
 from .._functional.basis_space import BasisSpace
 from .._functional.limits import check_matrix_size
 from .._functional.quadrature import QuadratureLike, check_quadrature
 from .._input.coefficients import Coefficients, CurvesLike, as_coefficients
 from .._input.curves import Curves
 from .._input.readings import Readings, as_readings
-from .._input.smoothed import SmoothedCurves
+from .._input.smoothed import loss_of, source_of
 from .._input.tables.containers import without_column
 from .._math.sums.chunks import refuse_chunked
 from .._outliers.screening import WITH_MISSING, screen_curves, without_outlying_curves
@@ -40,10 +40,13 @@ from .._smoothing.smoother import (
     screen_later,
     smooth_readings,
 )
-from ..exceptions import LabelWarning, OutlierWarning
+from ..exceptions import AccuracyWarning, LabelWarning, OutlierWarning
 
 Missing: TypeAlias = Literal["raise", "pairwise", "smooth"] | CurveSmoother
 Need: TypeAlias = Literal["curves", "cells", "mean", "lags"]
+
+#: Convention. Smoothed curves draw a warning if they lost this share of an eigenvalue.
+_MOST_LOSS = 0.1
 
 
 @dataclass(frozen=True)
@@ -94,6 +97,7 @@ def read_series(
         if need in ("mean", "lags"):  # Before the next step reads every value.
             size = min(len(data.rows), data.space.size)
             check_matrix_size(size, size)
+            _warn_if_shrunk(without_column(X))
         data = _screened(data, missing, remedy, scaling)
         if need == "curves":
             data.observed(missing)
@@ -131,9 +135,13 @@ def smoother_for(X: object, missing: Missing) -> CurveSmoother | None:
             return None
     X = without_column(X)
     is_scalar_series = getattr(X, "shape", ())[1:] == (1,)
-    if is_scalar_series or isinstance(X, FDataBasis | Curves):
+    source = source_of(X)
+    if is_scalar_series or (isinstance(X, FDataBasis | Curves) and source is None):
         return None
-    return CurveSmoother() if isinstance(missing, str) else clone(missing)
+    if isinstance(missing, CurveSmoother):
+        return clone(missing)  # type: ignore[no-any-return]
+    own = source and source.smoother
+    return CurveSmoother() if own is None else clone(own)
 
 
 def as_needed(X: object) -> Missing:
@@ -143,12 +151,29 @@ def as_needed(X: object) -> Missing:
 
 def readings_behind(X: object, series: Series) -> Readings | None:
     """Return what the curves were smoothed from: just now, or before they were passed."""
-    X = without_column(X)
-    if series.readings is None and isinstance(X, SmoothedCurves):
-        raw = X.readings
+    if series.readings is None and source_of(without_column(X)):
         with muted(LabelWarning):  # Reading the curves has warned of their labels.
-            return None if raw is None else as_readings(raw)
+            return as_readings(X)
     return series.readings
+
+
+def _warn_if_shrunk(X: object) -> None:
+    """Warn if smoothed curves, which are used as they are, have lost much variation."""
+    loss = loss_of(X)
+    if loss <= _MOST_LOSS:
+        return
+    remedy = 'Pass missing="smooth", which corrects for that from their readings.'
+    if source_of(X) is None:
+        remedy = (
+            "They were changed after smoothing, so their readings no longer apply. Make "
+            'the change to the readings, and pass those with missing="smooth".'
+        )
+    warn(
+        "Smoothed curves vary less than the curves that were observed. These have lost up "
+        f"to about {loss:.0%} of a leading eigenvalue, so eigenvalues and standard errors "
+        f"are too small. {remedy}",
+        AccuracyWarning,
+    )
 
 
 def _screened(

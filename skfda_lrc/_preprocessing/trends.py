@@ -10,7 +10,7 @@ from skfda.representation import FData
 
 from .._common import Floats, check_count, check_number, check_product, is_whole
 from .._input.coefficients import CurvesLike
-from .._input.smoothed import with_source
+from .._input.smoothed import loss_of, with_source
 from .._input.tables.containers import without_column
 from .._math import seasons
 from .._math.sums.chunks import refuse_chunked
@@ -101,6 +101,8 @@ def seasonal_decompose(
     }
     if series.readings is None:
         resid = space.to_fdata(rows - level - cycles, labels)
+        if loss := loss_of(without_column(X)):
+            resid = with_source(resid, None, loss)
         return SeasonalDecomposition(slow_part, seasonal, resid, turns)
     # Readings that were put in time order, with places for gaps, no longer match X.
     raw = without_column(X) if data.periods.skipped is None else series.readings.to_fdata()

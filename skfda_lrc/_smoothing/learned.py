@@ -124,11 +124,9 @@ class LearnedFit(Stored):
 
     def _keeps_detail(self, layout: Layout) -> bool:
         """Tell whether the residuals of neighbouring readings are nearly uncorrelated."""
-        count = max(_READINGS_CHECKED // int(layout.counts.max()), _FEWEST_CHECKED)
-        chosen = np.unique(np.linspace(0, len(layout.curves) - 1, count).astype(int))
-        part = layout.take(chosen)
+        part = layout.spread(_READINGS_CHECKED, _FEWEST_CHECKED)
         spline = as_spline(cast(SplineBasis, self.basis), self.smooth(part).T)
-        owners = np.repeat(np.arange(len(chosen)), part.counts)
+        owners = np.repeat(np.arange(len(part.curves)), part.counts)
         fitted = spline(part.arguments)[np.arange(len(owners)), owners]
         residuals = (part.values - fitted) / self.scale
         products = residuals[1:] * residuals[:-1]

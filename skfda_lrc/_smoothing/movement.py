@@ -30,6 +30,7 @@ _SHORTEST = 0.02
 #: evenly spaced points does.
 _WIDE_STEP = 0.15
 #: Convention. Points that stray by less than this share of a step are those of a grid.
+#: So are points that leave no others between them.
 _JITTER = 0.1
 #: Numerical. The distances are measured on as many curves as hold about 20,000 readings,
 #: and on at least 50.
@@ -65,7 +66,8 @@ class Movement(Stored):
         weight = min(move / (_FULL_MOVE * spread), 1) if spread else 1
         steps = layout.steps()
         step = float(np.quantile(steps, _SHORTEST)) if len(steps) else 0.0
-        is_wide = step > _WIDE_STEP * np.ptp(layout.points) and spread > _JITTER * step
+        is_grid = spread < _JITTER * step or 2 * np.median(np.diff(layout.points)) > step
+        is_wide = step > _WIDE_STEP * np.ptp(layout.points) and not is_grid
         return cls(max(weight * n_curves, 1), step if is_wide else 0.0)
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from .._common import Flags, Floats
 from .._drawing.progress import working
-from .._functional.stretches import stretches_of
+from .._functional.basis_space import BasisSpace
 from .._input.layout import Layout
 from .._input.readings import Readings
 from .._math.sums.threads import single_threaded
@@ -22,11 +22,19 @@ from .coverage import whole_curves
 from .fitted import FittedSmoother
 from .learned import LearnedFit
 from .model import UNRESOLVED, neighbours
+from .sampling import SamplingDesign
 
 #: Numerical. Whether gaps persist from one curve to the next is judged from as many pairs
 #: of curves as 2e7 multiplications allow, and from at least 300.
 _WORK = 2e7
 _FEWEST_PAIRS = 300
+#: Convention. The leading components are the first 3, if they have 1% of the variance.
+_N_LEADING = 3
+_LEAST_SHARE = 0.01
+#: Numerical. What they lose is measured on as many curves as hold 5,000 readings, and on at
+#: least 20.
+_READINGS_MEASURED = 5000
+_FEWEST_MEASURED = 20
 
 
 def unshrunk_curves(
@@ -59,7 +67,7 @@ def unshrunk_curves(
     if any(len(layout.curves) > len(times) for layout in readings.layouts):
         readings = readings.select(whole)
     with single_threaded(), working("Smoothing", progress):
-        parts = [Shrinkage.of(f, x) for f, x in zip(fits, readings.layouts, strict=True)]
+        parts = [*map(Shrinkage.of, fits, readings.layouts, fitted.designs)]
     scores = [part.for_mean() if for_mean else part.for_lags() for part in parts]
     blocks = np.hsplit(rows, np.cumsum([len(fit.mean) for fit in fits])[:-1])
     for i, (block, part) in enumerate(zip(blocks, parts, strict=True)):
@@ -67,6 +75,29 @@ def unshrunk_curves(
         fitted.limit_overshoot(block, readings, i)
         block[times] += (scores[i] - part.scores) @ part.loadings
     return rows, _noise(parts, scores, ~np.isnan(readings.values))
+
+
+def share_lost(fitted: FittedSmoother, readings: Readings) -> float:
+    """Return about the largest share that smoothing takes from a leading eigenvalue.
+
+    A component of the model's covariance keeps the share r = e' R e of its variance, and
+    r^2 of its autocovariances. So at most 1 - r^2 of its long-run variance is lost.
+    """
+    losses = [0.0]
+    for fit, layout in zip(fitted.learned_fits, readings.layouts, strict=False):
+        if not len(layout.curves) or not np.ptp(layout.values):
+            continue
+        part = layout.spread(_READINGS_MEASURED, _FEWEST_MEASURED)
+        with single_threaded():
+            _, total = fit.observations(part).smooth(fit.model)
+            loadings = (fit.functions @ fit.model.factor).T
+            rows = BasisSpace(fit.basis).to_orthonormal(loadings)
+            variances, vectors = np.linalg.eigh(rows @ rows.T)
+        is_large = variances >= _LEAST_SHARE * variances.sum()
+        leading = vectors[:, is_large][:, -_N_LEADING:]
+        kept = np.diag(leading.T @ total @ leading) / len(part.curves)
+        losses.append(1 - kept.min(initial=1) ** 2)
+    return float(max(losses))
 
 
 def _noise(parts: list[Shrinkage], scores: list[Floats], read: Flags) -> Floats:
@@ -100,7 +131,7 @@ class Shrinkage:
     unresolved: Floats
 
     @classmethod
-    def of(cls, fit: LearnedFit, layout: Layout) -> Shrinkage:
+    def of(cls, fit: LearnedFit, layout: Layout, design: SamplingDesign) -> Shrinkage:
         """Smooth one coordinate's curves, and find how much that shrinks them."""
         readings = fit.observations(layout)
         model = fit.model
@@ -116,7 +147,7 @@ class Shrinkage:
             persistence = np.diag(covariance_of(shares[firsts], shares[firsts + 1]))
         resolutions = np.clip(resolutions, UNRESOLVED, 1)
         unresolved = 1 - resolutions
-        if stretches_of(fit.basis).thin:
+        if design.stretches.thin:
             # There the model's variance is the prior's guess, and would pass for an
             # eigenfunction. So the limit on enlarging a direction holds at lag 0 too.
             unresolved *= np.minimum(resolutions / _least_resolution(len(scores)), 1)

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from skfda.representation import FDataBasis
 from skfda.representation.basis import Basis
-from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.utils.validation import check_is_fitted
 
 from .._common import is_number, warn
@@ -29,6 +29,7 @@ from .._storage import Stored
 from ..exceptions import LabelWarning
 from .coverage import check_fits, coverage_table
 from .fitted import FittedSmoother
+from .shrinkage import share_lost
 
 
 class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # type: ignore[misc, call-arg]
@@ -49,7 +50,7 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
     a warning if that moves or adds any. After a fit with ``y``, they stay in place.
 
     Conditional expectations vary less than the curves do. To estimate or test from
-    sparse readings, pass them with ``missing="smooth"``, which corrects for that.
+    them, pass ``missing="smooth"``, which goes back to their readings and corrects for it.
 
     Args:
         basis: The basis of the result; one without a domain gets the data's. By
@@ -263,8 +264,10 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
             readings.points.copy(),  # They may be views of the caller's arrays.
             readings.values.copy(),
             np.zeros(n, dtype=bool) if skipped is None else skipped,
+            clone(self).set_params(robust=False),  # Any outliers are gone from these.
         )
-        return with_source(smooth_readings(self, readings), source)
+        curves = smooth_readings(self, readings)
+        return with_source(curves, source, share_lost(self._fitted, readings))
 
 
 def fit_readings(

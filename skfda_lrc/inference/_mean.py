@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from skfda.representation import FDataGrid, FDataIrregular
+from skfda.representation import FDataBasis, FDataGrid, FDataIrregular
 
 from .._common import Floats, RandomStateLike, as_generator, muted, warn
 from .._estimators.arguments import settle_missing
@@ -17,6 +17,7 @@ from .._functional.grid_space import GridSpace
 from .._functional.space import FunctionLike, FunctionSpace
 from .._input.coefficients import CurvesLike, as_coefficients
 from .._input.readings import Readings, as_readings
+from .._input.tables.containers import without_column
 from .._math.least_squares import polynomials
 from .._math.norms import norm
 from .._outliers.screening import WITH_MISSING, scaling_line, screen_to_fit
@@ -271,7 +272,7 @@ def _at_readings(
     points = np.unique(readings.points)
     if isinstance(mean, pd.Series):
         grid = None
-        if not isinstance(X, FDataIrregular):
+        if not isinstance(without_column(X), FDataIrregular | FDataBasis):
             grid = as_coefficients(X, arrange=False).space
         whole = _as_function(mean, grid)
         assert isinstance(whole, FDataGrid)

@@ -1,6 +1,7 @@
 """Every public function and estimator that takes curves, against every harmless change."""
 
 import warnings
+from dataclasses import replace
 from functools import cache
 from itertools import product
 
@@ -9,9 +10,9 @@ import pandas as pd
 import polars as pl
 import pytest
 import xarray as xr
-from common_cases import CHANGES, WITH_GAP, plain, with_gap
+from common_cases import BASELINES, CHANGES, plain
 from common_subjects import SUBJECTS
-from skfda.representation import FData, FDataGrid
+from skfda.representation import FData
 
 import skfda_lrc as lrc
 
@@ -52,6 +53,11 @@ EXCEPTIONS = {
         None,
         "Without a change, the date is the largest of many nearly equal statistics.",
     ),
+    "smoothed first": (
+        ("find_outliers", "plot_smoothing"),
+        None,
+        "These look at the curves that they are given, and take no missing=.",
+    ),
     "empty first rows, pairwise": (
         (*_TAPERED, "LongRunCovariance"),
         0.02,
@@ -72,7 +78,10 @@ def contents(thing):
     """Return all the values and labels of something that the caller passed, as text."""
     thing = thing.array if isinstance(thing, pd.Series) else thing
     if isinstance(thing, FData):
-        values = thing.data_matrix if isinstance(thing, FDataGrid) else thing.values
+        arrays = vars(thing)
+        values = next(
+            arrays[k] for k in ("data_matrix", "values", "coefficients") if k in arrays
+        )
         return str((values.tolist(), thing.sample_names))
     if isinstance(thing, xr.Dataset | pl.DataFrame):
         thing = thing.to_pandas()
@@ -92,8 +101,8 @@ def answer(name, case):
 
 
 @cache
-def expected(name, has_gap):
-    return answer(name, with_gap(plain()) if has_gap else plain())
+def expected(name, baseline):
+    return answer(name, baseline(plain()))
 
 
 @pytest.mark.parametrize(("name", "change"), PAIRS)
@@ -102,8 +111,9 @@ def test_change_leaves_the_answer(name, change):
     subjects, allowed, _ = EXCEPTIONS.get(change, ((), None, ""))
     if name in subjects:
         tolerance = allowed
+    baseline = BASELINES.get(change, replace)
     found = answer(name, CHANGES[change](plain()))
-    for ours, theirs in zip(found, expected(name, change in WITH_GAP), strict=True):
+    for ours, theirs in zip(found, expected(name, baseline), strict=True):
         slack = tolerance * np.nanmax(np.abs(theirs))
         np.testing.assert_allclose(ours, theirs, 0, slack, strict=True)
 

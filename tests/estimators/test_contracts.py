@@ -163,6 +163,7 @@ def test_smoothing_pipeline_scores_the_folds_of_a_table():
     assert_close(found, expected)
 
 
+@pytest.mark.filterwarnings("ignore:Smoothed curves vary less")
 def test_copies_and_slices_keep_their_readings_and_their_score():
     raw = X + np.random.default_rng(0).normal(size=X.shape)
     smoother = CurveSmoother().fit(raw)

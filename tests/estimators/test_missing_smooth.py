@@ -130,7 +130,9 @@ def test_given_smoother_is_copied_and_a_fixed_penalty_is_not_corrected():
     assert_close(found.coefficients, expected.coefficients)
 
 
-@pytest.mark.parametrize("X", [CurveSmoother().fit_transform(FULL), ar1(50, 1)], ids=type)
+@pytest.mark.parametrize(
+    "X", [2 * CurveSmoother().fit_transform(FULL), ar1(50, 1)], ids=type
+)
 def test_nothing_to_smooth_is_pairwise(X):
     found = long_run_covariance(X, missing="smooth")
     assert_close(found.coefficients, long_run_covariance(X).coefficients)
@@ -294,3 +296,10 @@ def test_mean_outside_a_given_basis_draws_a_warning():
         inference.mean_test(
             HOLED, lambda t: wave(4 * t), missing=CurveSmoother(BSplineBasis(n_basis=4))
         )
+
+
+@pytest.mark.parametrize("level", [0, 5.1])
+def test_constant_curves_give_zeros(level):
+    table = np.full((48, 8), float(level))
+    table[3, 4] = np.nan
+    assert not long_run_covariance(table, missing="smooth").eigenvalues.any()

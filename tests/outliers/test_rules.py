@@ -97,3 +97,11 @@ def test_one_cell_of_a_long_series_is_seen(row, order):
 def test_degenerate_series_have_none(X):
     assert not found(X).any()
     assert not is_warned(X)
+
+
+@pytest.mark.parametrize("mild", [[], [9], [6, 15]])
+def test_mild_faults_do_not_hide_gross_ones(mild):
+    table = np.random.default_rng(0).normal(size=(200, 20))
+    table[100:109, 5] = np.linspace(25, 30, 9)
+    table[: len(mild), 7] = mild
+    assert (find_outliers(table).table["value"] >= 25).sum() == 9

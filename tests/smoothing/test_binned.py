@@ -42,6 +42,7 @@ def test_noise_is_that_of_one_reading():
     assert CurveSmoother().fit(read(table)).residual_variance_ == pytest.approx(1, rel=0.1)
 
 
+@pytest.mark.filterwarnings("ignore:Smoothed curves vary less")
 def test_shrinkage_is_corrected():
     table, whole = dense_table(0, (1500, 130), noise=4)
     raw = read(table)

@@ -24,6 +24,7 @@ from smoothing_cases import (
 from stored_objects import FOLDER
 
 from skfda_lrc import CurveSmoother, curves_from_series, long_run_covariance
+from skfda_lrc._input.readings import as_readings
 from skfda_lrc.datasets import load_el_nino
 from skfda_lrc.exceptions import MissingDataWarning
 
@@ -247,6 +248,17 @@ def test_new_curves_are_smoothed_alone_as_they_are_together():
     smoother = CurveSmoother().fit(table)
     alone = np.vstack([smoother.transform(row[None]).coefficients for row in table])
     assert_close(alone, smoother.transform(table).coefficients, 1e-6)
+
+
+@pytest.mark.parametrize(("excess", "expected"), [(0.185, 0.185), (0.22, 0.17)])
+def test_a_curve_is_altered_only_with_the_warning(rng, recwarn, excess, expected):
+    table = rng.random((60, 1)) * np.linspace(0.5, 1, 12)
+    fitted = CurveSmoother().fit(table)._fitted
+    rows = np.full((60, 12), table.mean())
+    rows[7] = table.max() + excess * np.ptp(table)
+    fitted.limit_overshoot(rows, as_readings(table), 0)
+    assert (rows.max() - table.max()) / np.ptp(table) == pytest.approx(expected, abs=0.005)
+    assert len(recwarn) == (excess != expected)
 
 
 @pytest.mark.filterwarnings("ignore::skfda_lrc.exceptions.OutlierWarning")

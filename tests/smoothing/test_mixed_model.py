@@ -1,5 +1,7 @@
 """The mixed model's algebra, against dense formulas."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from oracles import ar1, assert_close
@@ -87,9 +89,9 @@ def test_deviance_matches_scipy():
 
 
 def test_steps_end_at_the_maximum_of_the_penalised_likelihood():
-    prior = model = fit_to_scattered(scattered(VALUES), MODEL.frequencies)
+    prior = model = fit_to_scattered(scattered(VALUES), MODEL.frequencies, np.inf)
     for _ in range(200):
-        model, _ = learning._update(model, table(VALUES), prior)
+        model, _ = learning._update(model, table(VALUES), prior, np.inf)
 
     def objective(factor, noise):
         S = factor @ factor.T
@@ -107,7 +109,8 @@ def test_steps_end_at_the_maximum_of_the_penalised_likelihood():
 
 
 @pytest.mark.parametrize(
-    ("fit", "kind"), [(fit_to_table, table), (fit_to_scattered, scattered)]
+    ("fit", "kind"),
+    [(fit_to_table, table), (partial(fit_to_scattered, n_effective=np.inf), scattered)],
 )
 def test_prior_recovers_a_matern_spectrum(fit, kind):
     rng = np.random.default_rng(2)

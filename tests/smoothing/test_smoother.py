@@ -122,6 +122,7 @@ def test_few_distinct_points_are_joined_without_overshoot():
 
 
 @pytest.mark.parametrize("repeated", [1, 80, 800])
+@pytest.mark.filterwarnings("ignore:Smoothed curves vary less")
 def test_repeated_rows_do_not_lead_to_interpolation(repeated):
     raw, _ = far_readings(200, (4, 4))
     table = pd.DataFrame(
