@@ -3,6 +3,7 @@
 import pickle
 import re
 import warnings
+from functools import cache
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -57,17 +58,43 @@ def closed_at_noon():
     return read(table_of([np.r_[0:9, 16:24.0]] * 80))
 
 
-@pytest.mark.parametrize(
-    "name", ["Futures with stale quotes", "A few deep and noisy casts", "A closed season"]
-)
+@cache
+def judged(name):
+    """Return the median errors and the median overshoot of three series."""
+    found = [eigenvalue_errors(*DESIGNS[name](seed)) for seed in range(3)]
+    errors, overshoots = zip(*found, strict=True)
+    return np.median(np.abs(errors), 0), np.median(overshoots)
+
+
+def all_designs(known_failures):
+    """Return every design's name, with those that are known to fail marked."""
+    marks = {
+        name: pytest.mark.xfail(reason=why, strict=True)
+        for name, why in known_failures.items()
+    }
+    return [pytest.param(name, marks=marks.get(name, ())) for name in DESIGNS]
+
+
+SHRUNK = "Smoothed curves lose the variation that lies in the thin stretch."
+INACCURATE = {
+    "A season seldom read": "The differences' first eigenvalue is 26% off.",
+    "Log-normal arguments": SHRUNK,
+    "Log-normal arguments, rough curves": SHRUNK,
+}
+OVERSHOOTING = {"Log-normal arguments, rough curves": "They swing in the long tail."}
+
+
+@pytest.mark.parametrize("name", all_designs(INACCURATE))
 def test_eigenvalues_match_whole_curves_or_beat_straight_lines(name):
-    errors, overshoots = zip(
-        *(eigenvalue_errors(*DESIGNS[name](seed)) for seed in range(3)), strict=True
-    )
-    corrected, smoothed, changes, lines, changes_of_lines = np.median(np.abs(errors), 0)
+    corrected, smoothed, changes, lines, changes_of_lines = judged(name)[0]
     assert (np.maximum(corrected, smoothed) <= np.maximum(lines, 0.25)).all()
     assert (changes <= np.maximum(changes_of_lines, 0.25)).all()
-    assert max(overshoots) <= 0.2
+
+
+@pytest.mark.parametrize("name", all_designs(OVERSHOOTING))
+def test_curves_stay_in_range_without_being_brought_back(name):
+    # One that was brought back would stand at 0.17.
+    assert judged(name)[1] < 0.15
 
 
 @pytest.mark.parametrize(
