@@ -92,10 +92,6 @@ class Layout:
         shifts = self.counts.cumsum()[places] - counts.cumsum()
         return np.asarray(np.arange(counts.sum()) + np.repeat(shifts, counts))
 
-    def steps(self) -> Floats:
-        """Return the distances between the neighbouring points of each curve."""
-        return np.delete(np.diff(self.arguments), self.counts.cumsum()[:-1] - 1)
-
     @cached_property
     def columns(self) -> Integers:
         """For each reading, the place of its argument among the distinct points."""

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from pandas.api.indexers import check_array_indexer
 from skfda.representation import FDataBasis, FDataIrregular
+from skfda.representation.basis import Basis
 from sklearn.base import BaseEstimator
 
 from .._common import Flags, Floats, Integers
@@ -137,6 +138,20 @@ class SmoothedCurves(Stored, FDataBasis):
             sources[0].smoother,
         )
         return with_source(joined, source, loss)
+
+    def to_basis(self, basis: Basis | None = None, *args: Any, **options: Any) -> Any:
+        """Put the curves in a basis. In another than their own, they lose their readings.
+
+        Args:
+            basis: The basis.
+            *args: For scikit-fda's ``to_basis``.
+            **options: Likewise.
+
+        Returns:
+            The curves.
+        """
+        curves = super().to_basis(basis, *args, **options)
+        return with_source(curves, source_of(curves), loss_of(self))
 
     def equals(self, other: object) -> bool:
         """Tell whether other curves are the same, whatever their readings.

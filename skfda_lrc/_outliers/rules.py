@@ -51,6 +51,8 @@ _CLEARANCE = 1 / 4
 _LEAST_RATIO = 2.5
 #: Convention. Under a fifth of the readings beyond the ordinary ones may lie in the gap.
 _SHARE_OF_STRAYS = 0.19
+#: Numerical. No more than this many are passed over.
+_MOST_STRAYS = 100
 #: Tuned. The tail's weight is judged from the most extreme curve and the 50th most extreme.
 _TAIL_CURVES = 50
 #: Tuned. With fewer ordinary curves than this, nothing is called isolated.
@@ -288,7 +290,8 @@ def find_fence(
     below_gaps = [tail[:-1][tail[1:] > (1 + threshold) * tail[:-1]] for tail in tails]
     empty = [(reach, 0.0) for reach in np.unique(np.concatenate(below_gaps))]
     # A few mild faults may lie in the gap. The fewer are passed over, the better.
-    below_strays = _below_nearly_empty_gaps(tails[1], 1 + threshold)[::-1]
+    upper = peaks[(len(peaks) - 1) // 2 :]
+    below_strays = _below_nearly_empty_gaps(upper, 1 + threshold)[::-1][:_MOST_STRAYS]
     for reach, share in empty + [(reach, _SHARE_OF_STRAYS) for reach in below_strays]:
         ordinary = peaks[peaks <= reach]
         if 2 * len(ordinary) <= len(peaks):  # Most curves have a spike.

@@ -21,7 +21,7 @@ from .basis import even_splines, scalar_bases
 from .bounds import limit_overshoot
 from .coverage import check_fits, check_readable, whole_curves
 from .learned import LearnedFit
-from .movement import warn_of_wide_steps
+from .movement import warn_of_unseen_distances
 from .penalized import PenalizedFit
 from .sampling import SamplingDesign
 from .thin import describe_span, warn_of_stretches
@@ -64,7 +64,7 @@ class FittedSmoother(Stored):
         designs = [SamplingDesign.of(layout, domain) for layout in layouts]
         stretches = [design.stretches for design in designs]
         warn_of_stretches(layouts, stretches, domain, readings.names)
-        warn_of_wide_steps([design.movement for design in designs])
+        warn_of_unseen_distances([design.movement for design in designs])
         penalty = None if isinstance(parameter, str) else parameter
         with single_threaded(), working("Fitting the smoother", progress):
             fits: list[LearnedFit | PenalizedFit] = []

@@ -5,7 +5,8 @@ covariance between those points than one of them does. The smoother's likelihood
 curves as independent, so it is weighted by their effective number.
 
 Points that move together, a step d apart, show C(s, t) only where s - t is a multiple of d.
-If that step is wide, most of the covariance is the prior's guess.
+If a wide range of distances s - t never occurs within a curve, the covariance there is the
+prior's guess.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._common import Floats, Integers, warn
+from .._common import Floats, Integers, Interval, warn
 from .._input.layout import Layout
 from .._storage import Stored
 from ..exceptions import AccuracyWarning
@@ -24,14 +25,12 @@ from ..exceptions import AccuracyWarning
 #: counts in full if its points have moved by this share of the distance between the points
 #: of two unrelated curves.
 _FULL_MOVE = 0.25
-#: Convention. The quantile of the steps within curves that counts as the shortest.
-_SHORTEST = 0.02
-#: Convention. A step is wide if it exceeds 15% of the readings' range, as that of six
-#: evenly spaced points does.
-_WIDE_STEP = 0.15
-#: Convention. Points that stray by less than this share of a step are those of a grid.
-#: So are points that leave no others between them.
-_JITTER = 0.1
+#: Convention. A range of distances is wide if it exceeds 15% of the readings' range, as the
+#: step between six evenly spaced points does.
+_WIDE = 0.15
+#: Convention. It is unseen if 10 pairs of unrelated readings fall in its middle half. So it
+#: is neither empty by chance, nor a step of a grid, about which points may jitter.
+_FEWEST_UNRELATED = 10
 #: Numerical. The distances are measured on as many curves as hold about 20,000 readings,
 #: and on at least 50.
 _READINGS_MEASURED = 20_000
@@ -44,12 +43,11 @@ class Movement(Stored):
 
     Attributes:
         n_effective: The number of curves, reduced in proportion as the points move slowly.
-        wide_step: The distance that moving points keep from each other, if it is too wide
-            to show the covariance; and otherwise 0.
+        unseen: A wide range of distances that no two points of a curve have, or None.
     """
 
     n_effective: float
-    wide_step: float = 0.0
+    unseen: Interval | None = None
 
     @classmethod
     def of(cls, layout: Layout) -> Movement:
@@ -64,23 +62,20 @@ class Movement(Stored):
         move = _mean_distance(layout, chosen, chosen + 1)
         spread = _mean_distance(layout, chosen, others)
         weight = min(move / (_FULL_MOVE * spread), 1) if spread else 1
-        steps = layout.steps()
-        step = float(np.quantile(steps, _SHORTEST)) if len(steps) else 0.0
-        is_grid = spread < _JITTER * step or 2 * np.median(np.diff(layout.points)) > step
-        is_wide = step > _WIDE_STEP * np.ptp(layout.points) and not is_grid
-        return cls(max(weight * n_curves, 1), step if is_wide else 0.0)
+        return cls(max(weight * n_curves, 1), _unseen_distances(layout, chosen, generator))
 
 
-def warn_of_wide_steps(movements: Sequence[Movement]) -> None:
-    """Warn once if the points of any coordinate keep too far apart."""
-    if step := max(movement.wide_step for movement in movements):
+def warn_of_unseen_distances(movements: Sequence[Movement]) -> None:
+    """Warn once if the points of any coordinate cannot show the whole covariance."""
+    if unseen := [movement.unseen for movement in movements if movement.unseen]:
+        low, high = unseen[0]
         warn(
-            f"The points move, but those of one curve keep a spacing of {step:.3g} or "
-            "more, so the readings cannot tell how a curve varies over shorter distances. "
-            "Any detail of the covariance and its eigenfunctions that is finer than that "
-            "is a guess, and may be a wave that is not there. Trust the result only if "
-            "the curves are smooth at that scale. Otherwise treat each sensor or contract "
-            "as a column of a wide table, or observe more points in each curve.",
+            "The readings cannot tell the whole covariance: no curve has two points that "
+            f"are between {low:.3g} and {high:.3g} apart, as happens when a few moving "
+            "points keep their spacing. That part is a guess, and an eigenfunction may "
+            "show a wave that is not there. Trust the result only if the curves are smooth "
+            "at that scale. Otherwise treat each sensor or contract as a column of a wide "
+            "table, or observe more points in each curve.",
             AccuracyWarning,
         )
 
@@ -89,6 +84,25 @@ def distances_to_nearest(points: Floats, others: Floats) -> Floats:
     """Return how far each point is from the nearest of some sorted others."""
     nearest = np.searchsorted((others[1:] + others[:-1]) / 2, points)
     return np.asarray(np.abs(points - others[nearest]))
+
+
+def _unseen_distances(
+    layout: Layout, curves: Integers, generator: np.random.Generator
+) -> Interval | None:
+    """Compare the distances within curves with those between any readings, at random."""
+    counts = layout.counts[curves]
+    points = layout.arguments[layout.rows(curves)]
+    starts = np.repeat(counts.cumsum() - counts, counts)
+    partners = starts + generator.integers(np.repeat(counts, counts))
+    span = np.ptp(layout.points)
+    own = np.sort(np.r_[0, np.abs(points - points[partners]), span])
+    unrelated = np.abs(points - generator.permutation(points))
+    for k in np.flatnonzero(np.diff(own) > _WIDE * span):
+        low, high = own[k : k + 2].tolist()
+        is_inside = np.abs(unrelated - (low + high) / 2) < (high - low) / 4
+        if is_inside.sum() >= _FEWEST_UNRELATED:
+            return low, high
+    return None
 
 
 def _mean_distance(layout: Layout, curves: Integers, partners: Integers) -> float:

@@ -75,7 +75,7 @@ def spaced_out(layout: Layout, nodes: Floats) -> Floats:
 
     If each curve is read once at about 8 o'clock, nothing tells how it moves there.
     """
-    steps = layout.steps()
+    steps = np.delete(np.diff(layout.arguments), layout.counts.cumsum()[:-1] - 1)
     steps = steps[:: len(steps) // _MOST_STEPS + 1]
     least = _CLOSEST * np.quantile(steps, _SHORT_STEP) if len(steps) else 0
     kept = [nodes[0]]

@@ -48,7 +48,7 @@ class SamplingDesign(Stored):
         switches: Whether some curve crosses nearly the whole range of the readings from
             one shared point to the next.
         stretches: The parts of the domain that few curves reach.
-        movement: How slowly the points move, and whether they keep a wide spacing.
+        movement: How slowly the points move, and whether they keep their spacing.
     """
 
     domain: Interval

@@ -193,6 +193,7 @@ def test_mean_test_holds_its_level_and_finds_a_shift():
     )
 
 
+@pytest.mark.filterwarnings("ignore:The readings cannot tell the whole covariance")
 def test_band_counts_the_noise_of_sparse_readings():
     # With one reading of noise alone, a constant mean has the standard error 1 / sqrt(T).
     rng = np.random.default_rng(0)

@@ -78,10 +78,23 @@ def test_third_eigenfunction_of_skewed_futures_is_no_wave():
     assert np.abs(np.diff(third)).sum() < 2 * np.ptp(third)
 
 
-@pytest.mark.parametrize("design", [DRIFT, partial(rolling, n_points=4, period=3.3)])
-def test_four_points_that_keep_their_spacing_draw_a_warning(design):
-    with pytest.warns(AccuracyWarning, match=r"keep a spacing of 0\.(182|25) or more"):
-        CurveSmoother().fit(at(design))
+def sinking(rng, n_curves, starts):
+    return np.linspace(0, 1 - max(starts), n_curves)[:, None] + starts
+
+
+@pytest.mark.parametrize(
+    ("design", "unseen"),
+    [
+        (DRIFT, "0 and 0.182"),
+        (partial(rolling, n_points=4, period=3.3), "0 and 0.25"),
+        (partial(sinking, starts=[0, 0.12, 0.5, 0.9]), "0.12 and 0.38"),
+        (partial(sinking, starts=[0, 0.1, 0.2]), "0.2 and 1"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:Few curves reach")
+def test_a_few_points_that_keep_their_spacing_draw_a_warning(design, unseen):
+    with pytest.warns(AccuracyWarning, match=f"between {unseen}"):
+        CurveSmoother(smoothing_parameter=1.0).fit(at(design))
 
 
 @pytest.mark.parametrize(

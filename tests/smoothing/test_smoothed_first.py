@@ -86,6 +86,12 @@ def test_well_read_curves_lose_little_and_draw_no_warning():
     assert (leading(smooth) > 0.9 * leading(smooth, missing="smooth")).all()
 
 
+def test_curves_in_another_basis_still_warn():
+    moved = SMOOTH.to_basis(BSplineBasis(SMOOTH.domain_range, n_basis=9))
+    with pytest.warns(AccuracyWarning, match="changed after smoothing"):
+        leading(moved, missing="smooth")
+
+
 def in_place(curves):
     changed = curves.copy()
     changed.coefficients = 2 * changed.coefficients
