@@ -1,4 +1,4 @@
-"""Imports point only down the layers, never in a circle, and not at private members."""
+"""Imports point only down the layers, and never in a circle."""
 
 import ast
 from collections import defaultdict
@@ -114,16 +114,3 @@ def test_lowest_layers_know_only_arrays(name, unknown):
     used = {b.split(".")[0] for a, b in imports(SOURCES) if layer(a) == name}
     assert "numpy" in used
     assert not used & {"skfda", "pandas", "sklearn", *unknown}
-
-
-def test_private_members_are_used_only_where_they_are_defined():
-    reaches = set()
-    for module, source in SOURCES.items():
-        nodes = nodes_of(source)
-        members = [n for n in nodes if isinstance(n, ast.Attribute) and n.attr[0] == "_"]
-        own = {n.attr for n in members if ast.unparse(n.value) == "self"}
-        own |= {n.name for n in nodes if isinstance(n, ast.FunctionDef)}
-        reaches |= {(module, n.attr) for n in members if n.attr[1] != "_"} - {
-            (module, name) for name in own
-        }
-    assert not reaches

@@ -18,7 +18,7 @@ from .._drawing.lines import draw_filters
 from .._estimators.base import Quadrature
 from .._estimators.centred import UnshrunkCurves, read_curves
 from .._estimators.spectral import estimate_density
-from .._functional.spectral_density import Spectra, spectra_of
+from .._functional.spectral_density import Spectra
 from .._input.coefficients import CurvesLike
 from .._input.tables.containers import record_features
 from .._input.tables.rows import Arrangement, arrangement_of
@@ -144,7 +144,7 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         bandwidth = min(density.bandwidth, n)
         steps = max(math.ceil(_STEPS_PER_BANDWIDTH * bandwidth), 2 * reach, _FEWEST_STEPS)
         with single_threaded():  # The matrices are small.
-            variances, vectors = _eigenpairs(spectra_of(density), steps, self.n_components)
+            variances, vectors = _eigenpairs(density._spectra, steps, self.n_components)
             shares = variances / (variances[variances > 0].sum() or 1)
             count = count_components(self.n_components, shares)
             taps = filters.filters_of(vectors[..., :count])
@@ -182,7 +182,7 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
             curve.
         """
         check_is_fitted(self)
-        space = spectra_of(self.spectral_density_).space
+        space = self.spectral_density_._spectra.space
         values, labels = centred_rows(X, space, self.mean_, self.missing, self.smoother_)
         present = ~np.isnan(values[:, 0])
         placed = arrangement_of(X, present)
@@ -221,7 +221,7 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
             A curve for each row, in the same order, with NaN where the scores are NaN.
         """
         check_is_fitted(self)
-        space = spectra_of(self.spectral_density_).space
+        space = self.spectral_density_._spectra.space
         scores = read_scores(X, self.get_feature_names_out())
         present = np.asarray(~np.isnan(scores).any(axis=1))
         placed = arrangement_of(X, present)
@@ -259,7 +259,7 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
             >>> figure = DynamicFPCA(2).fit(load_el_nino()).plot()
         """
         check_is_fitted(self)
-        space = spectra_of(self.spectral_density_).space
+        space = self.spectral_density_._spectra.space
         points = space.display_points()
         values = np.array(
             [space.evaluate(space.coefficients_of(f), points) for f in self.filters_]
@@ -269,7 +269,7 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         )
 
     def _taps(self) -> Floats:
-        space = spectra_of(self.spectral_density_).space
+        space = self.spectral_density_._spectra.space
         rows = [space.to_orthonormal(space.coefficients_of(f)) for f in self.filters_]
         return np.stack(rows, axis=-1)
 

@@ -14,8 +14,8 @@ from sklearn.utils.validation import check_is_fitted
 from .._common import ROUNDING, Floats, check_choice
 from .._drawing.axes import AxesLike, FigureLike
 from .._estimators.arguments import clone_and_read, settle_missing
-from .._estimators.base import LongRunEstimator, fit_with_checks
-from .._functional.covariance import CovarianceFunction, operator_of
+from .._estimators.base import LongRunEstimator
+from .._functional.covariance import CovarianceFunction
 from .._functional.operator import Operator
 from .._input.coefficients import CurvesLike
 from .._input.tables.containers import record_features
@@ -114,12 +114,12 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         check_regularization(self.regularization)
         estimator, curves = clone_and_read(self.estimator, X, self.missing)
         estimator.missing = settle_missing(estimator, self.missing)
-        covariance = fit_with_checks(estimator, curves)
+        covariance = estimator._fit(curves, warns=True).covariance_
         penalised = None
         penalty = None
         if self.regularization is not None:
             penalised, penalty = penalise(covariance, curves, self.regularization)
-        operator = penalised or operator_of(covariance)
+        operator = penalised or covariance._operator
         shares = operator.variance_shares()
         if isinstance(self.n_components, str):
             check_choice("n_components, if it is text,", self.n_components, ("ratio",))
@@ -154,7 +154,7 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
             smoothed curves.
         """
         check_is_fitted(self)
-        space = operator_of(self.covariance_).space
+        space = self.covariance_._operator.space
         estimator = self.estimator_
         values, labels = centred_rows(
             X, space, self.mean_, estimator.missing, estimator.smoother_
@@ -186,7 +186,7 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         """
         check_is_fitted(self)
         scores = read_scores(X, self.get_feature_names_out())
-        space = operator_of(self.covariance_).space
+        space = self.covariance_._operator.space
         components = space.coefficients_of(self.components_)
         if self.regularization_ is not None:
             rows = space.to_orthonormal(components)
@@ -219,9 +219,14 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
             >>> figure = LongRunFPCA(2).fit(load_el_nino()).plot()
         """
         check_is_fitted(self)
-        return CovarianceFunction(components_operator(self)).plot_eigenfunctions(
+        return CovarianceFunction(self._operator).plot_eigenfunctions(
             self.n_components_, vertical=vertical, ax=ax, fig=fig, **options
         )
+
+    @property
+    def _operator(self) -> Operator:
+        """The operator whose eigenpairs are the components, with any penalty."""
+        return self._penalised or self.covariance_._operator
 
     def get_feature_names_out(self, input_features: object = None) -> ArrayLike:
         """Name the columns of scores.
@@ -234,11 +239,6 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         """
         check_is_fitted(self)
         return feature_names("longrunfpca", self.n_components_)
-
-
-def components_operator(fpca: LongRunFPCA) -> Operator:
-    """Return the operator whose eigenpairs are the components, with any penalty."""
-    return fpca._penalised or operator_of(fpca.covariance_)
 
 
 def _by_ratio(shares: Floats, n_curves: int) -> int:

@@ -12,13 +12,12 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
-import scipy.fft
 from skfda.misc.operators import Identity, LinearDifferentialOperator
 from skfda.misc.regularization import L2Regularization
 from sklearn.utils.extmath import randomized_svd
 
 from .._common import ROUNDING, SLACK, Floats, ignoring_warnings, is_number
-from .._functional.covariance import CovarianceFunction, operator_of
+from .._functional.covariance import CovarianceFunction
 from .._functional.limits import check_matrix_size
 from .._functional.operator import Operator
 from .._functional.quadrature import weighted
@@ -27,6 +26,7 @@ from .._input.curves import Curves
 from .._math.bandwidth import choose_bandwidth
 from .._math.kernels import KERNELS
 from .._math.sums.chunks import refuse_chunked
+from .._math.sums.cosines import project_on_cosines
 from .._math.sums.threads import single_threaded
 
 Regularization: TypeAlias = L2Regularization[Any] | Literal["auto"] | None
@@ -76,7 +76,7 @@ def penalise(
     else:
         penalty = _Penalty.of(curves.space, regularization.linear_operator)
         weight = regularization.regularization_parameter
-    return penalty.applied_to(operator_of(covariance), weight), regularization
+    return penalty.applied_to(covariance._operator, weight), regularization
 
 
 @dataclass(frozen=True)
@@ -174,5 +174,5 @@ def _cosine_projections(curves: Curves, covariance: CovarianceFunction) -> Float
     if covariance.bandwidth != 0 or covariance.method.startswith("prewhitened"):
         bandwidth, _ = choose_bandwidth("plug-in", series, KERNELS["bartlett"], quiet=True)
     count = max(round(_FREEDOM * series.n_periods / max(bandwidth, 1)), _FEWEST_COSINES)
-    projections = scipy.fft.dct(series.values(), axis=0, norm="ortho")[1 : count + 1]
+    projections = project_on_cosines(series.values(), count)
     return np.asarray(projections if curves.span is None else projections @ curves.span)

@@ -11,18 +11,15 @@ from skfda.representation import FData, FDataIrregular
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
-from .._common import is_muted, is_number
-from .._functional.covariance import CovarianceFunction, keep_grid_order, operator_of
+from .._functional.covariance import CovarianceFunction
 from .._functional.interpolation import on_given_grid
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
 from .._input.smoothed import SmoothedCurves
-from .._math.bandwidth import DataRule
 from .._math.norms import norm
 from .._preprocessing.reader import Missing, smoother_for
 from .._smoothing.smoother import CurveSmoother
 from .._storage import Stored
-from ..exceptions import StationarityWarning
 from .centred import UnshrunkCurves, read_curves
 from .scoring import distance_on_grid, unbiased_target
 from .self_check import warn_if_too_small
@@ -43,6 +40,29 @@ class LongRunEstimator(Stored, CovarianceEstimator[FData]):
     def _estimate(self, curves: Curves) -> CovarianceFunction:
         """Return the estimate for checked curves."""
 
+    def _is_ordinary(self) -> bool:
+        """Tell whether this gives the ordinary covariance, which any series has."""
+        return False
+
+    def _chooses_bandwidth(self) -> bool:
+        """Tell whether the data decide how much dependence is taken in."""
+        return True
+
+    def _advice(self) -> str:
+        """Name what to try if the estimate is too small."""
+        return "a larger bandwidth or prewhiten=True"
+
+    def _checked_estimate(self, curves: Curves) -> CovarianceFunction:
+        """Estimate, and warn of a series that wanders or an estimate that is too small."""
+        wanders = not self._is_ordinary() and warn_unless_stationary(curves)
+        estimate = self._estimate(curves)
+        if self._chooses_bandwidth():
+            if estimate.bandwidth == 0:
+                curves.series.check_pairs(0, 2)  # Gaps may be why no dependence was found.
+            if not wanders:
+                warn_if_too_small(estimate, curves.series.n_observed, self._advice())
+        return estimate
+
     def fit(self, X: CurvesLike | Curves, y: object = None) -> Self:
         """Estimate from curves in time order.
 
@@ -59,12 +79,12 @@ class LongRunEstimator(Stored, CovarianceEstimator[FData]):
 
     def _fit(self, curves: Curves, *, warns: bool) -> Self:
         if warns:
-            self.covariance_ = checked_estimate(self, curves)
+            self.covariance_ = self._checked_estimate(curves)
         else:
             self.covariance_ = self._estimate(curves)
         # scikit-fda's classifiers compare both with the curves, cell by cell.
         self.location_ = on_given_grid(curves.mean_curve(), curves.given_order)
-        keep_grid_order(self.covariance_, curves.given_order)
+        self.covariance_._given_order = curves.given_order
         self.smoother_ = curves.smoother if isinstance(curves, UnshrunkCurves) else None
         return self
 
@@ -90,7 +110,7 @@ class LongRunEstimator(Stored, CovarianceEstimator[FData]):
         if raw is not None or (smoother_for(X_test, self.missing) and self.smoother_):
             default_smoother = CurveSmoother(robust=getattr(self.missing, "robust", False))
             return _score_on_grid(self, X_test if raw is None else raw, default_smoother)
-        estimate = operator_of(self.covariance_)
+        estimate = self.covariance_._operator
         target = unbiased_target(read_curves(X_test, self.quadrature, self.missing))
         estimate.space.names.check_new_curves(target.space.names)
         return -(norm((estimate + target * -1).matrix) ** 2)
@@ -154,30 +174,7 @@ def _steps_of(model: Any) -> list[Any]:
 
 
 def _score_on_grid(estimator: LongRunEstimator, X: CurvesLike, missing: Missing) -> float:
-    estimate = operator_of(estimator.covariance_)
+    estimate = estimator.covariance_._operator
     target = unbiased_target(read_curves(X, estimator.quadrature, missing))
     estimate.space.names.check_new_curves(target.space.names)
     return -(distance_on_grid(estimate, target) ** 2)
-
-
-def fit_with_checks(estimator: LongRunEstimator, curves: Curves) -> CovarianceFunction:
-    """Fit to curves that were already read, with the warnings of a user's own fit."""
-    return estimator._fit(curves, warns=True).covariance_
-
-
-def checked_estimate(estimator: LongRunEstimator, curves: Curves) -> CovarianceFunction:
-    """Estimate, and warn if the series wanders, or else if the estimate is too small."""
-    is_adaptive = not hasattr(estimator, "bandwidth")
-    bandwidth = getattr(estimator, "bandwidth", "plug-in")
-    prewhitens = getattr(estimator, "prewhiten", True)
-    is_ordinary = is_number(bandwidth) and bandwidth == 0 and not prewhitens
-    wanders = not is_ordinary and warn_unless_stationary(curves)
-    estimate = estimator._estimate(curves)
-    if not isinstance(bandwidth, str | DataRule):
-        return estimate
-    if estimate.bandwidth == 0:
-        curves.series.check_pairs(0, 2)  # Gaps may be why no dependence was found.
-    # Both warnings are about slow variation. A study, which knows the truth, wants neither.
-    if not (wanders or is_muted(StationarityWarning)):
-        warn_if_too_small(estimate, curves.series.n_observed, is_adaptive=is_adaptive)
-    return estimate

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._common import check_choice, is_whole
+from .._common import check_choice, is_number, is_whole
 from .._functional.covariance import CovarianceFunction, default_method
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
 from .._math.autoregression import prewhitening
-from .._math.bandwidth import BandwidthLike, choose_bandwidth
+from .._math.bandwidth import BandwidthLike, DataRule, choose_bandwidth
 from .._math.kernels import KernelLike, as_kernel
 from .._preprocessing.reader import Missing
-from .base import LongRunEstimator, Quadrature, checked_estimate
+from .base import LongRunEstimator, Quadrature
 from .centred import read_curves
 
 
@@ -73,6 +73,15 @@ class LongRunCovariance(LongRunEstimator):
     def bandwidth_(self) -> float | None:
         """The bandwidth that was used."""
         return self.covariance_.bandwidth
+
+    def _is_ordinary(self) -> bool:
+        return is_number(self.bandwidth) and self.bandwidth == 0 and not self.prewhiten
+
+    def _chooses_bandwidth(self) -> bool:
+        return isinstance(self.bandwidth, str | DataRule)
+
+    def _advice(self) -> str:
+        return f"AdaptiveLongRunCovariance(), {super()._advice()}"
 
     def _estimate(self, curves: Curves) -> CovarianceFunction:
         kernel = as_kernel(self.kernel)
@@ -150,7 +159,7 @@ def long_run_covariance(
         array([9.604, 1.267, 0.738])
     """
     estimator = LongRunCovariance(kernel, bandwidth, quadrature, prewhiten, missing)
-    return checked_estimate(estimator, read_curves(X, quadrature, missing))
+    return estimator._checked_estimate(read_curves(X, quadrature, missing))
 
 
 def autocovariance(

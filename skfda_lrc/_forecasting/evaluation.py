@@ -35,7 +35,7 @@ from .._preprocessing.covariates import CovariatesLike, as_table, check_known, f
 from .._preprocessing.encoding import Encoding
 from .._preprocessing.reader import Missing, smoother_for
 from ..exceptions import AccuracyWarning, LabelWarning, MissingDataWarning, OutlierWarning
-from .forecaster import CurveForecaster, fit_in_calendar
+from .forecaster import CurveForecaster
 from .reading import split_unfinished
 
 
@@ -151,7 +151,7 @@ def _rolling_errors(
             future = table[origin : ahead.stop].bfill().ffill()
             past, future = _known_so_far(table[:origin], future)
         try:
-            fit_in_calendar(model, curves[:origin], past, calendar)
+            model._fit(curves[:origin], past, calendar)
             forecast = model.forecast(len(ahead), level, covariates=future)
         except ValueError as error:
             raise ValueError(

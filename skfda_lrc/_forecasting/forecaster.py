@@ -421,13 +421,6 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
             )
 
 
-def fit_in_calendar(
-    model: CurveForecaster, X: FData, covariates: CovariatesLike | None, calendar: Integers
-) -> None:
-    """Fit to the start of a series whose later periods' places in the cycles are known."""
-    model._fit(X, covariates, calendar)
-
-
 def _check_weights(components: LongRunFPCA | None, order: Integers | None) -> None:
     """Raise if weights follow an unsorted grid, since components get the sorted one."""
     estimator = None if components is None else components.estimator

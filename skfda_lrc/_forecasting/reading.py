@@ -23,8 +23,6 @@ from .._preprocessing.reader import Missing, read_series, readings_behind
 from .._smoothing.sampling import SamplingDesign
 from .._smoothing.smoother import (
     CurveSmoother,
-    fit_of,
-    screen_later,
 )
 from ..exceptions import OutlierWarning
 
@@ -129,7 +127,7 @@ def _near_readings(
         if smoother is None:
             nodes = SamplingDesign.of(layout, readings.domain).nodes
         else:
-            nodes = fit_of(smoother).designs[i].nodes
+            nodes = smoother._fitted.designs[i].nodes
         reach = np.interp(points, nodes, np.gradient(nodes)) / 2
         ends = layout.counts.cumsum()
         for k in np.flatnonzero(layout.curves >= first):
@@ -187,7 +185,7 @@ def read_first_readings(
             f"{period_label(period.label(0))}. Fit on the curves before {own}."
         )
     if smoother is not None and smoother.robust:
-        readings = screen_later(smoother, readings, WITH_MISSING)
+        readings = smoother._screen(readings, WITH_MISSING)
     return readings.points, readings.values
 
 
@@ -211,7 +209,7 @@ def _on_fitted_grid(
     values = np.atleast_2d(as_real(curve)).astype(float)
     if columns is not None and values.shape[1:] == (len(columns),):
         return pd.DataFrame(values, columns=pd.Index(columns))
-    grids = None if smoother is None else fit_of(smoother).full_curves
+    grids = None if smoother is None else smoother._fitted.full_curves
     own = space.points if isinstance(space, GridSpace) else np.empty(0)
     points = grids[0] if grids else own
     if values.shape[1] != len(points):

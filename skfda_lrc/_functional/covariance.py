@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -174,8 +173,10 @@ class CovarianceFunction(Result):
             positive, self.kernel, self.bandwidth, self.selection, lag, method
         )
         if self.low_frequency_ratio is not None and self._ratio_bounds is not None:
-            ratios = np.array([self.low_frequency_ratio, *self._ratio_bounds])
-            record_ratio(nearest, (ratios * self.trace() / nearest.trace()).tolist())
+            factor = self.trace() / nearest.trace()
+            lower, upper = self._ratio_bounds
+            nearest.low_frequency_ratio = factor * self.low_frequency_ratio
+            nearest._ratio_bounds = factor * lower, factor * upper
         return nearest
 
     def summary(self) -> Table:
@@ -352,25 +353,3 @@ def default_method(
     if lag is None:
         return "not recorded"
     return f"autocovariance at lag {lag}" if lag else "ordinary covariance"
-
-
-def operator_of(covariance: CovarianceFunction) -> Operator:
-    """Return a covariance function's algebra: all that other modules use of it."""
-    return covariance._operator
-
-
-def record_ratio(covariance: CovarianceFunction, ratios: Sequence[float] | None) -> None:
-    """Give an estimate its low-frequency ratio, followed by that ratio's two bounds."""
-    if ratios is not None:
-        covariance.low_frequency_ratio = ratios[0]
-        covariance._ratio_bounds = ratios[1], ratios[2]
-
-
-def ratio_bounds_of(covariance: CovarianceFunction) -> tuple[float, float] | None:
-    """Return those bounds."""
-    return covariance._ratio_bounds
-
-
-def keep_grid_order(covariance: CovarianceFunction, given_order: Integers | None) -> None:
-    """Have ``cov_fdata`` list its points in the order in which the user's came."""
-    covariance._given_order = given_order

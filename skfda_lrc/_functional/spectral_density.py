@@ -209,11 +209,6 @@ class SpectralDensity(Result):
         )
 
 
-def spectra_of(density: SpectralDensity) -> Spectra:
-    """Return a spectral density's algebra: all that other modules use of it."""
-    return density._spectra
-
-
 def _check_frequencies(frequencies: ArrayLike) -> Floats:
     given = np.atleast_1d(frequencies)
     is_list = given.dtype.kind in "iuf" and given.ndim == 1 and given.size

@@ -10,7 +10,7 @@ import scipy.linalg
 from skfda.representation import FData
 
 from .._common import Floats, Integers
-from .._functional.covariance import CovarianceFunction, record_ratio
+from .._functional.covariance import CovarianceFunction
 from .._functional.limits import check_matrix_size
 from .._functional.operator import Operator
 from .._functional.quadrature import QuadratureLike
@@ -70,7 +70,9 @@ class Curves:
     def long_run(self, matrix: Floats, **details: Any) -> CovarianceFunction:
         """Wrap a long-run estimate, with its check against the slowest variation."""
         estimate = self.at_lag_zero(matrix, **details)
-        record_ratio(estimate, low_frequency_ratio(self.series, estimate.trace(), matrix))
+        if ratios := low_frequency_ratio(self.series, estimate.trace(), matrix):
+            estimate.low_frequency_ratio = ratios[0]
+            estimate._ratio_bounds = ratios[1:]
         return estimate
 
     def without_noise(self, matrix: Floats) -> Floats:

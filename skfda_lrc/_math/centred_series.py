@@ -15,10 +15,11 @@ from .norms import apply_gram_factor, norm
 from .sums.blocks import Rows
 from .sums.centring import Centring, column_sums
 from .sums.chunks import is_chunked, refuse_chunked, sum_over_rows
+from .sums.cosines import slow_cosines
 from .sums.lag_products import lag_products
 from .sums.lag_sums import lag_sum_task, lagged_product
 from .sums.moving_sums import bartlett_sum, suits_moving_sums
-from .sums.segments import MOST_SEGMENTS, cosine_sums, cosine_sums_of_ones, segment_weights
+from .sums.segments import MOST_SEGMENTS, cosine_sums, cosine_sums_of_ones
 from .sums.threads import single_threaded
 
 #: Numerical. The first 8 rows tell the curves' scale.
@@ -134,7 +135,7 @@ class CentredSeries:
         """Return the projections on the slowest cosines; for Dask, on at most 12."""
         n = self.n_periods
         if self.raw_sums is None and n <= MOST_SEGMENTS:
-            return segment_weights(count, n)[1:] @ self._values_and_products[0]
+            return slow_cosines(count, n) @ self._values_and_products[0]
         is_plain = not self.centring.has_gaps and self.centring.remainder is None
         if self.raw_sums is None and not is_plain:
             sums = cosine_sums(self.rows, count, self.centring)

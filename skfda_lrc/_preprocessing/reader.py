@@ -35,10 +35,6 @@ from .._outliers.search import outliers_in_curves
 from .._smoothing.shrinkage import unshrunk_curves
 from .._smoothing.smoother import (
     CurveSmoother,
-    fit_of,
-    fit_readings,
-    screen_later,
-    smooth_readings,
 )
 from ..exceptions import AccuracyWarning, LabelWarning, OutlierWarning
 
@@ -106,19 +102,19 @@ def read_series(
         return Series(data)
     check_quadrature(quadrature, on_grid=False)
     if isinstance(X, Readings):
-        readings = fit_readings(smoother, X)
+        readings = smoother._fit(X)
     elif fitted is None:
-        readings = fit_readings(smoother, as_readings(X, arrange=arrange), remedy, scaling)
+        readings = smoother._fit(as_readings(X, arrange=arrange), remedy, scaling)
     else:
         smoother = fitted
-        readings = screen_later(fitted, as_readings(X, arrange=arrange), remedy)
+        readings = fitted._screen(as_readings(X, arrange=arrange), remedy)
     noise = None
     if need in ("mean", "lags"):
         rows, noise = unshrunk_curves(
-            fit_of(smoother), readings, smoother.progress, for_mean=need == "mean"
+            smoother._fitted, readings, smoother.progress, for_mean=need == "mean"
         )
     else:
-        rows = smooth_readings(smoother, readings).coefficients
+        rows = smoother._fitted.smooth(readings, smoother.progress).coefficients
     data = Coefficients(BasisSpace(smoother.basis_, readings.names), rows, readings.periods)
     return Series(data, smoother, readings, noise)
 

@@ -16,7 +16,6 @@ from .._math import seasons
 from .._math.sums.chunks import refuse_chunked
 from .._outliers.screening import WITH_CLEANED
 from .._smoothing.differences import warn_of_sparse_differences
-from .._smoothing.smoother import fit_of
 from .parts import SeasonalDecomposition
 from .reader import Need, as_needed, read_series, readings_behind
 
@@ -140,7 +139,7 @@ def difference(X: CurvesLike, lag: int = 1) -> FData:
     if lag >= len(rows):
         raise ValueError(f"lag must be below the number of curves, {len(rows)}; got {lag}.")
     if (readings := readings_behind(X, series)) is not None:
-        fitted = None if series.smoother is None else fit_of(series.smoother)
+        fitted = None if series.smoother is None else series.smoother._fitted
         warn_of_sparse_differences(readings, lag, data.space.stretches, fitted)
     labels = data.periods.names(slice(lag, None))
     return data.space.to_fdata(rows[lag:] - rows[:-lag], labels)

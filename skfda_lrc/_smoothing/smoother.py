@@ -145,7 +145,7 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
         """
         check_is_fitted(self)
         readings = _read(X, self._keep_rows)
-        return self._smooth(screen_later(self, readings, WITH_SMOOTHER))
+        return self._smooth(self._screen(readings, WITH_SMOOTHER))
 
     def fit_transform(self, X: CurvesLike, y: object = None) -> SmoothedCurves:
         """Learn from curves and smooth them.
@@ -211,7 +211,7 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
             self._fitted.check_same_kind(readings)
         if self.robust:
             if is_fitted:
-                kept = screen_later(self, readings, WITH_SMOOTHER)
+                kept = self._screen(readings, WITH_SMOOTHER)
             else:
                 kept, _ = screen_to_fit(readings, True, WITH_SMOOTHER)
         table = coverage_table(kept, self._fitted.full_curves if is_fitted else None)
@@ -222,11 +222,14 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
     def _fit(
         self,
         given: Readings,
-        remedy: str | None,
+        remedy: str | None = None,
         scaling: str | None = None,
         keep_rows: bool = False,
     ) -> Readings:
-        """Fit, and return the readings that were used. A failure changes nothing."""
+        """Fit, and return the readings that were used. A failure changes nothing.
+
+        With a ``remedy`` for the warning, they are first checked for outliers.
+        """
         readings = given
         limits = None
         if remedy is not None:
@@ -250,6 +253,15 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
             self.n_outliers_ = int(given.counts().sum() - readings.counts().sum())
         return readings
 
+    def _screen(self, readings: Readings, remedy: str) -> Readings:
+        """Return the readings that this fitted smoother is to use, or warn of outliers."""
+        if self._limits is None:
+            screen_readings(readings, remedy)
+            return readings
+        check_fits(readings, [fit.basis for fit in self._fitted.fits])
+        limits = [own.for_later(readings, i) for i, own in enumerate(self._limits)]
+        return without_outliers(readings, limits)
+
     def _smooth(self, readings: Readings) -> SmoothedCurves:
         if readings.changes:
             warn(
@@ -266,42 +278,8 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
             np.zeros(n, dtype=bool) if skipped is None else skipped,
             clone(self).set_params(robust=False),  # Any outliers are gone from these.
         )
-        curves = smooth_readings(self, readings)
+        curves = self._fitted.smooth(readings, self.progress)
         return with_source(curves, source, share_lost(self._fitted, readings))
-
-
-def fit_readings(
-    smoother: CurveSmoother,
-    readings: Readings,
-    remedy: str | None = None,
-    scaling: str | None = None,
-) -> Readings:
-    """Fit a smoother, and return the readings that it used.
-
-    With a ``remedy`` for the warning, they are first checked for outliers.
-    """
-    return smoother._fit(readings, remedy, scaling)
-
-
-def screen_later(smoother: CurveSmoother, readings: Readings, remedy: str) -> Readings:
-    """Return the readings that a fitted smoother is to smooth, or warn of outliers."""
-    if smoother._limits is None:
-        screen_readings(readings, remedy)
-        return readings
-    check_fits(readings, [fit.basis for fit in smoother._fitted.fits])
-    limits = [own.for_later(readings, i) for i, own in enumerate(smoother._limits)]
-    return without_outliers(readings, limits)
-
-
-def fit_of(smoother: CurveSmoother) -> FittedSmoother:
-    """Return what a smoother has learned, or raise if it is not fitted."""
-    check_is_fitted(smoother)
-    return smoother._fitted
-
-
-def smooth_readings(smoother: CurveSmoother, readings: Readings) -> FDataBasis:
-    """Smooth readings that are already checked."""
-    return smoother._fitted.smooth(readings, smoother.progress)
 
 
 def _check_parameter(parameter: Any) -> float | str:

@@ -16,7 +16,7 @@ from .._drawing.axes import AxesLike, FigureLike, panels
 from .._drawing.labels import add_legend, argument_label, ink, value_label, write
 from .._drawing.shading import shade
 from .._estimators.base import LongRunEstimator
-from .._functional.covariance import CovarianceFunction, operator_of
+from .._functional.covariance import CovarianceFunction
 from .._functional.names import Names
 from .._input.coefficients import CurvesLike
 from .._preprocessing.reader import Missing
@@ -129,7 +129,7 @@ class ConfidenceBand(Result):
             mean = np.broadcast_to(self.mean.data_matrix[0, :, i], points.shape)
             axis.plot(points, mean, color=ink(), label=self.name)
             if self.covariance is not None:
-                shade(axis, operator_of(self.covariance).space.stretches.thin)
+                shade(axis, self.covariance._operator.space.stretches.thin)
             write(axis, argument_label(names), value_label(names, i))
         add_legend(axes[0])
         return figure
@@ -237,7 +237,7 @@ def _resolved_factor(
     covariance: CovarianceFunction, points: Floats, varying: Flags
 ) -> Floats:
     """Return f_j at the points, for an estimate sum f_j(s) f_j(t), less any rounding."""
-    operator = operator_of(covariance)
+    operator = covariance._operator
     factor = operator.space.evaluate(operator.factor(), points)
     deviations = np.linalg.norm(factor, axis=0)
     resolved = deviations > _RESOLVED * deviations.max(axis=0)

@@ -14,7 +14,7 @@ from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
 from .._drawing.labels import add_legend, ink, period_label, period_title, write
 from .._drawing.ticks import label_positions
 from .._estimators.base import LongRunEstimator
-from .._functional.covariance import CovarianceFunction, operator_of
+from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike
 from .._math.least_squares import polynomials, residuals_of
 from .._math.norms import norm
@@ -302,7 +302,7 @@ def _interval(
 ) -> tuple[int, int]:
     """Invert the distribution of (estimated - true break) / s, for s = <C d, d> / |d|^4."""
     direction = shift / norm(shift)
-    scale = direction @ operator_of(covariance).matrix @ direction / norm(shift) ** 2
+    scale = direction @ covariance._operator.matrix @ direction / norm(shift) ** 2
     late = argmax_quantile((1 + level) / 2, k / n)
     early = argmax_quantile((1 - level) / 2, k / n)
     low, high = math.floor(k - scale * late), math.ceil(k - scale * early)

@@ -29,7 +29,7 @@ from .._drawing.labels import (
     write,
 )
 from .._estimators.centred import read_curves
-from .._functional.covariance import CovarianceFunction, operator_of
+from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike
 from .._input.curves import as_curves, centre
 from .._input.readings import as_readings
@@ -38,7 +38,7 @@ from .._math.least_squares import polynomials, principal_axes, residuals_of
 from .._math.sums.chunks import refuse_chunked
 from .._outliers.screening import scaling_line
 from .._preprocessing.reader import Missing, Series, read_series
-from .._smoothing.smoother import CurveSmoother, fit_of
+from .._smoothing.smoother import CurveSmoother
 from .._summary import Result, Table, record
 from ..exceptions import AccuracyWarning, MissingDataWarning
 from ._calibration import Method
@@ -155,7 +155,7 @@ class CovarianceChange(Result):
             >>> X[120:] *= 3
             >>> figure = covariance_change_test(X).plot()
         """
-        sides = [operator_of(C) for C in (self.covariance_before, self.covariance_after)]
+        sides = [C._operator for C in (self.covariance_before, self.covariance_after)]
         space = sides[0].space
         date = period_title(self.label)
         count = min(check_count("n_components", n_components), len(sides[0].eigenvalues))
@@ -262,7 +262,7 @@ def covariance_change_test(
         sample.curves.covariance(part.T @ part / len(part), lag=0)
         for part in np.split(residuals, [best.index])
     )
-    if series.smoother is not None and fit_of(series.smoother).learned_fits:
+    if series.smoother is not None and series.smoother._fitted.learned_fits:
         corrected = _corrected_covariances(series, sample, residuals, best.index)
         if corrected is not None:
             before, after = corrected

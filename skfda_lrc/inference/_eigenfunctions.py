@@ -28,7 +28,7 @@ from .._drawing.labels import argument_label, ink, with_coordinate, write
 from .._drawing.shading import add_shading_key, shade
 from .._estimators.base import Quadrature
 from .._estimators.centred import read_curves
-from .._functional.covariance import CovarianceFunction, operator_of
+from .._functional.covariance import CovarianceFunction
 from .._functional.names import Names
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
@@ -154,7 +154,7 @@ class EigenfunctionBands(Result):
             axis.axhline(0, color=ink(), alpha=0.2, linewidth=0.8)
             axis.fill_between(points, low, high, color=f"C{k}", alpha=0.25, linewidth=0)
             axis.plot(points, middle, color=f"C{k}")
-            shade(axis, operator_of(self.covariance).space.stretches.thin)
+            shade(axis, self.covariance._operator.space.stretches.thin)
             least, most = map(as_text, self.eigenvalue_intervals[k])
             title = f"Eigenfunction {k + 1}"
             if not self.separated[k]:
@@ -240,7 +240,7 @@ def eigenfunction_bands(
     blocks = eigenpairs.block_estimates(axes.T @ factor, curves.series.n_observed)
     points = curves.space.where_read(curves.space.display_points())
     shapes = curves.space.evaluate(curves.to_coefficients(axes.T), points)
-    middles = curves.space.evaluate(operator_of(covariance).eigenfunctions(count), points)
+    middles = curves.space.evaluate(covariance._operator.eigenfunctions(count), points)
     widths = []
     intervals = []
     separated = []

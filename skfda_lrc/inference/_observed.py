@@ -23,7 +23,6 @@ from .._math.norms import norm
 from .._math.sums.chunks import refuse_chunked
 from .._preprocessing.reader import Missing
 from .._smoothing.coverage import points_read
-from .._smoothing.smoother import fit_of
 from ._statistics.cosines import cosine_factor, cosine_method, n_cosines
 
 FEWEST_CURVES = 10
@@ -132,7 +131,7 @@ def points_for_mean(*samples: ObservedCurves) -> Floats:
     points = min((sample.curves.space.display_points() for sample in samples), key=len)
     smoothed = [s.curves for s in samples if isinstance(s.curves, UnshrunkCurves)]
     layouts = [layout for curves in smoothed for layout in curves.readings.layouts]
-    designs = [design for curves in smoothed for design in fit_of(curves.smoother).designs]
+    designs = [design for curves in smoothed for design in curves.smoother._fitted.designs]
     return points_read(layouts, designs, points) if layouts else points
 
 

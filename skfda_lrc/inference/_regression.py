@@ -21,7 +21,7 @@ from .._estimators.arguments import settle_missing
 from .._estimators.base import LongRunEstimator
 from .._estimators.centred import UnshrunkCurves
 from .._estimators.stationarity import lasting_correlation
-from .._functional.covariance import CovarianceFunction, operator_of
+from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike
 from .._math.centred_series import CentredSeries
 from .._math.norms import norm
@@ -34,7 +34,6 @@ from .._preprocessing.covariates import (
 )
 from .._preprocessing.encoding import Encoding, check_columns, check_new_values
 from .._preprocessing.reader import Missing, read_series
-from .._smoothing.smoother import smooth_readings
 from .._storage import Stored
 from .._summary import as_html
 from ..exceptions import AccuracyWarning, MissingDataWarning, StationarityWarning
@@ -142,7 +141,9 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         residual_rows = np.full((len(labels), curves.space.size), np.nan)
         if isinstance(curves, UnshrunkCurves):  # Enlarged curves are noisy one by one.
             with muted(AccuracyWarning, MissingDataWarning):
-                smoothed = smooth_readings(curves.smoother, curves.readings).coefficients
+                smoothed = curves.smoother._fitted.smooth(
+                    curves.readings, curves.smoother.progress
+                ).coefficients
             residual_rows[times] = smoothed[times] - rows[0] - design @ rows[1:]
         else:
             residual_rows[times] = curves.to_coefficients(residuals)
@@ -288,7 +289,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         covariance, freedom = self._errors(place)
         space = self._fit.space
         points = space.where_read(self._fit.points)
-        factor = space.evaluate(operator_of(covariance).factor(), points)
+        factor = space.evaluate(covariance._operator.factor(), points)
         errors = np.linalg.norm(factor, axis=0)
         factor = factor * (errors > ROUNDING * errors.max(axis=0))
         centre = space.evaluate(self._fit.coefficients[[place]], points)

@@ -11,7 +11,7 @@ from sklearn.base import clone
 
 from .._common import Floats, check_product
 from .._estimators.base import LongRunEstimator
-from .._functional.covariance import CovarianceFunction, operator_of
+from .._functional.covariance import CovarianceFunction
 from .._functional.operator import Operator
 from .._functional.space import FunctionSpace
 from .._functional.span import Span
@@ -68,7 +68,7 @@ class RegressionFit(Stored):
         products = (weights[:, np.newaxis] * self.residuals).reshape(-1, n).T
         # Uniform weights on [0, 1] keep the geometry, apart from one factor.
         estimate = clone(self.estimator).fit(as_curves(products, "uniform")).covariance_
-        factor = math.sqrt(n) * operator_of(estimate).factor()
+        factor = math.sqrt(n) * estimate._operator.factor()
         return factor.reshape(len(factor), len(weights), -1), math.inf
 
     def freedom(self, place: int) -> float:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._common import ROUNDING, Floats
-from .._functional.covariance import CovarianceFunction, operator_of
+from .._functional.covariance import CovarianceFunction
 from .._input.curves import as_curves
 from .._math.least_squares import polynomials
 from .._math.norms import norm
@@ -54,7 +54,7 @@ class Standardised:
     def estimate(self, calibration: Calibration) -> tuple[Floats, CovarianceFunction]:
         """Return f_j at the points, and the estimate, which is sum f_j(s) f_j(t)."""
         scaled = calibration.covariance(self.rotated)
-        rows = operator_of(scaled).factor()
+        rows = scaled._operator.factor()
         factor = np.zeros((len(rows), *self.sizes.shape))
         factor[:, self.sizes > 0] = rows @ self.axes
         rows = rows @ self.back

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._common import Floats, RandomStateLike, check_choice
 from .._estimators.base import LongRunEstimator
-from .._functional.covariance import CovarianceFunction, operator_of
+from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike
 from .._math.least_squares import polynomials, residuals_of
 from .._math.norms import norm
@@ -122,7 +122,7 @@ def _within_boundary(
     covariance: CovarianceFunction, residuals: Floats, rho: float
 ) -> Floats:
     """Cap each eigenvalue at (1 + rho) / (1 - rho) times its score's variance."""
-    values, vectors = np.linalg.eigh(operator_of(covariance).matrix)
+    values, vectors = np.linalg.eigh(covariance._operator.matrix)
     squares = np.sum(vectors * (residuals.T @ residuals @ vectors), axis=0)
     caps = squares / len(residuals) * (1 + rho) / (1 - rho)
     return np.asarray(np.minimum(values, caps).clip(0)[::-1])

@@ -7,9 +7,9 @@ from typing import TypeAlias
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
-from .._decomposition.fpca import LongRunFPCA, components_operator
+from .._decomposition.fpca import LongRunFPCA
 from .._estimators.base import LongRunEstimator
-from .._functional.covariance import CovarianceFunction, operator_of
+from .._functional.covariance import CovarianceFunction
 from .._functional.operator import Operator
 
 Fitted: TypeAlias = LongRunFPCA | LongRunEstimator | Pipeline
@@ -43,5 +43,5 @@ def eigenpairs_of(given: CovarianceFunction | Fitted) -> Operator:
     if not isinstance(given, CovarianceFunction):
         given = last_fitted(given, _OR_FUNCTION)
     if isinstance(given, LongRunFPCA):
-        return components_operator(given)
-    return operator_of(covariance_of(given))
+        return given._operator
+    return covariance_of(given)._operator

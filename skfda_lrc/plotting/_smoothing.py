@@ -13,6 +13,7 @@ import pandas as pd
 from scipy.special import ndtri
 from skfda.representation import FDataBasis
 from sklearn.pipeline import Pipeline
+from sklearn.utils.validation import check_is_fitted
 
 from .._common import Floats, Integers, check_count, muted
 from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
@@ -23,10 +24,6 @@ from .._input.smoothed import SmoothedCurves
 from .._smoothing.coverage import coverage_table
 from .._smoothing.smoother import (
     CurveSmoother,
-    fit_of,
-    fit_readings,
-    screen_later,
-    smooth_readings,
 )
 from ..exceptions import MissingDataWarning
 
@@ -86,8 +83,9 @@ def plot_smoothing(
     if isinstance(smooth, Pipeline):
         smooth = next((step for step in smooth if isinstance(step, CurveSmoother)), smooth)
     if isinstance(smooth, CurveSmoother):
-        fit_of(smooth).check_same_kind(readings)
-        full = fit_of(smooth).full_curves
+        check_is_fitted(smooth)
+        smooth._fitted.check_same_kind(readings)
+        full = smooth._fitted.full_curves
     elif smooth is not None:
         _check_match(readings, smooth)
     used = _used_readings(readings, smooth)
@@ -136,7 +134,7 @@ def _used_readings(
 ) -> Readings:
     """Return the readings, without any that a robust smoother left out."""
     if isinstance(smooth, CurveSmoother) and smooth.robust:
-        return screen_later(smooth, readings, "")
+        return smooth._screen(readings, "")
     if isinstance(smooth, SmoothedCurves) and (own := smooth.readings) is not None:
         kept = as_readings(own, arrange=False)
         if kept.counts().sum() < readings.counts().sum():
@@ -191,22 +189,22 @@ class _Picture:
         shown = used.select(np.isin(np.arange(used.n_curves), chosen))
 
         def smoothed(smoother: CurveSmoother) -> FDataBasis:
-            return smooth_readings(smoother, shown)
+            return smoother._fitted.smooth(shown, smoother.progress)
 
         model = None
         if isinstance(smooth, CurveSmoother):
-            model = smooth if fit_of(smooth).learned_fits else None
+            model = smooth if smooth._fitted.learned_fits else None
             smooth = smoothed(smooth)
         if model is None:
             model = CurveSmoother(getattr(smooth, "basis", None))
             # The fit that made the curves has warned of any thin stretch.
             with nullcontext() if smooth is None else muted(MissingDataWarning):
-                fit_readings(model, used)
+                model._fit(used)
         centres = as_coefficients(smoothed(model), arrange=False)
         drawn = centres if smooth is None else as_coefficients(smooth, arrange=False)
         points = drawn.space.display_points()
         middle = centres.space.evaluate(centres.rows[chosen], points)
-        errors = fit_of(model).standard_errors(shown, points)[chosen]
+        errors = model._fitted.standard_errors(shown, points)[chosen]
         half = ndtri((1 + _LEVEL) / 2) * errors
         values = drawn.space.evaluate(drawn.rows[chosen], points)
         return cls(given, used, points, values, middle - half, middle + half)

@@ -8,7 +8,7 @@ from .._drawing.axes import AxesLike, FigureLike
 from .._drawing.surfaces import draw_side_by_side, thinned
 from .._estimators.arguments import clone_and_read
 from .._estimators.base import LongRunEstimator
-from .._functional.covariance import CovarianceFunction, operator_of
+from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike
 from .._preprocessing.reader import Missing
 from ._arguments import Fitted, covariance_of
@@ -87,8 +87,6 @@ def plot_comparison(
         "Long-run covariance": estimator.fit(curves).covariance_,
     }
     points = thinned(curves.space.display_points())
-    values = {
-        title: operator_of(C).evaluate(points, points) for title, C in functions.items()
-    }
+    values = {title: C._operator.evaluate(points, points) for title, C in functions.items()}
     thin = curves.space.stretches.thin
     return draw_side_by_side(points, values, curves.space.names, thin, ax, fig, options)

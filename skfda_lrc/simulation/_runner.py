@@ -19,12 +19,11 @@ from .._common import (
     as_generator,
     check_count,
     check_product,
-    muted,
+    ignoring_warnings,
 )
 from .._estimators.base import LongRunEstimator
 from .._functional.covariance import CovarianceFunction
 from .._math.sums.threads import single_threaded
-from ..exceptions import StationarityWarning
 
 EstimatorLike: TypeAlias = LongRunEstimator | Callable[[FData], CovarianceFunction]
 
@@ -128,7 +127,8 @@ def _run_batch(
     rows = []
     # BLAS rounds differently with different numbers of threads. A process that has a
     # long-run covariance is stationary, however one short sample of it looks.
-    with single_threaded(), muted(StationarityWarning):
+    slow_variation = "The series looks non-stationary|The estimate is probably too small"
+    with single_threaded(), ignoring_warnings(UserWarning, message=slow_variation):
         truth = process.long_run_covariance()
         fits = {label: _as_function(estimator) for label, estimator in estimators.items()}
         for repetition in repetitions:

@@ -6,7 +6,6 @@ from dense_cases import EVERY, FINE, KINDS, dense_table, read, without_bins
 from oracles import assert_close
 
 from skfda_lrc import CurveSmoother, autocovariance
-from skfda_lrc._smoothing.smoother import fit_of
 
 POINTS = FINE[::EVERY]
 
@@ -17,7 +16,7 @@ def error_of(smoother, table, whole):
 
 
 def is_binned(smoother):
-    return fit_of(smoother).fits[0].bins is not None
+    return smoother._fitted.fits[0].bins is not None
 
 
 @pytest.mark.parametrize(

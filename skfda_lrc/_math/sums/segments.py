@@ -6,7 +6,7 @@ A slow cosine hardly changes within a short segment, so each segment is first ad
 from __future__ import annotations
 
 import math
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from ..._common import Floats
 from .blocks import Rows, map_over_blocks
 from .centring import Centring
 from .chunks import add_up, is_chunked
+from .cosines import slow_cosines
 
 #: Numerical. Over so many segments, the 12th cosine loses under 0.1% of its variance.
 MOST_SEGMENTS = 512
@@ -40,15 +41,11 @@ def cosine_sums_of_ones(count: int, n_rows: int) -> Floats:
     return np.asarray(segment_weights(count, n_rows) @ lengths)
 
 
-@lru_cache(maxsize=4)
 def segment_weights(count: int, n_rows: int) -> Floats:
     """Return a row of ones, and then the cosines, at the middles of the segments."""
     length = math.ceil(n_rows / MOST_SEGMENTS)
-    starts = np.arange(0, n_rows, length)
-    middles = (starts + np.minimum(starts + length, n_rows)) / 2
-    weights = np.cos(np.pi / n_rows * np.outer(np.arange(count + 1), middles))
-    weights[1:] *= math.sqrt(2 / n_rows)
-    return np.asarray(weights)
+    cosines = slow_cosines(count, n_rows, length)
+    return np.vstack([np.ones(cosines.shape[1]), cosines])
 
 
 def _segment_sums(rows: Rows, length: int, centring: Centring | None = None) -> Floats:

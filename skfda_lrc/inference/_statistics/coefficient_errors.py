@@ -19,6 +19,7 @@ import numpy as np
 import scipy.fft
 
 from ..._common import TINY, Floats
+from ..._math.sums.cosines import project_on_cosines
 from .cosines import n_cosines
 
 #: Numerical. More cosines would hardly narrow a band, and G grows as their square.
@@ -42,11 +43,7 @@ def cosine_errors(
     n = len(basis)
     count = min(max(n_cosines(n), min(fewest, n // 2)), _MOST_COSINES)
 
-    def project(rows: Floats) -> Floats:
-        transform = scipy.fft.dct(rows, norm="ortho", overwrite_x=True)
-        return np.asarray(transform[:, 1 : count + 1].T)
-
-    taken = [project(w * basis.T) for w in weights]
+    taken = [project_on_cosines((w * basis.T).T, count) for w in weights]
     j = np.arange(1, count + 1)
     trace = 0.0
     squares = 0.0
@@ -60,5 +57,6 @@ def cosine_errors(
         n_blocks = 1 if a == b else 2  # G is symmetric.
         squares += n_blocks * float(np.sum(block**2))
     scale = math.sqrt(np.sum(weights**2) / max(trace, TINY))
-    factor = np.stack([scale * project(w * residuals) for w in weights], axis=1)
+    projections = [project_on_cosines((w * residuals).T, count) for w in weights]
+    factor = scale * np.stack(projections, axis=1)
     return factor, trace**2 / max(squares, TINY) / len(weights)

@@ -7,13 +7,12 @@ their mean product is a Wishart matrix, whatever the dependence at higher freque
 from __future__ import annotations
 
 import math
-from functools import lru_cache
 
 import numpy as np
-import scipy.fft
 
 from ..._common import Floats
 from ..._math.autoregression import burg
+from ..._math.sums.cosines import project_on_cosines
 
 #: Published (Lazarus, Lewis, Stock and Watson, 2018). There are 0.4 T^(2/3) cosines.
 _FACTOR = 0.4
@@ -28,8 +27,6 @@ _FEWEST_POINTWISE = 12
 #: Where the data allow more, there are up to T / 4, with a bias under 1/3 standard error.
 _SHORTEST_SPACING = 4
 _BIAS_SHARE = 1 / 3
-#: With more entries than this, a fast transform replaces the matrix of cosines.
-_MOST_ENTRIES = 2**18
 
 
 def n_cosines(n_curves: int, pointwise: bool = False) -> int:
@@ -61,14 +58,4 @@ def cosine_method(count: int) -> str:
 
 def cosine_factor(batch: Floats, count: int) -> Floats:
     """Return coordinates x cosines x replicates: F, for each estimate F F'."""
-    n = batch.shape[1]
-    if count * n > _MOST_ENTRIES:
-        projections = scipy.fft.dct(batch, axis=1, norm="ortho")[:, 1 : count + 1]
-        return np.asarray(projections / math.sqrt(count))
-    return np.asarray(_cosines(count, n).astype(batch.dtype) @ batch)
-
-
-@lru_cache(maxsize=2)
-def _cosines(count: int, n: int) -> Floats:
-    angles = np.pi * np.outer(np.arange(1, count + 1), np.arange(n) + 0.5) / n
-    return np.asarray(math.sqrt(2 / n / count) * np.cos(angles))
+    return project_on_cosines(batch, count) / math.sqrt(count)
