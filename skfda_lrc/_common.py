@@ -39,43 +39,40 @@ MOST_DRAWS = 10**7
 MOST_VALUES = 10**8
 
 
-#: For each class of warning that ``muted`` watches, whether the next one is withheld.
-_MUTED: ContextVar[dict[type[Warning], bool] | None] = ContextVar("muted", default=None)
+#: Within ``once_each``, the lines of this package that have already warned.
+_WARNED: ContextVar[set[tuple[str, int]] | None] = ContextVar("warned", default=None)
 _FILTERS_LOCK = threading.RLock()
+_OWN_FRAMES = "skfda_lrc", "contextlib"
 
 
 def warn(message: str, category: type[UserWarning]) -> None:
     """Warn at the line that called into this package."""
-    if is_muted(category):
-        return
-    watched = _MUTED.get() or {}
-    if category in watched:
-        watched[category] = True
     frame = inspect.currentframe()
+    warned = _WARNED.get()
+    if warned is not None and frame and frame.f_back:
+        line = frame.f_back.f_code.co_filename, frame.f_back.f_lineno
+        if line in warned:
+            return
+        warned.add(line)
     level = 1
-    while frame and frame.f_globals.get("__name__", "").startswith("skfda_lrc"):
+    while frame and frame.f_globals.get("__name__", "").startswith(_OWN_FRAMES):
         frame = frame.f_back
         level += 1
     warnings.warn(message, category, stacklevel=level)
 
 
-def is_muted(category: type[UserWarning]) -> bool:
-    """Tell whether a warning of this class would be withheld, so no check is needed."""
-    return (_MUTED.get() or {}).get(category, False)
-
-
 @contextmanager
-def muted(*categories: type[UserWarning], after_first: bool = False) -> Iterator[None]:
-    """Withhold the package's warnings of some classes, or all but the first of each.
+def once_each() -> Iterator[None]:
+    """Give each of the package's warnings once, in work that fits several series.
 
     Unlike ``warnings.catch_warnings``, this affects no other thread and no user's filter.
     """
-    own = {category: is_muted(category) or not after_first for category in categories}
-    token = _MUTED.set((_MUTED.get() or {}) | own)
+    warned = _WARNED.get()
+    token = _WARNED.set(set() if warned is None else warned)
     try:
         yield
     finally:
-        _MUTED.reset(token)
+        _WARNED.reset(token)
 
 
 @contextmanager

@@ -205,12 +205,32 @@ def _training_sample_3(state: State) -> None:
     state["calendar"] = np.arange(state["n_periods"])
 
 
+def noted_stretches(basis: Any) -> Any:
+    """Return the thin stretches that 0.4.0 noted on a basis of scikit-fda's."""
+    kind = _find("_functional.stretches:Stretches")
+    if hasattr(basis, "basis_list"):
+        return kind.union(list(map(noted_stretches, basis.basis_list)))
+    domain, *intervals = vars(basis).get("_skfda_lrc_stretches", (None,))
+    # A copy that was moved to another domain has other arguments.
+    return kind(*intervals) if domain == basis.domain_range else kind()
+
+
+def _basis_space_4(state: State) -> None:
+    state["stretches"] = noted_stretches(state["basis"])
+
+
 def _fitted_smoother_4(state: State) -> None:
     state["designs"] = ()
+    state["stretches"] = noted_stretches(state["basis"])
+
+
+def _training_sample_4(state: State) -> None:
+    state["freq"] = None
+    state["counting"] = "rows"
 
 
 def _smoothed_curves_4(state: State) -> None:
-    state["_loss"] = 0.0
+    state["_history"] = None
 
 
 def _source_4(state: State) -> None:
@@ -251,7 +271,9 @@ UPGRADES: list[dict[str, Callable[[State], None]]] = [
         "LongRunFPCA": _components_3,
     },
     {
+        "BasisSpace": _basis_space_4,
         "FittedSmoother": _fitted_smoother_4,
+        "TrainingSample": _training_sample_4,
         "SmoothedCurves": _smoothed_curves_4,
         "Source": _source_4,
     },

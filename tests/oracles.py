@@ -36,7 +36,10 @@ def double_loop(X, weight, h):
 
 def gamma(X, lag):
     """One autocovariance; rows of NaN are handled pairwise."""
+    first, last = np.flatnonzero(~np.isnan(X[:, 0]))[[0, -1]]
+    X = X[first : last + 1]
     n = len(X)
+    lag = min(lag, n)
     X = X - np.nanmean(X, axis=0)
     pairs = ~np.isnan(X[: n - lag, 0] + X[lag:, 0])
     return (n - lag) / n * X[: n - lag][pairs].T @ X[lag:][pairs] / max(pairs.sum(), 1)

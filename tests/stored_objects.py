@@ -101,6 +101,10 @@ def catalogue():
         covariates = pd.DataFrame({"year": range(61), "kind": list("abc" * 21)[:61]})
         objects["regression"] = lrc.inference.LongRunRegression().fit(covariates, X)
         objects["smoothed curves"] = lrc.CurveSmoother().fit_transform(X[:20])
+        holed = lrc.datasets.load_co2()["1960":"1970"].drop(
+            lrc.datasets.load_co2()["1965":"1965"].index
+        )
+        objects["consecutive curves"] = lrc.curves_from_series(holed, "Y", "drop")
         unfinished = TABLE.copy()
         unfinished.iloc[-1, 6:] = np.nan
         told = lrc.CurveForecaster(bounds=(0, 30))

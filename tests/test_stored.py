@@ -140,7 +140,7 @@ def test_opened_objects_have_todays_attributes(path):
     fresh = attributes_in(today())
     kinds = {kind for kind, _ in opened}
     # These are there only after a fit to a table, or to curves with a thin stretch.
-    optional = {pair for pair in fresh if pair[1].endswith(("_in_", "_stretches"))}
+    optional = {pair for pair in fresh | opened if pair[1].endswith(("_in_", "_stretches"))}
     assert opened - optional == {pair for pair in fresh if pair[0] in kinds} - optional
 
 

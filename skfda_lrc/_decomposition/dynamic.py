@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from skfda.representation import FData
 from sklearn.base import BaseEstimator, TransformerMixin
@@ -16,29 +17,31 @@ from .._common import Complexes, Floats, check_count, is_whole, warn
 from .._drawing.axes import AxesLike, FigureLike
 from .._drawing.lines import draw_filters
 from .._estimators.base import Quadrature
-from .._estimators.centred import UnshrunkCurves, read_curves
 from .._estimators.spectral import estimate_density
 from .._functional.spectral_density import Spectra
-from .._input.coefficients import CurvesLike
-from .._input.tables.containers import record_features
-from .._input.tables.rows import Arrangement, arrangement_of
+from .._input.calendar.periods import Periods
+from .._input.coefficients import Coefficients, CurvesLike
+from .._input.named_curves import periods_of_curves
+from .._input.tables.containers import as_pandas, record_features, without_column
+from .._input.tables.rows import periods_of_table
 from .._math.bandwidth import BandwidthLike
 from .._math.kernels import KernelLike
 from .._math.spectra import filters
 from .._math.sums.chunks import refuse_chunked
 from .._math.sums.threads import single_threaded
-from .._preprocessing.reader import Missing
+from .._preprocessing.missing import Missing
+from .._preprocessing.reader import read_curves
 from .._storage import Stored
 from ..exceptions import LabelWarning
 from .scores import (
+    as_given,
     centred_rows,
     count_components,
     feature_names,
-    fit_and_transform,
     gives_pandas,
     labels_of,
+    read_new_curves,
     read_scores,
-    with_labels,
 )
 
 if TYPE_CHECKING:
@@ -132,6 +135,11 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         Returns:
             This transformer, fitted.
         """
+        self._fit(X)
+        return self
+
+    def _fit(self, X: CurvesLike) -> Coefficients:
+        """Fit, and return the curves as they were read."""
         refuse_chunked(X, "Finding dynamic components")
         curves = read_curves(X, self.quadrature, self.missing)
         n = curves.series.n_periods
@@ -166,9 +174,9 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         self.explained_variance_ratio_ = shares[:count]
         self.mean_ = curves.mean_curve()
         self.spectral_density_ = density
-        self.smoother_ = curves.smoother if isinstance(curves, UnshrunkCurves) else None
+        self.smoother_ = curves.data.smoother
         record_features(self, X)
-        return self
+        return curves.data
 
     def transform(self, X: CurvesLike) -> Floats:
         """Filter consecutive curves.
@@ -183,10 +191,14 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         """
         check_is_fitted(self)
         space = self.spectral_density_._spectra.space
-        values, labels = centred_rows(X, space, self.mean_, self.missing, self.smoother_)
-        present = ~np.isnan(values[:, 0])
-        placed = arrangement_of(X, present)
-        if (changes := placed.changes()) and not gives_pandas(self):
+        data = read_new_curves(X, space, self.missing, self.smoother_)
+        values = centred_rows(data, self.mean_)
+        periods = _periods_of(X, values)
+        return self._scores(X, periods.in_time_order(values), periods)
+
+    def _scores(self, X: CurvesLike, values: Floats, periods: Periods) -> Floats:
+        """Filter centred curves, which are in time order."""
+        if (changes := periods.changes()) and not gives_pandas(self):
             warn(
                 "The scores follow the rows of X, but inverse_transform needs their labels "
                 "or a row for each period. Keep the labels with "
@@ -194,9 +206,9 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
                 f"{changes * (not isinstance(X, FData))}",
                 LabelWarning,
             )
-        scores = _filtered(filters.scores_of, values, self._taps(), placed)
-        scores[~present] = np.nan
-        return with_labels(self, X, scores, labels)
+        return as_given(
+            self, X, _filtered(filters.scores_of, values, self._taps()), periods
+        )
 
     def fit_transform(self, X: CurvesLike, y: object = None) -> Floats:
         """Fit to curves, and return their scores.
@@ -208,7 +220,8 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         Returns:
             What :meth:`transform` gives for ``X``.
         """
-        return fit_and_transform(self, X)
+        data = self._fit(X)
+        return self._scores(X, centred_rows(data, self.mean_), data.periods)
 
     def inverse_transform(self, X: ArrayLike) -> FData:
         """Rebuild curves from their scores.
@@ -223,10 +236,9 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         check_is_fitted(self)
         space = self.spectral_density_._spectra.space
         scores = read_scores(X, self.get_feature_names_out())
-        present = np.asarray(~np.isnan(scores).any(axis=1))
-        placed = arrangement_of(X, present)
-        values = _filtered(filters.rebuilt, scores, self._taps(), placed)
-        values[~present] = np.nan
+        periods = _periods_of(X, scores)
+        in_order = periods.in_time_order(scores)
+        values = periods.as_given(_filtered(filters.rebuilt, in_order, self._taps()))
         rows = space.coefficients_of(self.mean_) + space.from_orthonormal(values)
         return space.to_fdata(rows, labels_of(X))
 
@@ -289,16 +301,18 @@ def _eigenpairs(spectra: Spectra, steps: int, wanted: float) -> tuple[Floats, Co
     return np.asarray(variances), np.concatenate(vectors)
 
 
+def _periods_of(X: object, rows: Floats) -> Periods:
+    """Return the place in time of each row of a table, of an array or of named curves."""
+    X = without_column(X)
+    with as_pandas(X) as table:
+        if isinstance(table, pd.DataFrame):
+            return periods_of_table(table.index, ~np.isnan(rows[:, 0]))
+    return periods_of_curves(X) if isinstance(X, FData) else Periods(len(rows))
+
+
 def _filtered(
-    apply: Callable[[Floats, Floats], Floats],
-    rows: Floats,
-    taps: Floats,
-    placed: Arrangement,
+    apply: Callable[[Floats, Floats], Floats], rows: Floats, taps: Floats
 ) -> Floats:
-    """Filter rows in time order, with zeros for gaps, and keep their own order."""
-    ordered = placed.apply(rows)
-    ordered[np.isnan(ordered)] = 0
-    filtered = apply(ordered, taps)
-    result = np.full((len(rows), filtered.shape[1]), np.nan)
-    result[placed.rows] = filtered[placed.places]
-    return result
+    """Filter rows with zeros for the missing ones, which then stay missing."""
+    is_missing = np.isnan(rows).any(axis=1, keepdims=True)
+    return np.where(is_missing, np.nan, apply(np.where(is_missing, 0, rows), taps))

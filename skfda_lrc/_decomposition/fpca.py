@@ -13,23 +13,24 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._common import ROUNDING, Floats, check_choice
 from .._drawing.axes import AxesLike, FigureLike
-from .._estimators.arguments import clone_and_read, settle_missing
+from .._estimators.arguments import clone_and_read
 from .._estimators.base import LongRunEstimator
 from .._functional.covariance import CovarianceFunction
 from .._functional.operator import Operator
-from .._input.coefficients import CurvesLike
+from .._input.coefficients import Coefficients, CurvesLike
+from .._input.curves import Curves
 from .._input.tables.containers import record_features
-from .._preprocessing.reader import Missing
+from .._preprocessing.missing import Missing, Treatment
 from .._storage import Stored
 from .roughness import Regularization, check_regularization, penalise
 from .scores import (
+    as_given,
     centred_rows,
     count_components,
     feature_names,
-    fit_and_transform,
     labels_of,
+    read_new_curves,
     read_scores,
-    with_labels,
 )
 
 if TYPE_CHECKING:
@@ -111,10 +112,16 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         Returns:
             This transformer, fitted.
         """
+        self._fit(X, warns=True)
+        return self
+
+    def _fit(self, X: CurvesLike | Curves, *, warns: bool) -> Coefficients:
+        """Fit, and return the curves as they were read."""
         check_regularization(self.regularization)
-        estimator, curves = clone_and_read(self.estimator, X, self.missing)
-        estimator.missing = settle_missing(estimator, self.missing)
-        covariance = estimator._fit(curves, warns=True).covariance_
+        treatment = Treatment.of(self.missing, self.estimator)
+        estimator, curves = clone_and_read(self.estimator, X, treatment)
+        estimator.missing = treatment.argument
+        covariance = estimator._fit(curves, warns=warns).covariance_
         penalised = None
         penalty = None
         if self.regularization is not None:
@@ -139,7 +146,7 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         squares = (self.n_samples_ - 1) * np.maximum(self.explained_variance_, 0)
         self.singular_values_ = np.sqrt(squares)
         record_features(self, X)
-        return self
+        return curves.data
 
     def transform(self, X: CurvesLike) -> Floats:
         """Project curves on the components.
@@ -156,11 +163,13 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         check_is_fitted(self)
         space = self.covariance_._operator.space
         estimator = self.estimator_
-        values, labels = centred_rows(
-            X, space, self.mean_, estimator.missing, estimator.smoother_
+        return self._scores(
+            X, read_new_curves(X, space, estimator.missing, estimator.smoother_)
         )
-        scores = values @ space.to_orthonormal(space.coefficients_of(self.components_)).T
-        return with_labels(self, X, scores, labels)
+
+    def _scores(self, X: CurvesLike, data: Coefficients) -> Floats:
+        axes = data.space.to_orthonormal(data.space.coefficients_of(self.components_))
+        return as_given(self, X, centred_rows(data, self.mean_) @ axes.T, data.periods)
 
     def fit_transform(self, X: CurvesLike, y: object = None) -> Floats:
         """Fit to curves, and return their scores.
@@ -172,7 +181,7 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         Returns:
             What :meth:`transform` gives for ``X``.
         """
-        return fit_and_transform(self, X)
+        return self._scores(X, self._fit(X, warns=True))
 
     def inverse_transform(self, X: ArrayLike) -> FData:
         """Rebuild curves from their scores.

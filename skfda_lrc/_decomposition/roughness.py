@@ -74,8 +74,12 @@ def penalise(
         weight = penalty.cross_validate(_cosine_projections(curves, covariance))
         regularization = L2Regularization(curvature, regularization_parameter=weight)
     else:
-        penalty = _Penalty.of(curves.space, regularization.linear_operator)
         weight = regularization.regularization_parameter
+        if type(regularization).penalty_matrix is L2Regularization.penalty_matrix:
+            penalty = _Penalty.of(curves.space, regularization.linear_operator)
+        else:  # A subclass's own matrix already holds its weight.
+            penalty = _Penalty.of_matrix(curves.space, regularization)
+            weight = 1
     return penalty.applied_to(covariance._operator, weight), regularization
 
 
@@ -98,8 +102,12 @@ class _Penalty:
             functions, nodes, weights = space.for_penalty(space.from_orthonormal(identity))
             # scikit-fda causes this deprecation, and a user can do nothing about it.
             with ignoring_warnings(Warning, message="FinDiff is deprecated"):
-                images = linear_operator(functions)(nodes[:, np.newaxis])
-            images = np.reshape(images, (space.size, len(nodes), -1))
+                images = linear_operator(functions)
+                if callable(images):
+                    images = images(nodes[:, np.newaxis])
+                else:  # The operator gives numbers, such as the step between the ends.
+                    weights = np.ones(1)
+            images = np.reshape(images, (space.size, len(weights), -1))
         except (ValueError, IndexError, TypeError, NotImplementedError) as error:
             raise ValueError(
                 f"scikit-fda cannot apply the penalty's operator on {space}: {error}. Put "
@@ -114,6 +122,18 @@ class _Penalty:
         _, roots, axes = np.linalg.svd(triangle)
         roots = np.pad(roots, (0, space.size - len(roots)))
         return cls(np.where(roots > ROUNDING * roots[0], roots**2, 0), axes.T)
+
+    @classmethod
+    def of_matrix(cls, space: FunctionSpace, regularization: Any) -> _Penalty:
+        """Take the matrix that a penalty gives for the basis, as scikit-fda's FPCA does."""
+        space.display_points()  # Surfaces are refused here.
+        check_matrix_size(space.size, space.size)
+        identity = np.eye(space.size)
+        functions = space.to_fdata(identity)
+        matrix = regularization.penalty_matrix(getattr(functions, "basis", functions))
+        rows = space.from_orthonormal(identity)
+        sizes, axes = np.linalg.eigh(rows @ matrix @ rows.T)
+        return cls(np.maximum(sizes, 0), axes)
 
     def applied_to(self, operator: Operator, weight: float) -> Operator:
         """Return C on a span that is orthonormal in the penalised inner product."""

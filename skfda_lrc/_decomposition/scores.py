@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
@@ -11,21 +11,15 @@ from numpy.typing import ArrayLike
 from skfda.representation import FData
 from sklearn import get_config
 
-from .._common import ROUNDING, Floats, is_number, is_whole, muted
+from .._common import ROUNDING, Floats, is_number, is_whole
 from .._functional.space import FunctionSpace
-from .._input.coefficients import CurvesLike, as_real
+from .._input.calendar.periods import Periods
+from .._input.coefficients import Coefficients, CurvesLike, as_real
 from .._input.tables.containers import as_pandas
 from .._math.sums.chunks import refuse_chunked
-from .._preprocessing.reader import Missing, read_series, smoother_for
+from .._preprocessing.missing import Missing, Treatment
+from .._preprocessing.reader import read_series
 from .._smoothing.smoother import CurveSmoother
-from ..exceptions import LabelWarning, OutlierWarning
-
-
-def fit_and_transform(transformer: Any, X: CurvesLike) -> Floats:
-    """Fit a transformer and apply it, without repeating the warnings of the fit."""
-    transformer.fit(X)
-    with muted(OutlierWarning, LabelWarning):
-        return cast(Floats, transformer.transform(X))
 
 
 def gives_pandas(transformer: Any) -> bool:
@@ -43,36 +37,38 @@ def labels_of(scores: object) -> list[Any] | None:
     return list(scores.index)
 
 
-def with_labels(
-    transformer: Any, X: object, scores: Floats, labels: Sequence[Any] | None
-) -> Floats:
-    """Index scores by their curves' labels, if the transformer is to give pandas output.
+def as_given(transformer: Any, X: object, scores: Floats, periods: Periods) -> Floats:
+    """Return the scores in the order of X, and for pandas output with its labels.
 
     scikit-learn takes an index only from a pandas input, or from the output itself.
     """
-    if not gives_pandas(transformer) or isinstance(X, pd.DataFrame | pd.Series):
+    scores = periods.as_given(scores)
+    has_index = isinstance(X, pd.DataFrame | pd.Series)
+    if not gives_pandas(transformer) or has_index or periods.labels is None:
         return scores
-    if labels is None:
-        return scores
-    return cast(Floats, pd.DataFrame(scores, pd.Index(list(labels))))
+    places = np.arange(len(scores)) if periods.places is None else periods.places
+    return cast(Floats, pd.DataFrame(scores, pd.Index(periods.labels_at(places))))
 
 
-def centred_rows(
-    X: CurvesLike,
-    space: FunctionSpace,
-    mean: FData,
-    missing: Missing,
-    smoother: CurveSmoother | None,
-) -> tuple[Floats, Sequence[Any] | None]:
-    """Return new curves less the mean, in orthonormal coordinates; and their labels."""
+def read_new_curves(
+    X: CurvesLike, space: FunctionSpace, missing: Missing, smoother: CurveSmoother | None
+) -> Coefficients:
+    """Read the curves that a fitted transformer is given, each where it stands."""
     refuse_chunked(X, "Computing scores")
-    # A fit that smoothed nothing, as of curves in a basis, takes no raw readings now.
-    treatment = "pairwise" if smoother is None and smoother_for(X, missing) else missing
-    data = read_series(X, treatment, "curves", fitted=smoother, arrange=False).data
+    treatment = Treatment.of(missing)
+    if smoother is None:  # A fit that smoothed nothing takes no raw readings now.
+        treatment = replace(treatment, smooths=False)
+    data = read_series(X, treatment, "curves", fitted=smoother, arrange=False)
     space.check_same(data.space, "Convert X with to_grid or to_basis, or fit again.")
     space.names.check_new_curves(data.space.names)
-    centred = data.rows - space.coefficients_of(mean)
-    return space.to_orthonormal(centred), data.periods.labels
+    return replace(data, space=space)  # It has the weights of the fit.
+
+
+def centred_rows(data: Coefficients, mean: FData) -> Floats:
+    """Return curves less the mean, in orthonormal coordinates. None is enlarged."""
+    refuse_chunked(data.rows, "Computing scores")
+    rows = data.rows if data.smoothing is None else data.smoothing.rows
+    return data.space.to_orthonormal(rows - data.space.coefficients_of(mean))
 
 
 def feature_names(prefix: str, count: int) -> ArrayLike:

@@ -11,7 +11,15 @@ from matplotlib import colormaps, dates
 
 from .._common import Floats
 from .axes import AxesLike, FigureLike, count_axes, panels
-from .labels import Named, add_legend, argument_label, period_title, value_label, write
+from .labels import (
+    Labelled,
+    Named,
+    add_legend,
+    argument_label,
+    period_title,
+    value_label,
+    write,
+)
 from .ticks import as_days, label_positions
 
 if TYPE_CHECKING:
@@ -37,7 +45,7 @@ def draw_decomposition(
     points: Floats,
     trend: Floats,
     cycles: Mapping[float, Floats],
-    labels: Sequence[object],
+    periods: Labelled,
     names: Named,
     ax: AxesLike,
     fig: FigureLike,
@@ -49,13 +57,14 @@ def draw_decomposition(
         points: The curves' arguments.
         trend: Its curves at ``trend_positions``, as curves x points x coordinates.
         cycles: The same for the first turn of each period.
-        labels: The name of each curve.
+        periods: The curves' periods.
         names: Those of the argument and the coordinates.
         ax: The axes along time, row by row, and then any for the curves.
         fig: The figure to draw on, if ``ax`` is not given.
     """
     d = len(names.coordinates)
-    n = len(labels)
+    n = len(periods)
+    labels = periods.labels or [None] * n
     given = count_axes(ax, fig)
     n_rows = 0 if given == 3 * d or len(points) == 1 else 1 + len(cycles)
     size = (10.5 if n_rows else 7.2), 6 / (3 + n_rows)
@@ -84,13 +93,13 @@ def draw_decomposition(
                     margin = np.ptp(seen) * axis.margins()[1]  # type: ignore[index]
                     axis.set_ylim(seen.min() - margin, seen.max() + margin)
             write(axis, "", part, title)
-            label_positions(axis, labels)
+            label_positions(axis, periods)
     if n_rows:
         shown = {"Trend": (trend, [_name(labels, k) for k in trend_positions(n)])}
         for period, turn in cycles.items():
             count = len(turn) if len(turn) <= _WEEK else _CYCLE_CURVES
             places = (np.arange(count) * len(turn)) // count
-            texts = _weekdays(labels[:count]) if len(turn) <= _WEEK else None
+            texts = _weekdays(periods, count) if len(turn) <= _WEEK else None
             texts = texts or [_name(labels, k) for k in places.tolist()]
             shown[f"Cycle of {period:g} curves"] = turn[places], texts
         for title, (curves, texts) in shown.items():
@@ -115,9 +124,9 @@ def _name(labels: Sequence[object], position: int) -> str:
     return f"curve {position}" if label is None else period_title(label)
 
 
-def _weekdays(labels: Sequence[object]) -> list[str] | None:
+def _weekdays(periods: Labelled, count: int) -> list[str] | None:
     """Name the days of a week or a working week."""
-    days = as_days(labels)
+    days = as_days(None if periods.clock is None else periods.clock[:count])
     if days is None or len(days) not in (5, _WEEK) or (days % 1).any() or np.ptp(days) > 6:
         return None
     return [day.strftime("%A") for day in dates.num2date(days, "UTC")]  # type: ignore[no-untyped-call]

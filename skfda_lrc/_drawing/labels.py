@@ -30,6 +30,20 @@ class Named(Protocol):
         """The name of each of their coordinates."""
 
 
+class Labelled(Protocol):
+    """What a plot needs to know of the curves' periods."""
+
+    def __len__(self) -> int: ...
+
+    @property
+    def labels(self) -> Sequence[Any] | None:
+        """The label of each, if they have any."""
+
+    @property
+    def clock(self) -> Any:
+        """Those labels as NumPy's dates, or None."""
+
+
 def argument_label(names: Named) -> str:
     """Name the horizontal axis."""
     return names.argument or "t"

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._common import Flags, Floats
 from .axes import AxesLike, FigureLike, panels
-from .labels import Named, add_legend, value_label, write
+from .labels import Labelled, Named, add_legend, value_label, write
 from .ticks import label_positions
 
 if TYPE_CHECKING:
@@ -23,7 +22,7 @@ def draw_outliers(
     times: Floats,
     values: Floats,
     flags: Flags,
-    labels: Sequence[object],
+    periods: Labelled,
     names: Named,
     ax: AxesLike,
     fig: FigureLike,
@@ -52,7 +51,7 @@ def draw_outliers(
         title = f"{flagged.sum():,} of {np.sum(~np.isnan(own)):,} readings stand apart"
         write(axis, "", value_label(names, i))
         axis.set_title(title, loc="left", fontsize="medium")
-        label_positions(axis, labels)
+        label_positions(axis, periods)
         if flagged.any():
             add_legend(axis, loc="lower right", bbox_to_anchor=(1, 1), frameon=False)
     return figure

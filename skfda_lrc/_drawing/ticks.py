@@ -6,7 +6,6 @@ The axis keeps the positions 0, 1, 2 and so on, so working days leave no gap for
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +13,7 @@ import numpy as np
 from matplotlib import dates, ticker
 
 from .._common import Floats
-from .labels import AS_TYPED, period_title
+from .labels import AS_TYPED, Labelled, period_title
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,17 +22,17 @@ if TYPE_CHECKING:
 _TICK_CHARACTERS = 48
 _FEWEST_DATES = 3
 _MOST_DATES = 7
-_DATE = re.compile(r"\d{4}-\d\d(-\d\d([ T]\d\d:\d\d(:\d\d)?)?)?")
 _SECONDS_A_DAY = 86_400
 #: A tick is dropped if the next one follows within this share of the usual step.
 _CROWDED = 0.6
 
 
-def label_positions(axis: Axes, labels: Sequence[object]) -> None:
+def label_positions(axis: Axes, periods: Labelled) -> None:
     """Mark the horizontal axis by the curves' labels, if they have any."""
+    labels = periods.labels or []
     if all(label is None or label == k for k, label in enumerate(labels)):
         axis.set_xlabel("curve")
-    elif (days := as_days(labels)) is not None:
+    elif (days := as_days(periods.clock)) is not None:
         locator = _DateLocator(days)
         axis.xaxis.set_major_locator(locator)
         axis.xaxis.set_major_formatter(_DateFormatter(locator))
@@ -42,17 +41,11 @@ def label_positions(axis: Axes, labels: Sequence[object]) -> None:
         axis.set_xticks(places, [period_title(labels[k]) for k in places], **AS_TYPED)
 
 
-def as_days(labels: Sequence[object]) -> Floats | None:
-    """Return Matplotlib's numbers for rising dates, by their own clock; or else None."""
-    stamps = []
-    for label in labels:
-        if not (match := _DATE.match(str(label))):
-            return None
-        stamps.append(match[0])
-    try:
-        days = np.asarray(dates.date2num(np.array(stamps, "datetime64[s]")))  # type: ignore[no-untyped-call]
-    except ValueError:  # Such as the season 2019-20.
+def as_days(clock: Any) -> Floats | None:
+    """Return Matplotlib's numbers for rising dates; or else None."""
+    if clock is None:
         return None
+    days = np.asarray(dates.date2num(clock))  # type: ignore[no-untyped-call]
     return days if days[-1] > days[0] and (np.diff(days) >= 0).all() else None
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from .._functional.covariance import CovarianceFunction
 from .._input.curves import Curves
 from .._math.autoregression.adaptive import adaptive_estimate
-from .._preprocessing.reader import Missing
+from .._preprocessing.missing import Missing
 from .base import LongRunEstimator, Quadrature
 
 
@@ -52,7 +52,6 @@ class AdaptiveLongRunCovariance(LongRunEstimator):
         self.missing = missing
 
     def _estimate(self, curves: Curves) -> CovarianceFunction:
-        curves = curves.without_empty_ends()
         matrix = adaptive_estimate(curves.series)
         estimate = curves.long_run(matrix, method="adaptive estimate")
         return estimate if curves.series.observed is None else estimate.nearest_psd()

@@ -8,18 +8,19 @@ from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
 from .._input.readings import Readings
-from .._preprocessing.reader import Missing
+from .._preprocessing.missing import Missing, Treatment
+from .._preprocessing.reader import Need, read_curves
 from .base import LongRunEstimator
-from .centred import read_curves
 from .kernel import LongRunCovariance
 
 
 def clone_and_read(
     estimator: LongRunEstimator | None,
     X: CurvesLike | Curves | Readings,
-    missing: Missing = "raise",
+    missing: Missing | Treatment = "raise",
+    need: Need = "lags",
     *,
-    for_mean: bool = False,
+    checks_units: bool = True,
 ) -> tuple[LongRunEstimator, Curves]:
     """Return an unfitted copy of an estimator, and the curves as it would read them.
 
@@ -27,7 +28,8 @@ def clone_and_read(
         estimator: The user's, or None for ``LongRunCovariance()``.
         X: The series.
         missing: The caller's own argument of that name, if it has one.
-        for_mean: Whether smoothed curves must have an unbiased mean.
+        need: What smoothed curves must leave unbiased.
+        checks_units: Whether to warn of coordinates in unlike units.
     """
     if not isinstance(estimator, LongRunEstimator | None):
         raise TypeError(
@@ -38,12 +40,6 @@ def clone_and_read(
     if isinstance(X, CovarianceFunction | BaseEstimator):
         raise TypeError(f"X must be the curves themselves; got a {type(X).__name__}.")
     copy: LongRunEstimator = LongRunCovariance() if estimator is None else clone(estimator)
-    missing = settle_missing(copy, missing)
-    return copy, read_curves(X, copy.quadrature, missing, for_mean=for_mean)
-
-
-def settle_missing(estimator: LongRunEstimator | None, missing: Missing) -> Missing:
-    """Return a caller's ``missing``, or its estimator's if that was left as it is."""
-    if isinstance(estimator, LongRunEstimator) and missing == "raise":
-        return estimator.missing
-    return missing
+    treatment = Treatment.of(missing, copy)
+    curves = read_curves(X, copy.quadrature, treatment, need, checks_units=checks_units)
+    return copy, curves

@@ -15,12 +15,12 @@ from .._functional.covariance import CovarianceFunction
 from .._functional.interpolation import on_given_grid
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
-from .._input.smoothed import SmoothedCurves
+from .._input.smoothed import source_of
 from .._math.norms import norm
-from .._preprocessing.reader import Missing, smoother_for
+from .._preprocessing.missing import Missing, Treatment
+from .._preprocessing.reader import read_curves
 from .._smoothing.smoother import CurveSmoother
 from .._storage import Stored
-from .centred import UnshrunkCurves, read_curves
 from .scoring import distance_on_grid, unbiased_target
 from .self_check import warn_if_too_small
 from .stationarity import warn_unless_stationary
@@ -83,9 +83,9 @@ class LongRunEstimator(Stored, CovarianceEstimator[FData]):
         else:
             self.covariance_ = self._estimate(curves)
         # scikit-fda's classifiers compare both with the curves, cell by cell.
-        self.location_ = on_given_grid(curves.mean_curve(), curves.given_order)
-        self.covariance_._given_order = curves.given_order
-        self.smoother_ = curves.smoother if isinstance(curves, UnshrunkCurves) else None
+        self.location_ = on_given_grid(curves.mean_curve(), curves.data.given_order)
+        self.covariance_._given_order = curves.data.given_order
+        self.smoother_ = curves.data.smoother
         return self
 
     def score(self, X_test: CurvesLike, y: object = None) -> float:
@@ -106,12 +106,11 @@ class LongRunEstimator(Stored, CovarianceEstimator[FData]):
             Minus the squared L2 distance, so that higher is better.
         """
         check_is_fitted(self)
-        raw = X_test.readings if isinstance(X_test, SmoothedCurves) else None
-        if raw is not None or (smoother_for(X_test, self.missing) and self.smoother_):
-            default_smoother = CurveSmoother(robust=getattr(self.missing, "robust", False))
-            return _score_on_grid(self, X_test if raw is None else raw, default_smoother)
+        treatment = Treatment.of(self.missing)
+        if source_of(X_test) or (self.smoother_ and treatment.smoother_for(X_test)):
+            return _score_on_grid(self, X_test, CurveSmoother(robust=treatment.is_robust))
         estimate = self.covariance_._operator
-        target = unbiased_target(read_curves(X_test, self.quadrature, self.missing))
+        target = unbiased_target(read_curves(X_test, self.quadrature, treatment))
         estimate.space.names.check_new_curves(target.space.names)
         return -(norm((estimate + target * -1).matrix) ** 2)
 
@@ -157,9 +156,7 @@ def long_run_score(model: Any, X: CurvesLike, y: object = None) -> float:
         )
     check_is_fitted(estimator)
     smoothers = [s for s in (*steps, estimator.smoother_) if isinstance(s, CurveSmoother)]
-    if isinstance(X, SmoothedCurves) and (raw := X.readings) is not None:
-        X = raw
-    if smoothers or isinstance(X, FDataIrregular):
+    if smoothers or source_of(X) or isinstance(X, FDataIrregular):
         default_smoother = CurveSmoother(
             robust=any(smoother.robust for smoother in smoothers)
         )

@@ -11,9 +11,9 @@ from .._input.curves import Curves
 from .._math.autoregression import prewhitening
 from .._math.bandwidth import BandwidthLike, DataRule, choose_bandwidth
 from .._math.kernels import KernelLike, as_kernel
-from .._preprocessing.reader import Missing
+from .._preprocessing.missing import Missing
+from .._preprocessing.reader import read_curves
 from .base import LongRunEstimator, Quadrature
-from .centred import read_curves
 
 
 class LongRunCovariance(LongRunEstimator):
@@ -86,8 +86,6 @@ class LongRunCovariance(LongRunEstimator):
     def _estimate(self, curves: Curves) -> CovarianceFunction:
         kernel = as_kernel(self.kernel)
         check_choice("prewhiten", self.prewhiten, (False, True))
-        if self.prewhiten:
-            curves = curves.without_empty_ends()
         whitened = prewhitening.prewhiten(curves.series) if self.prewhiten else None
         series = whitened.residuals if whitened else curves.series
         bandwidth, selection = choose_bandwidth(self.bandwidth, series, kernel)

@@ -9,9 +9,9 @@ from .._math.bandwidth import BandwidthLike, cap_bandwidth, choose_bandwidth
 from .._math.kernels import KernelLike, as_kernel
 from .._math.spectra.bandwidth import integrated_plug_in
 from .._math.spectra.density import lag_window_estimate
-from .._preprocessing.reader import Missing
+from .._preprocessing.missing import Missing
+from .._preprocessing.reader import read_curves
 from .base import Quadrature
-from .centred import UnshrunkCurves, read_curves
 from .stationarity import warn_unless_stationary
 
 
@@ -75,9 +75,8 @@ def estimate_density(
         bandwidth = cap_bandwidth(integrated_plug_in(series, kernel), series, quiet=True)
     else:
         bandwidth, _ = choose_bandwidth(rule, series, kernel)
-    noise = curves.noise if isinstance(curves, UnshrunkCurves) else None
     estimate = lag_window_estimate(series, kernel, bandwidth)
     size = series.rows.shape[1]
     return SpectralDensity(
-        Spectra(curves.space, curves.span, estimate, size, noise), kernel, bandwidth
+        Spectra(curves.space, curves.span, estimate, size, curves.noise), kernel, bandwidth
     )

@@ -18,13 +18,13 @@ from .._common import (
     check_level,
     is_number,
     is_whole,
-    muted,
+    once_each,
 )
 from .._drawing.labels import value_label
 from .._drawing.progress import counting
 from .._functional.names import Names
+from .._input.calendar.periods import Periods
 from .._input.coefficients import CurvesLike, as_coefficients
-from .._input.periods import Periods
 from .._input.readings import Readings, as_readings
 from .._input.tables.containers import without_column
 from .._math.seasons import check_periods
@@ -33,8 +33,7 @@ from .._outliers.screening import WITH_MISSING, screen_readings, without_outlier
 from .._outliers.search import limits_of
 from .._preprocessing.covariates import CovariatesLike, as_table, check_known, for_curves
 from .._preprocessing.encoding import Encoding
-from .._preprocessing.reader import Missing, smoother_for
-from ..exceptions import AccuracyWarning, LabelWarning, MissingDataWarning, OutlierWarning
+from .._preprocessing.missing import Missing, Treatment
 from .forecaster import CurveForecaster
 from .reading import split_unfinished
 
@@ -94,19 +93,19 @@ def evaluate_forecasts(
             f"{type(forecaster).__name__}."
         )
     model = clone(forecaster or CurveForecaster())
-    if missing is not None:
-        model.missing = clone(missing, safe=False)
-    if smoother := smoother_for(X, model.missing):
-        model.missing = smoother.set_params(progress=False)
-    curves, truth = _read(X, model.missing)
+    treatment = Treatment.of(model.missing if missing is None else missing)
+    curves, truth = _read(X, treatment)
     first = _first_test_curve(len(curves), test_size, steps)
-    if getattr(model.missing, "robust", False):
+    if treatment.is_robust:
         truth = without_outliers(truth, limits_of(truth))
     else:
         screen_readings(truth, WITH_MISSING)
-    if model.missing == "raise":  # Any gaps that are left are skipped periods.
-        model.missing = "pairwise"
-    calendar = truth.periods.cycle_positions(check_periods(model.periods, len(curves)))
+    if smoother := treatment.smoother_for(X):
+        treatment = replace(treatment, smoother=smoother.set_params(progress=False))
+    # Any gaps that are left are skipped periods.
+    model.missing = replace(treatment, allows_gaps=True).argument
+    lengths = check_periods(model.periods, len(curves))
+    _, calendar = truth.periods.in_cycles(lengths, truth.counts() > 0)
     table = None
     if covariates is not None:
         table = for_curves(as_table(covariates), X, truth.periods, truth.counts() > 0)
@@ -115,10 +114,7 @@ def evaluate_forecasts(
         check_known(table.iloc[tested], labels, "Fill it in, or make that curve NaN.")
         table = table.reset_index(drop=True)
         Encoding.of(table.dropna())  # This warns once of what each fit would repeat.
-    with (
-        muted(OutlierWarning, LabelWarning),
-        muted(AccuracyWarning, MissingDataWarning, after_first=True),
-    ):
+    with once_each():
         origins = range(first, len(curves))
         records = _rolling_errors(
             model, curves, table, calendar, truth, origins, steps, level, progress
@@ -151,7 +147,7 @@ def _rolling_errors(
             future = table[origin : ahead.stop].bfill().ffill()
             past, future = _known_so_far(table[:origin], future)
         try:
-            model._fit(curves[:origin], past, calendar)
+            model._fit(curves[:origin], past, calendar, warns=False)
             forecast = model.forecast(len(ahead), level, covariates=future)
         except ValueError as error:
             raise ValueError(
@@ -185,7 +181,7 @@ def _known_so_far(
     if varied.empty:
         return None, None
     future = future[varied].copy()
-    encoding = Encoding.of(past[varied].dropna(), commonest_first=True)
+    encoding = Encoding.of(past[varied].dropna(), commonest_first=True, warns=False)
     for name, levels in encoding.levels.items():
         if levels:
             has_occurred = future[name].isin(levels)
@@ -193,16 +189,16 @@ def _known_so_far(
     return past[varied], future
 
 
-def _read(X: CurvesLike, missing: Missing) -> tuple[FData, Readings]:
+def _read(X: CurvesLike, treatment: Treatment) -> tuple[FData, Readings]:
     """Return the curves in time order, without labels; and the values to compare with."""
     X = without_column(X)
-    smoother = smoother_for(X, missing)
+    smoother = treatment.smoother_for(X)
     if smoother and isinstance(X, FDataIrregular | FDataBasis):
         truth = as_readings(X)
         return replace(truth, periods=Periods(truth.n_curves)).to_fdata(), truth
-    data = as_coefficients(X)
+    data = replace(as_coefficients(X), allows_gaps=treatment.allows_gaps)
     if smoother is None:
-        split_unfinished(data, None, missing)
+        split_unfinished(data, None)
     curves = data.space.to_fdata(np.asarray(data.rows, dtype=float))
     shown = curves
     if isinstance(curves, FDataBasis):
@@ -229,7 +225,9 @@ def _first_test_curve(n: int, size: float, steps: int) -> int:
 def _mean_and_last(model: CurveForecaster, past: FData) -> Floats:
     """Return the two simple forecasts, as values on the forecaster's grid."""
     if model.smoother_ is not None:
-        past = model.smoother_.transform(past)
+        past = model.smoother_._fitted.smooth(
+            model.smoother_._screen(as_readings(past), None), False
+        )
     data = as_coefficients(past)
     rows = data.rows[~np.isnan(data.rows[:, 0])]
     simple = np.array([rows.mean(axis=0), rows[-1]])

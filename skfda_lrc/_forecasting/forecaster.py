@@ -24,21 +24,21 @@ from .._common import (
     check_count,
     check_level,
     check_product,
-    muted,
 )
 from .._decomposition.fpca import LongRunFPCA
-from .._estimators.kernel import LongRunCovariance
 from .._functional.grid_space import GridSpace, flatten_grid
+from .._input.calendar.periods import Periods
 from .._input.coefficients import CurvesLike
-from .._input.periods import Periods
+from .._input.curves import centre
 from .._input.tables.containers import as_pandas, record_features, without_column
 from .._math.sums.chunks import refuse_chunked
 from .._math.sums.threads import single_threaded
+from .._outliers.screening import WITH_MISSING
 from .._preprocessing.covariates import CovariatesLike
 from .._preprocessing.encoding import check_new_values
-from .._preprocessing.reader import Missing
+from .._preprocessing.missing import Missing, Treatment
+from .._preprocessing.reader import read_series
 from .._storage import Stored
-from ..exceptions import OutlierWarning, StationarityWarning
 from .autoregression import AveragedAutoregression
 from .bounded import FEWEST_PATHS, within_bounds
 from .known import check_bounds, future_design, past_design, warn_if_negative
@@ -126,16 +126,23 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         Returns:
             This forecaster, fitted.
         """
-        return self._fit(X, covariates, None)
+        return self._fit(X, covariates, None, warns=True)
 
     def _fit(
-        self, X: CurvesLike, covariates: CovariatesLike | None, calendar: Integers | None
+        self,
+        X: CurvesLike,
+        covariates: CovariatesLike | None,
+        calendar: Integers | None,
+        *,
+        warns: bool,
     ) -> Self:
+        """Fit. An evaluation knows the later periods' places, and has seen to outliers."""
         refuse_chunked(X, "Forecasting")
         self._check_arguments()
-        observed_series = ObservedSeries.read(X, self.missing)
+        remedy = WITH_MISSING if warns else None
+        observed_series = ObservedSeries.read(X, Treatment.of(self.missing), remedy)
         bounds = check_bounds(self.bounds, observed_series.extremes)
-        encoding, design = past_design(covariates, X, observed_series, self.missing)
+        encoding, design = past_design(covariates, X, observed_series, warns)
         training, rows, times = TrainingSample.read(
             observed_series,
             design,
@@ -362,7 +369,7 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         check_product(
             "This forecast", {"steps": length, "points": size}, "Use fewer steps."
         )
-        coming = Periods(training.n_periods, training.labels).following(steps)
+        training, coming = training.continued(steps)
         labels = coming.names()
         design = future_design(covariates, self._encoding, coming)
         check_new_values(design, self._encoding.names, training.design)
@@ -437,14 +444,16 @@ def _fit_components(
     """Fit a copy to the curves without their cycles; return it and its orthonormal rows."""
     space = training.space
     components = clone(given)
-    components.estimator = components.estimator or LongRunCovariance()
-    if components.estimator.missing == "raise":  # The forecaster has allowed any gaps.
-        components.estimator.missing = "pairwise"
-    curves = np.full((times[-1] + 1, space.size), np.nan)
-    curves[times] = training.mean + training.departures(rows)
-    # The scores' models allow for a series that wanders, and the readings were checked.
-    with muted(StationarityWarning, OutlierWarning):
-        functions = components.fit(space.to_fdata(curves)).components_
+    rows_in_place = np.full((times[-1] + 1, space.size), np.nan)
+    rows_in_place[times] = training.mean + training.departures(rows)
+    # The forecaster has allowed any gaps, and checked the readings.
+    treatment = replace(Treatment.of(given.missing, given.estimator), allows_gaps=True)
+    quadrature = getattr(given.estimator, "quadrature", "trapezoid")
+    X = space.to_fdata(rows_in_place)
+    data = read_series(X, treatment, "lags", quadrature=quadrature, remedy=None)
+    components._fit(centre(data), warns=False)  # The scores' models allow for wandering.
+    components.estimator_.missing = treatment.argument
+    functions = components.components_
     # Its quadrature or smoother may differ from ours, so only their span is taken.
     axes = space.to_orthonormal(space.coefficients_of(functions))
     return components, np.linalg.qr(axes.T)[0].T

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._common import SLACK, Floats, list_items, warn
+from .._input.calendar.periods import Periods
 from .._input.coefficients import CurvesLike
-from .._input.periods import Periods
 from .._preprocessing.covariates import (
     CovariatesLike,
     as_table,
@@ -18,7 +18,6 @@ from .._preprocessing.covariates import (
     has_labels,
 )
 from .._preprocessing.encoding import Encoding
-from .._preprocessing.reader import Missing
 from ..exceptions import AccuracyWarning, MissingDataWarning
 from .reading import ObservedSeries
 
@@ -27,14 +26,14 @@ def past_design(
     covariates: CovariatesLike | None,
     X: CurvesLike,
     series: ObservedSeries,
-    missing: Missing,
+    warns: bool,
 ) -> tuple[Encoding, Floats]:
     """Return how covariates become numbers, and those for each period; NaN if unknown."""
     data = series.data
     if covariates is None:
         return Encoding({}), np.empty((len(data.rows), 0))
     present = ~np.isnan(data.rows[:, 0])
-    needed = present & (missing == "raise")
+    needed = present & (not data.allows_gaps)
     if series.unfinished:
         position, _, _ = series.unfinished
         present[position] = True
@@ -50,7 +49,7 @@ def past_design(
             MissingDataWarning,
         )
     # Effects are shrunk towards the reference, so that is the commonest category.
-    encoding = Encoding.of(table[known], commonest_first=True)
+    encoding = Encoding.of(table[known], commonest_first=True, warns=warns)
     design = np.full((len(table), len(encoding.names)), np.nan)
     design[known] = encoding.encode(table[known])
     return encoding, design
@@ -73,7 +72,7 @@ def future_design(
             "Pass their future values as covariates=, with a row for each step."
         )
     table = as_table(covariates)
-    if periods.times is not None and has_labels(table):
+    if periods.index is not None and has_labels(table):
         table = by_label(table, periods, np.ones(steps, dtype=bool))
     elif len(table) != steps:
         raise ValueError(

@@ -13,13 +13,15 @@ from .._common import Flags, Floats, Integers, warn
 from .._drawing.labels import period_label
 from .._functional.grid_space import GridSpace
 from .._functional.space import FunctionSpace
+from .._input.calendar.matching import match_rows
+from .._input.calendar.periods import Periods
 from .._input.coefficients import Coefficients, CurvesLike, as_real
 from .._input.layout import Layout
-from .._input.periods import Periods
 from .._input.readings import Readings, as_readings
 from .._input.tables.containers import as_pandas, without_column
 from .._outliers.screening import WITH_MISSING
-from .._preprocessing.reader import Missing, read_series, readings_behind
+from .._preprocessing.missing import Treatment
+from .._preprocessing.reader import read_series, readings_behind
 from .._smoothing.sampling import SamplingDesign
 from .._smoothing.smoother import (
     CurveSmoother,
@@ -53,13 +55,14 @@ class ObservedSeries:
     noise: Floats | float
 
     @classmethod
-    def read(cls, X: CurvesLike, missing: Missing) -> ObservedSeries:
+    def read(
+        cls, X: CurvesLike, treatment: Treatment, remedy: str | None
+    ) -> ObservedSeries:
         """Check the curves, and set an unfinished last one apart."""
-        series = read_series(X, missing, "cells")
-        data = series.data
-        smoother = series.smoother
+        data = read_series(X, treatment, "cells", remedy=remedy)
+        smoother = data.smoother
         # A smoother has filled an unfinished curve, and only its readings tell.
-        readings = readings_behind(X, series)
+        readings = readings_behind(X, data)
         noise: Floats | float = 0.0
         if smoother is not None:
             noise = smoother.residual_variance_
@@ -68,7 +71,7 @@ class ObservedSeries:
             noise = np.nanmean((curves.readings - curves).values ** 2, axis=0)
         space = data.space
         points = space.display_points()
-        whole, unfinished = split_unfinished(data, readings, missing)
+        whole, unfinished = split_unfinished(data, readings)
         shown = space.evaluate(np.array(data.rows[-SHOWN:], dtype=float), points)
         if readings is not None:
             shown[~_near_readings(readings, smoother, points)] = np.nan
@@ -83,7 +86,7 @@ class ObservedSeries:
 
 
 def split_unfinished(
-    data: Coefficients, readings: Readings | None, missing: Missing
+    data: Coefficients, readings: Readings | None
 ) -> tuple[Coefficients, tuple[int, Floats, Floats] | None]:
     """Return the curves with an unfinished last one made NaN, and that one's readings."""
     unfinished = None
@@ -92,7 +95,7 @@ def split_unfinished(
         if any(_stops_early(layout, last) for layout in readings.layouts):
             own = readings.curves == last
             unfinished = last, readings.points[own], readings.values[own]
-    elif isinstance(data.space, GridSpace) and missing != "raise":
+    elif isinstance(data.space, GridSpace) and data.allows_gaps:
         has_gaps, is_empty = data.scan()
         present = np.flatnonzero(~is_empty)
         if len(present) and has_gaps[present[-1]]:
@@ -105,7 +108,7 @@ def split_unfinished(
         rows[unfinished[0]] = np.nan
         data = replace(data, rows=rows)
     if readings is None:
-        data.observed(missing)
+        data.observed()
     return data, unfinished
 
 
@@ -178,7 +181,7 @@ def read_first_readings(
             f"coordinate(s). Pass the next curve alone, with {space.n_coordinates}."
         )
     space.names.check_order(readings.names)
-    if readings.periods.is_other_than(period):
+    if _are_different(readings.periods, period):
         own = period_label(readings.periods.label(0))
         raise ValueError(
             f"given is labelled {own}, but the next curve is "
@@ -187,6 +190,13 @@ def read_first_readings(
     if smoother is not None and smoother.robust:
         readings = smoother._screen(readings, WITH_MISSING)
     return readings.points, readings.values
+
+
+def _are_different(first: Periods, second: Periods) -> bool:
+    """Tell whether two single periods are known to differ. A name tells nothing."""
+    if first.index is None or second.index is None or first.calendar is None:
+        return False
+    return bool(first.calendar.spell and match_rows(second.index, first.index)[0] < 0)
 
 
 def grid_order(X: object) -> Integers | None:

@@ -10,6 +10,8 @@ import numpy as np
 
 from .._common import Floats, Integers, check_product, warn
 from .._functional.space import FunctionSpace
+from .._input.calendar.cycles import Counting
+from .._input.calendar.periods import Periods
 from .._math import seasons
 from .._math.norms import norm
 from .._preprocessing.encoding import check_columns
@@ -67,6 +69,8 @@ class TrainingSample(Stored):
         extremes: The least and the greatest reading of each coordinate, or NaN if unknown.
         design: The covariates of each period, as numbers.
         effects: The coefficients of each one's effect.
+        freq: The offset from each label to the next, if a table's index stated one.
+        counting: What the cycles count.
         calendar: Each period's number in the cycles, as far as that is known.
         unfinished: The readings of an unfinished last curve, if there is one.
     """
@@ -85,6 +89,8 @@ class TrainingSample(Stored):
     extremes: Floats
     design: Floats
     effects: Floats
+    freq: Any
+    counting: Counting
     calendar: Integers
     unfinished: PartCurve | None = None
 
@@ -112,8 +118,9 @@ class TrainingSample(Stored):
         design = design[seen[0] :]
         times = seen - seen[0]
         lengths = seasons.check_periods(periods, times[-1] + 1)
+        counting: Counting = "rows"
         if calendar is None:
-            calendar = data.periods.cycle_positions(lengths)
+            counting, calendar = data.periods.in_cycles(lengths, ~np.isnan(data.rows[:, 0]))
         calendar = calendar[seen[0] :] - calendar[seen[0]]
         frequencies = np.concatenate([[], *map(seasons.harmonics, lengths)])
         check_product(
@@ -165,6 +172,8 @@ class TrainingSample(Stored):
             extremes=series.extremes,
             design=design,
             effects=effects,
+            freq=data.periods.freq,
+            counting=counting,
             calendar=calendar,
         )
         if series.unfinished:
@@ -178,6 +187,18 @@ class TrainingSample(Stored):
     def n_parameters(self) -> int:
         """The number of terms in the cycles and the covariates' effect."""
         return len(self.amplitudes) + int(self.effects.any(axis=1).sum())
+
+    def continued(self, steps: int) -> tuple[TrainingSample, Periods]:
+        """Return this sample with a calendar that covers some more periods, and those."""
+        periods = Periods(
+            len(self.labels) if self.labels else self.n_periods, self.labels, freq=self.freq
+        )
+        coming = periods.following(steps)
+        calendar = self.calendar
+        if len(calendar) == self.n_periods:
+            later = calendar[-1] + periods.advances(coming, self.counting)
+            calendar = np.append(calendar, later)
+        return replace(self, calendar=calendar), coming
 
     def to_rows(self, coefficients: Floats) -> Floats:
         """Turn departures, as coefficients, into a model's rows."""

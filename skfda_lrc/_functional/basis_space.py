@@ -14,7 +14,7 @@ from .limits import check_basis_size
 from .names import Names
 from .quadrature import basis_rule, basis_values, break_points, gauss_rule, weighted
 from .space import FunctionLike, FunctionSpace
-from .stretches import Stretches, stretches_of
+from .stretches import Stretches
 
 _PLOT_POINTS = 201
 #: Plots have 201 points, or 4 for each function if that is more.
@@ -30,10 +30,15 @@ class BasisSpace(FunctionSpace):
     """Curves known by their coefficients in a basis."""
 
     def __init__(
-        self, basis: Basis, names: Names | None = None, extrapolation: Any = None
+        self,
+        basis: Basis,
+        names: Names | None = None,
+        extrapolation: Any = None,
+        stretches: Stretches | None = None,
     ) -> None:
         check_basis_size(basis)
         self._extrapolation = extrapolation
+        self.stretches = stretches or Stretches()
         self.basis = basis.copy()
         self.names = names or Names(coordinates=(None,) * basis.dim_codomain)
         low, high = basis.domain_range[0]
@@ -55,10 +60,6 @@ class BasisSpace(FunctionSpace):
         low, high = self.domain
         kind = type(self.basis).__name__
         return f"a {kind} of {self.size} functions on [{low:g}, {high:g}]"
-
-    @property
-    def stretches(self) -> Stretches:
-        return stretches_of(self.basis)
 
     def from_orthonormal(self, coordinates: Floats) -> Floats:
         return coordinates @ self._inverse_gram_factor

@@ -47,6 +47,12 @@ class Names(Stored):
     def check_new_curves(self, other: Names) -> None:
         """Check curves that a fitted model is given, which may be a table's bare values."""
         self.check_order(other)
+        if self.columns and other.columns and set(self.columns) != set(other.columns):
+            raise ValueError(
+                f"The fit had the columns {list_items(self.columns)}, and these curves "
+                f"have {list_items(other.columns)}. If they are the same variable, "
+                "rename them."
+            )
         if {self.origin, other.origin} == {"array", "reordered"}:
             warn(
                 "One of the fit and these curves is a table whose columns were put in the "

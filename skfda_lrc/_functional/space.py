@@ -50,10 +50,8 @@ class FunctionSpace(Stored, ABC):
         """The number of values that a curve has at each point."""
         return len(self.names.coordinates)
 
-    @property
-    def stretches(self) -> Stretches:
-        """Where smoothed curves rest on few readings, or on none."""
-        return Stretches()
+    #: Where smoothed curves rest on few readings, or on none.
+    stretches = Stretches()
 
     def to_orthonormal(self, coefficients: Floats) -> Floats:
         """Turn rows of coefficients into orthonormal coordinates."""

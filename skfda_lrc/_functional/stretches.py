@@ -1,21 +1,14 @@
-"""The parts of the domain in which smoothed curves rest on few readings, or on none.
-
-The record is kept on the curves' basis. scikit-fda hands that on through slices, arithmetic
-and pickles, so differences and residuals of smoothed curves keep it too.
-"""
+"""The parts of the domain in which smoothed curves rest on few readings, or on none."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from skfda.representation.basis import Basis, VectorValuedBasis
 
 from .._common import Flags, Floats, Interval
 from .._storage import Stored
-
-_KEY = "_skfda_lrc_stretches"
 
 
 @dataclass(frozen=True)
@@ -31,6 +24,13 @@ class Stretches(Stored):
     thin: tuple[Interval, ...] = ()
     unread: tuple[Interval, ...] = ()
 
+    @classmethod
+    def union(cls, parts: Sequence[Stretches]) -> Stretches:
+        """Return the stretches that any of some coordinates or curves have."""
+        thin = merged(interval for part in parts for interval in part.thin)
+        unread = merged(interval for part in parts for interval in part.unread)
+        return cls(thin, unread)
+
 
 def lie_in(points: Floats, intervals: Iterable[Interval]) -> Flags:
     """Flag the points that lie in any of some open intervals."""
@@ -38,25 +38,6 @@ def lie_in(points: Floats, intervals: Iterable[Interval]) -> Flags:
     for start, stop in intervals:
         flags |= (start < points) & (points < stop)
     return flags
-
-
-def record_stretches(basis: Basis, stretches: Stretches) -> None:
-    """Note the stretches on a scalar basis that the smoother owns, as plain numbers."""
-    vars(basis).pop(_KEY, None)
-    if stretches.thin or stretches.unread:
-        vars(basis)[_KEY] = (basis.domain_range, stretches.thin, stretches.unread)
-
-
-def stretches_of(basis: Basis) -> Stretches:
-    """Return what was noted on a basis, for all of its coordinates together."""
-    if isinstance(basis, VectorValuedBasis):
-        parts = [stretches_of(part) for part in basis.basis_list]
-        thin = merged(interval for part in parts for interval in part.thin)
-        unread = merged(interval for part in parts for interval in part.unread)
-        return Stretches(thin, unread)
-    domain, *intervals = vars(basis).get(_KEY, (None,))
-    # A copy that was moved to another domain has other arguments.
-    return Stretches(*intervals) if domain == basis.domain_range else Stretches()
 
 
 def merged(intervals: Iterable[Interval]) -> tuple[Interval, ...]:

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from skfda.representation import FData, FDataBasis, FDataGrid, FDataIrregular
 
-from .._common import Flags, Integers, list_items, warn
+from .._common import Flags, Floats, Integers, list_items, warn
 from .._drawing.labels import period_label
 from .._functional.basis_space import BasisSpace
 from .._functional.grid_space import GridSpace, flatten_grid
@@ -21,18 +21,35 @@ from .._functional.space import FunctionSpace
 from .._math.sums.blocks import Rows, block_length
 from .._math.sums.chunks import is_chunked, refuse_chunked
 from ..exceptions import LabelWarning
-from .periods import Periods
-from .smoothed import source_of
+from .calendar.periods import Periods
+from .named_curves import periods_of_curves
+from .smoothed import History, history_of, names_of, with_source
 from .surfaces import read_surfaces
 from .tables.cells import is_real_cell
 from .tables.containers import as_pandas, without_column
-from .tables.rows import AS_CONSECUTIVE, arrange_curves
 from .tables.wide_table import read_wide_table
 from .weights import weights_for
 
 CurvesLike: TypeAlias = FData | pd.DataFrame | ArrayLike
 
 _SMOOTH = 'Pass missing="smooth", or smooth them first: CurveSmoother().fit_transform(X).'
+
+
+@dataclass(frozen=True)
+class Smoothing:
+    """How a series was smoothed as it was read.
+
+    Attributes:
+        smoother: The fitted ``CurveSmoother``.
+        readings: The ``Readings`` that it used.
+        rows: The coefficients of the smoothed curves, before any were enlarged again.
+        noise: The covariance of the noise in enlarged coefficients, if it is known.
+    """
+
+    smoother: Any
+    readings: Any
+    rows: Floats
+    noise: Floats | None
 
 
 @dataclass(frozen=True)
@@ -43,16 +60,30 @@ class Coefficients:
         space: The space.
         rows: The coefficients of each curve.
         periods: The period of each.
-        drop_gaps_code: The line of code that drops the empty curves from what the user
-            passed.
         given_order: For an unsorted grid, the place in the space of each point as it came.
+        allows_gaps: Whether curves between others may be wholly missing.
+        history: That of smoothed curves.
+        smoothing: How they were smoothed, if that was done just now.
     """
 
     space: FunctionSpace
     rows: Rows
     periods: Periods
-    drop_gaps_code: str = "X[~np.isnan(X).all(axis=1)]"
     given_order: Integers | None = None
+    allows_gaps: bool = False
+    history: History | None = None
+    smoothing: Smoothing | None = None
+
+    @property
+    def smoother(self) -> Any:
+        """The ``CurveSmoother`` that was used, or None."""
+        return None if self.smoothing is None else self.smoothing.smoother
+
+    def derived(self, rows: Floats, labels: list[Any] | None) -> FData:
+        """Return curves that were computed from these, and so share their history."""
+        curves = self.space.to_fdata(rows, labels)
+        is_plain = self.history is None or self.history == History()
+        return curves if is_plain else with_source(curves, None, self.history)
 
     def scan(self) -> tuple[Flags, Flags]:
         """Flag the curves with some NaN, and with only NaN. Raise for infinity."""
@@ -77,7 +108,7 @@ class Coefficients:
             )
         return has_gaps, is_empty
 
-    def observed(self, missing: object) -> Flags | None:
+    def observed(self) -> Flags | None:
         """Return which curves are present (None for all), or raise."""
         has_gaps, is_empty = self.scan()
         if (has_gaps & ~is_empty).any():
@@ -87,7 +118,7 @@ class Coefficients:
         after_first = np.cumsum(~is_empty) > 0
         before_last = np.cumsum(~is_empty[::-1])[::-1] > 0
         gaps = is_empty & after_first & before_last
-        if gaps.any() and missing == "raise":
+        if gaps.any() and not self.allows_gaps:
             skipped = self.periods.skipped
             if skipped is not None and skipped[gaps].all():
                 first = period_label(self.periods.label(int(gaps.argmax())))
@@ -96,7 +127,7 @@ class Coefficients:
                     "their place as missing curves, so that lags keep their meaning. "
                     'missing="pairwise" or missing="smooth" does that without a warning. '
                     "If they do not count, like days without trading, use "
-                    f"{self.drop_gaps_code}.",
+                    f"{self.periods.drop_gaps_code}.",
                     LabelWarning,
                 )
                 return ~is_empty
@@ -106,7 +137,7 @@ class Coefficients:
                 f'{self.periods.curves_have(gaps)} no data. Pass missing="pairwise" '
                 'or missing="smooth" to keep such periods in place, so that lags keep '
                 "their meaning. If they do not count, like days without trading, use "
-                f"{self.drop_gaps_code}."
+                f"{self.periods.drop_gaps_code}."
             )
         return ~is_empty if is_empty.any() else None
 
@@ -129,13 +160,11 @@ def as_coefficients(
             table = read_wide_table(frame, arrange=arrange)
             if not isinstance(quadrature, str):  # The weights follow the table's columns.
                 quadrature = checked_weights(quadrature, frame.shape[1:])[table.columns]
-            data = _read_grid(table.curves, quadrature, table.names)
-            start = "" if frame is X else "frame = X.to_pandas(), indexed by date, and "
-            placed = table.arrangement
-            periods = Periods.of_table(frame.index, placed)
-            return replace(
-                data, periods=periods, drop_gaps_code=start + placed.drop_gaps_code
-            )
+            periods = table.periods
+            if frame is not X:
+                start = "frame = X.to_pandas(), indexed by date, and "
+                periods = replace(periods, drop_gaps_code=start + periods.drop_gaps_code)
+            return _read_grid(table.curves, quadrature, table.names, periods)
     if isinstance(X, FData):
         return _read_fdata(X, quadrature, arrange)
     rows = as_real(X)
@@ -145,11 +174,11 @@ def as_coefficients(
             "step of a pipeline, call pipeline[-1].predict(steps)."
         )
     if rows.ndim != 2 or not rows.shape[1]:
+        column = "x.to_frame()" if hasattr(X, "to_frame") else "np.array(x).reshape(-1, 1)"
         raise ValueError(
             f"X has shape {rows.shape}. Pass a 2-D array with one curve in each row, "
-            "oldest first. For a scalar series use x.reshape(-1, 1); for time-stamped "
-            "readings, curves_from_series; for several coordinates or for surfaces, an "
-            "FDataGrid."
+            f"oldest first. For a scalar series use {column}; for time-stamped readings, "
+            "curves_from_series; for several coordinates or for surfaces, an FDataGrid."
         )
     points = np.linspace(0, 1, rows.shape[1])
     space = GridSpace(points, quadrature, Names(origin="array"))
@@ -157,30 +186,16 @@ def as_coefficients(
 
 
 def _read_fdata(X: FData, quadrature: QuadratureLike, arrange: bool) -> Coefficients:
+    periods = periods_of_curves(X, arrange)
     if X.dim_domain > 1:
-        drop_gaps_code = f"X[wanted].{AS_CONSECUTIVE}, where wanted flags the others"
-        surface_space, rows = read_surfaces(X, quadrature)
-        data = Coefficients(surface_space, rows, Periods.of(X.sample_names), drop_gaps_code)
+        data = Coefficients(*read_surfaces(X, quadrature), periods)
     elif isinstance(X, FDataBasis):
-        space = BasisSpace(X.basis, Names.of(X), X.extrapolation)
-        source = source_of(X)
-        drop_gaps_code = (
-            'empty="drop" when building the curves, or '
-            f"X[~np.isnan(X.coefficients[:, 0])].{AS_CONSECUTIVE}"
-        )
-        periods = Periods.of(X.sample_names, None if source is None else source.skipped)
-        data = Coefficients(space, as_real(X.coefficients), periods, drop_gaps_code)
+        history = history_of(X)
+        space = BasisSpace(X.basis, names_of(X), X.extrapolation, history.stretches)
+        data = Coefficients(space, as_real(X.coefficients), periods, history=history)
     else:
-        assert isinstance(X, FDataGrid)
-        data = _read_grid(X, quadrature)
-    placed = arrange_curves(X) if arrange else None
-    if placed is None:
-        return data
-    skipped = placed.skipped
-    if data.periods.skipped is not None:
-        skipped[placed.places] = data.periods.skipped
-    periods = Periods.of(placed.labels, skipped)
-    return replace(data, rows=placed.apply(data.rows), periods=periods)
+        data = _read_grid(X, quadrature, Names.of(X), periods)
+    return replace(data, rows=periods.in_time_order(data.rows))
 
 
 def as_real(X: Any) -> Rows:
@@ -213,7 +228,7 @@ def as_real(X: Any) -> Rows:
 
 
 def _read_grid(
-    X: FDataGrid, quadrature: QuadratureLike, names: Names | None = None
+    X: FDataGrid, quadrature: QuadratureLike, names: Names, periods: Periods
 ) -> Coefficients:
     points = np.array(X.grid_points[0], dtype=float)
     values = as_real(X.data_matrix)
@@ -239,7 +254,5 @@ def _read_grid(
         "interpolation": X.interpolation,
         "extrapolation": X.extrapolation,
     }
-    space = GridSpace(points, quadrature, names or Names.of(X), settings)
-    drop_gaps_code = f"X[~np.isnan(X.data_matrix[:, 0, 0])].{AS_CONSECUTIVE}"
-    periods = Periods.of(X.sample_names)
-    return Coefficients(space, flatten_grid(values), periods, drop_gaps_code, given_order)
+    space = GridSpace(points, quadrature, names, settings)
+    return Coefficients(space, flatten_grid(values), periods, given_order)

@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy.linalg
 from skfda.representation import FData
 
-from .._common import Floats, Integers
+from .._common import EPSILON, Floats, Integers
 from .._functional.covariance import CovarianceFunction
 from .._functional.limits import check_matrix_size
 from .._functional.operator import Operator
-from .._functional.quadrature import QuadratureLike
 from .._functional.space import FunctionSpace
 from .._functional.span import RowSpan, Span
 from .._math.centred_series import CentredSeries
 from .._math.low_frequencies import low_frequency_ratio
 from .._math.sums.chunks import is_chunked
-from .coefficients import Coefficients, CurvesLike, as_coefficients
-from .periods import Periods
+from .coefficients import Coefficients, as_coefficients
 
 #: Numerical. With more columns than this, and than curves, we work in the curves' span.
 _WIDE = 256
@@ -39,23 +37,27 @@ class Curves:
     """A checked functional time series.
 
     Attributes:
-        space: Its function space.
-        series: The centred curves, in the coordinates of the span.
+        data: The curves as they were read.
+        series: The centred curves from the first observed one to the last, in the
+            coordinates of the span.
         mean: The coefficients of the mean curve.
-        periods: The period of each curve, with any empty ones at the ends.
-        span: Orthonormal rows that span the centred curves, or None for the
-            whole space.
-        empty_ends: How many empty curves came before the series, and how many after it.
-        given_order: For an unsorted grid, the place in the space of each point as it came.
+        span: Orthonormal rows that span the centred curves, or None for the whole space.
+        n_before: How many empty curves came before the series.
+        noise: If the curves were smoothed and enlarged again, the covariance of the noise
+            that this left in them, in orthonormal coordinates.
     """
 
-    space: FunctionSpace
+    data: Coefficients
     series: CentredSeries
     mean: Floats
-    periods: Periods
     span: Span | None = None
-    empty_ends: tuple[int, int] = (0, 0)
-    given_order: Integers | None = None
+    n_before: int = 0
+    noise: Floats | None = None
+
+    @property
+    def space(self) -> FunctionSpace:
+        """The function space."""
+        return self.data.space
 
     def covariance(self, matrix: Floats, **details: Any) -> CovarianceFunction:
         """Wrap a matrix that was computed from the series."""
@@ -64,8 +66,15 @@ class Curves:
         return CovarianceFunction(Operator(self.space, matrix, self.span), **details)
 
     def at_lag_zero(self, matrix: Floats, **details: Any) -> CovarianceFunction:
-        """Wrap a matrix that holds the covariance at lag 0 once, as every estimate does."""
-        return self.covariance(matrix, **details)
+        """Wrap a matrix that holds the covariance at lag 0 once, as every estimate does.
+
+        Any noise is taken out. That can leave negative eigenvalues, which go too.
+        """
+        if self.noise is None:
+            return self.covariance(matrix, **details)
+        estimate = self.covariance(matrix - self.noise, **details)
+        estimate.method += ", corrected for smoothing"
+        return estimate.nearest_psd()
 
     def long_run(self, matrix: Floats, **details: Any) -> CovarianceFunction:
         """Wrap a long-run estimate, with its check against the slowest variation."""
@@ -77,11 +86,13 @@ class Curves:
 
     def without_noise(self, matrix: Floats) -> Floats:
         """Take any noise out of a matrix that holds the covariance at lag 0 once."""
-        return matrix
+        return matrix if self.noise is None else matrix - self.noise
 
     def signal_share(self) -> float:
         """Return how much of the series' variance is the curves' own, and not noise."""
-        return 1.0
+        if self.noise is None:
+            return 1.0
+        return max(1 - float(np.trace(self.noise)) / self.series.variance, EPSILON)
 
     def autocorrelations(self, lags: Integers) -> Floats:
         """Return the curves' own autocorrelations, which noise does not lower."""
@@ -92,52 +103,33 @@ class Curves:
         """Turn rows in the series' coordinates into coefficients."""
         return self.space.from_orthonormal(rows if self.span is None else rows @ self.span)
 
-    def without_empty_ends(self) -> Self:
-        """Leave out the empty curves at the ends, which ``missing="pairwise"`` keeps."""
-        observed = self.series.observed
-        if observed is None or (observed[0] and observed[-1]):
-            return self
-        first, last = np.flatnonzero(observed)[[0, -1]].tolist()
-        inner = observed[first : last + 1]
-        rows = self.series.rows[first : last + 1]
-        series = replace(self.series, rows=rows, observed=None if inner.all() else inner)
-        n_before = self.empty_ends[0] + first
-        n_after = self.empty_ends[1] + len(observed) - 1 - last
-        return replace(self, series=series, empty_ends=(n_before, n_after))
-
     def mean_curve(self) -> FData:
         """Return the mean as a function."""
         return self.space.to_fdata(self.mean[np.newaxis].copy())
 
 
-def as_curves(
-    X: CurvesLike | Curves, quadrature: QuadratureLike = "trapezoid", missing: str = "raise"
-) -> Curves:
-    """Check a functional time series, and centre it."""
-    if isinstance(X, Curves):
-        return X
-    return centre(as_coefficients(X, quadrature), missing)
+def vectors_as_curves(rows: Floats) -> Curves:
+    """Centre a series of vectors, whose inner product is the mean of their products."""
+    return centre(as_coefficients(rows, "uniform"))
 
 
-def centre(data: Coefficients, missing: str, *, in_span: bool = True) -> Curves:
-    """Centre coefficients. With ``in_span``, a wide series is put in its curves' span."""
+def centre(data: Coefficients) -> Curves:
+    """Centre coefficients. A wide series is put in its curves' span."""
     space = data.space
     rows = data.rows
+    noise = None if data.smoothing is None else data.smoothing.noise
     _check_length(len(rows))
-    wide = in_span and space.size > max(len(rows), _WIDE) and not is_chunked(rows)
+    wide = noise is None and space.size > max(len(rows), _WIDE) and not is_chunked(rows)
     size = len(rows) if wide else space.size
     check_matrix_size(size, size)
     series = CentredSeries.from_rows(rows, space.gram_factor)
-    ends = 0, 0
-    if not np.isfinite(series.mean).all():
-        observed = data.observed(missing)
-        if observed is not None:
-            _check_length(int(observed.sum()))
-            if missing != "pairwise":  # With "pairwise", empty ends count in (T - l) / T.
-                ends = int(observed.argmax()), int(observed[::-1].argmax())
-            kept = slice(ends[0], len(rows) - ends[1])
-            present = None if observed[kept].all() else observed[kept]
-            series = CentredSeries.from_rows(rows[kept], space.gram_factor, present)
+    first = 0
+    if not np.isfinite(series.mean).all() and (observed := data.observed()) is not None:
+        _check_length(int(observed.sum()))
+        first, last = np.flatnonzero(observed)[[0, -1]].tolist()
+        kept = slice(first, last + 1)
+        present = None if observed[kept].all() else observed[kept]
+        series = CentredSeries.from_rows(rows[kept], space.gram_factor, present)
     _check_scale(series)
     mean = series.mean
     span: Span | None = None
@@ -154,7 +146,11 @@ def centre(data: Coefficients, missing: str, *, in_span: bool = True) -> Curves:
         # Coefficients in such a basis can be huge and cancel; their products
         # would lose twice as many digits as they do.
         series = CentredSeries.from_centred(series.values(), series.observed)
-    return Curves(space, series, mean, data.periods, span, ends, data.given_order)
+    # Constant curves have no noise, and the model's variance is only its floor.
+    if noise is None or not series.variance:
+        return Curves(data, series, mean, span, first)
+    noise = space.to_orthonormal(space.to_orthonormal(noise).T)
+    return Curves(data, series, mean, span, first, (noise + noise.T) / 2)
 
 
 def _check_length(n_curves: int) -> None:

@@ -14,12 +14,13 @@ from .._common import Flags, Floats, Integers
 from .._functional.names import Names
 from .._functional.surface_spaces import refuse_surfaces
 from .._math.sums.chunks import refuse_chunked
+from .calendar.periods import Periods
 from .coefficients import CurvesLike, as_coefficients, as_real
 from .layout import Layout
-from .periods import Periods
-from .smoothed import SmoothedCurves
+from .named_curves import periods_of_curves
+from .smoothed import SmoothedCurves, names_of
 from .tables.containers import as_pandas, without_column
-from .tables.rows import AS_CONSECUTIVE, Arrangement, arrange_curves, counts_rows
+from .tables.rows import counts_rows
 from .tables.wide_table import read_wide_table
 
 
@@ -34,9 +35,6 @@ class Readings:
         periods: The period of each curve, empty ones included.
         domain: The curves' domain.
         names: The names that results inherit.
-        changes: Why a table's rows were moved or added to, if they were, with the remedy.
-        drop_gaps_code: The line of code that drops skipped periods from what the user
-            passed.
     """
 
     curves: Integers
@@ -45,8 +43,6 @@ class Readings:
     periods: Periods
     domain: tuple[float, float]
     names: Names
-    changes: str | None = None
-    drop_gaps_code: str = f"X.{AS_CONSECUTIVE}"
 
     @property
     def n_curves(self) -> int:
@@ -73,14 +69,17 @@ class Readings:
         values = self.values[kept]
         return replace(self, curves=curves, points=points, values=values)
 
-    def arranged(self, placed: Arrangement) -> Readings:
-        """Return the readings with their curves in other places."""
-        curves = placed.places[self.curves]
+    def arranged(self, periods: Periods) -> Readings:
+        """Return the readings with their curves in the places of other periods."""
+        if periods.places is None:
+            return replace(self, periods=periods)
+        curves = periods.places[self.curves]
         order = np.argsort(curves, kind="stable")
         points = self.points[order]
         values = self.values[order]
-        moved = replace(self, curves=curves[order], points=points, values=values)
-        return replace(moved, periods=Periods.of(placed.labels, placed.skipped))
+        return replace(
+            self, curves=curves[order], points=points, values=values, periods=periods
+        )
 
     def to_fdata(self) -> FDataIrregular:
         """Return the readings as irregular curves."""
@@ -112,19 +111,21 @@ def as_readings(X: CurvesLike, *, arrange: bool | Literal["tables"] = True) -> R
         raise TypeError(
             "X is already in a basis. Pass the raw readings, or X.to_grid(points)."
         )
-    names = None
-    rows = None
     with as_pandas(X) as frame:
         if isinstance(frame, pd.DataFrame):
             wanted = arrange is True or (bool(arrange) and not counts_rows(frame.index))
             table = read_wide_table(frame, arrange=wanted)
-            X = table.curves
-            names = table.names
-            rows = table.arrangement
-    if not isinstance(X, FDataGrid | FDataIrregular):
-        data = as_coefficients(X)
-        X = data.space.to_fdata(data.rows.astype(float))
-        names = data.space.names
+            return readings_of(table.curves, table.periods, table.names)
+    if isinstance(X, FDataGrid | FDataIrregular):
+        periods = periods_of_curves(X, arrange is True)
+        return readings_of(X, periods, names_of(X)).arranged(periods)
+    data = as_coefficients(X)
+    curves = data.space.to_fdata(data.rows.astype(float))
+    return readings_of(curves, data.periods, data.space.names)
+
+
+def readings_of(X: FData, periods: Periods, names: Names) -> Readings:
+    """Return the values of irregular curves or of a grid, each curve where it stands."""
     if isinstance(X, FDataIrregular):
         starts = X.start_indices.astype(np.intp)
         counts = np.diff(starts, append=len(X.points))
@@ -151,16 +152,4 @@ def as_readings(X: CurvesLike, *, arrange: bool | Literal["tables"] = True) -> R
         )
     low, high = X.domain_range[0]
     domain = float(points.min(initial=low)), float(points.max(initial=high))
-    readings = Readings(
-        curves, points, values, Periods.of(X.sample_names), domain, names or Names.of(X)
-    )
-    if rows is not None:
-        periods = Periods.of_table(frame.index, rows)
-        return replace(
-            readings,
-            periods=periods,
-            changes=rows.changes(),
-            drop_gaps_code=rows.drop_gaps_code,
-        )
-    placed = arrange_curves(X) if arrange is True else None
-    return readings if placed is None else readings.arranged(placed)
+    return Readings(curves, points, values, periods, domain, names)

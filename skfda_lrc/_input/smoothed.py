@@ -5,20 +5,23 @@ from __future__ import annotations
 import operator
 import zlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from pandas.api.indexers import check_array_indexer
-from skfda.representation import FDataBasis, FDataIrregular
+from skfda.representation import FData, FDataBasis, FDataIrregular
 from skfda.representation.basis import Basis
 from sklearn.base import BaseEstimator
 
 from .._common import Flags, Floats, Integers
 from .._functional.basis_space import BasisSpace
 from .._functional.names import Names
+from .._functional.stretches import Stretches
+from .._legacy import noted_stretches
 from .._math.sums.blocks import block_length
 from .._storage import Stored
+from .calendar.consecutive import ConsecutiveCurves, asks_for_consecutive, consecutive_title
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,21 @@ class Source(Stored):
         points = self.points[rows]
         values = self.values[rows]
         return Source(counts, points, values, self.skipped[curves], self.smoother)
+
+
+@dataclass(frozen=True)
+class History(Stored):
+    """What still holds of smoothed curves after they have been changed.
+
+    Attributes:
+        loss: The largest share of a leading eigenvalue that smoothing took.
+        stretches: Where they rest on few readings.
+        are_consecutive: Whether they follow each other, whatever their names skip.
+    """
+
+    loss: float = 0.0
+    stretches: Stretches = field(default_factory=Stretches)
+    are_consecutive: bool = False
 
 
 class SmoothedCurves(Stored, FDataBasis):
@@ -86,6 +104,8 @@ class SmoothedCurves(Stored, FDataBasis):
         >>> residuals = raw - smooth
     """
 
+    _history: History | None
+
     @property
     def readings(self) -> FDataIrregular | None:
         """The readings behind these curves; None if the curves have been changed."""
@@ -98,7 +118,7 @@ class SmoothedCurves(Stored, FDataBasis):
             source.values,
             domain_range=self.domain_range,
             sample_names=self.sample_names,
-            **Names.of(self).univariate(),
+            **names_of(self).univariate(),
         )
 
     def copy(self, **changes: Any) -> SmoothedCurves:
@@ -113,7 +133,10 @@ class SmoothedCurves(Stored, FDataBasis):
         copy = super().copy(**changes)
         same = np.array_equal(copy.coefficients, self.coefficients, equal_nan=True)
         is_unchanged = same and copy.basis == self.basis
-        return with_source(copy, source_of(self) if is_unchanged else None, loss_of(self))
+        history = history_of(self)
+        if copy.domain_range != self.domain_range:
+            history = replace(history, stretches=Stretches())
+        return with_source(copy, source_of(self) if is_unchanged else None, history)
 
     def concatenate(self, *others: FDataBasis, as_coordinates: bool = False) -> Any:
         """Join curves. If all have readings, they keep those, and the first's smoother.
@@ -127,9 +150,9 @@ class SmoothedCurves(Stored, FDataBasis):
         """
         joined = super().concatenate(*others, as_coordinates=as_coordinates)
         sources = [source for source in map(source_of, (self, *others)) if source]
-        loss = loss_of(self, *others)
+        history = history_of(self, *others)
         if len(sources) <= len(others):
-            return with_source(joined, None, loss)
+            return with_source(joined, None, history)
         source = Source(
             np.concatenate([own.counts for own in sources]),
             np.concatenate([own.points for own in sources]),
@@ -137,7 +160,7 @@ class SmoothedCurves(Stored, FDataBasis):
             np.concatenate([own.skipped for own in sources]),
             sources[0].smoother,
         )
-        return with_source(joined, source, loss)
+        return with_source(joined, source, history)
 
     def to_basis(self, basis: Basis | None = None, *args: Any, **options: Any) -> Any:
         """Put the curves in a basis. In another than their own, they lose their readings.
@@ -151,7 +174,7 @@ class SmoothedCurves(Stored, FDataBasis):
             The curves.
         """
         curves = super().to_basis(basis, *args, **options)
-        return with_source(curves, source_of(curves), loss_of(self))
+        return with_source(curves, source_of(curves), history_of(self))
 
     def equals(self, other: object) -> bool:
         """Tell whether other curves are the same, whatever their readings.
@@ -175,7 +198,7 @@ class SmoothedCurves(Stored, FDataBasis):
         key = key[0] if isinstance(key, tuple) and key else key
         curves = np.arange(len(self))[check_array_indexer(self, key)]
         source = source and source.take(np.atleast_1d(curves))
-        return with_source(part, source, loss_of(self))
+        return with_source(part, source, history_of(self))
 
     def __add__(self, other: Any) -> Any:
         return self._combine(operator.add, other)
@@ -196,7 +219,7 @@ class SmoothedCurves(Stored, FDataBasis):
             return NotImplemented
         # scikit-fda pairs one curve with many only if both are of one class.
         return with_source(
-            operation(_plain(self), _plain(other)), None, loss_of(self, other)
+            operation(_plain(self), _plain(other)), None, history_of(self, other)
         )
 
     def _at_points_of(self, other: FDataIrregular) -> Floats:
@@ -222,12 +245,13 @@ class SmoothedCurves(Stored, FDataBasis):
 
 
 def with_source(
-    curves: FDataBasis, source: Source | None = None, loss: float = 0.0
+    curves: FDataBasis, source: Source | None = None, history: History | None = None
 ) -> SmoothedCurves:
-    """Return the same curves, with what they were smoothed from and what that cost them."""
+    """Return the same curves, with what they were smoothed from, and their history."""
     wrapped = SmoothedCurves.__new__(SmoothedCurves)
     checksum = 0 if source is None else _checksum(curves)
-    wrapped.__dict__.update(vars(curves), _source=source, _checksum=checksum, _loss=loss)
+    wrapped.__dict__.update(vars(curves), _source=source, _checksum=checksum)
+    wrapped._history = history
     return wrapped
 
 
@@ -239,10 +263,29 @@ def source_of(X: object) -> Source | None:
     return source if source and vars(X)["_checksum"] == _checksum(X) else None
 
 
-def loss_of(*series: object) -> float:
-    """Return the largest share of a leading eigenvalue that smoothing took from any."""
-    smoothed = [X for X in series if isinstance(X, SmoothedCurves)]
-    return float(max((vars(X).get("_loss", 0) for X in smoothed), default=0))
+def history_of(*series: FDataBasis) -> History:
+    """Return the history of some curves in a basis, or of a combination of several."""
+    own = [vars(X).get("_history") or History(0, noted_stretches(X.basis)) for X in series]
+    return History(
+        max(history.loss for history in own),
+        Stretches.union([history.stretches for history in own]),
+        any(history.are_consecutive for history in own),
+    )
+
+
+def are_consecutive(X: FData) -> bool:
+    """Tell whether curves were built as consecutive ones, or their title asks for that."""
+    history = vars(X).get("_history")
+    is_built_so = isinstance(X, ConsecutiveCurves) or (history and history.are_consecutive)
+    return bool(is_built_so) or asks_for_consecutive(X.dataset_name)
+
+
+def names_of(X: FData) -> Names:
+    """Return the names that results inherit. Consecutive curves hand that on too."""
+    names = Names.of(X)
+    if are_consecutive(X):
+        return replace(names, dataset=consecutive_title(names.dataset))
+    return names
 
 
 def _checksum(curves: Any) -> int:

@@ -14,7 +14,7 @@ from .._functional.quadrature import QuadratureLike, checked_weights, grid_weigh
 from .._functional.space import FunctionSpace
 from .._functional.surface_spaces import SurfaceGridSpace, TensorSpace
 from ..exceptions import AccuracyWarning
-from .periods import Periods
+from .calendar.periods import Periods
 
 #: Convention. An axis that wraps round leaves a step over five times the usual one.
 _SEAM = 5

@@ -7,21 +7,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from skfda.representation import FData, FDataBasis, FDataGrid, FDataIrregular
+from skfda.representation import FDataBasis, FDataGrid, FDataIrregular
 
-from .._common import Flags, Floats, check_number, muted
+from .._common import Flags, Floats, check_number
 from .._drawing.axes import AxesLike, FigureLike
 from .._drawing.labels import value_label
 from .._drawing.outliers import draw_outliers
 from .._functional.names import Names
 from .._functional.surface_spaces import refuse_surfaces
+from .._input.calendar.periods import Periods
 from .._input.coefficients import CurvesLike, as_coefficients, as_real
-from .._input.readings import Readings, as_readings
+from .._input.readings import Readings, as_readings, readings_of
 from .._input.tables.containers import as_pandas, with_cells_missing, without_column
-from .._input.tables.wide_table import read_wide_table
+from .._input.tables.wide_table import WideTable, read_wide_table
 from .._math.sums.chunks import refuse_chunked
 from .._summary import Result
-from ..exceptions import LabelWarning
 from .screening import warn_if_mostly_flagged, without_outlying_curves
 from .search import Flagged, flag_readings, outliers_in_curves, outliers_in_readings
 from .selection import checked_points
@@ -113,7 +113,13 @@ class Outliers(Result):
             >>> figure = find_outliers(X).plot()
         """
         return draw_outliers(
-            self._times, self._values, self._flags, self._labels, self._names, ax, fig
+            self._times,
+            self._values,
+            self._flags,
+            Periods.of(self._labels),
+            self._names,
+            ax,
+            fig,
         )
 
     def __repr__(self) -> str:
@@ -178,11 +184,18 @@ def find_outliers(X: CurvesLike, threshold: float = 1.0) -> Outliers:
         kept = without_outlying_curves(data, found)
         cleaned = X.copy(coefficients=np.array(kept.rows))
     else:
-        readings = as_readings(X, arrange=not isinstance(X, FData))
+        table = None
+        with as_pandas(X) as frame:
+            if isinstance(frame, pd.DataFrame):
+                table = read_wide_table(frame)
+        if table is None:
+            readings = as_readings(X, arrange=False)
+        else:
+            readings = readings_of(table.curves, table.periods, table.names)
         found = outliers_in_readings(readings, threshold)
         flags = flag_readings(readings, [flagged.limits for flagged in found])
         warn_if_mostly_flagged(flags, readings)
-        cleaned = _cleaned(X, flags)
+        cleaned = _cleaned(X, flags, table)
     low, high = readings.domain
     times = readings.curves + (readings.points - low) / (high - low or 1)
     return Outliers(
@@ -216,7 +229,7 @@ def _table_columns(
     return columns
 
 
-def _cleaned(X: Any, flags: Flags) -> Any:
+def _cleaned(X: Any, flags: Flags, table: WideTable | None) -> Any:
     """Return a copy of X without the flagged readings, which come in time order."""
 
     def cells(given: Any) -> Flags:
@@ -232,15 +245,12 @@ def _cleaned(X: Any, flags: Flags) -> Any:
         return X.copy(values=np.where(cells(X.values), np.nan, X.values))
     if isinstance(X, FDataGrid):
         return X.copy(data_matrix=np.where(cells(X.data_matrix), np.nan, X.data_matrix))
+    if table is None:
+        if np.ma.isMaskedArray(X):
+            return np.ma.masked_where(cells(X), X)
+        return np.where(cells(X), np.nan, as_real(X))
+    in_time_order = cells(table.curves.data_matrix)[..., 0].astype(float)
     with as_pandas(X) as frame:
-        if not isinstance(frame, pd.DataFrame):
-            if np.ma.isMaskedArray(X):
-                return np.ma.masked_where(cells(X), X)
-            return np.where(cells(X), np.nan, as_real(X))
-        with muted(LabelWarning):  # They were raised when the readings were taken.
-            table = read_wide_table(frame)
-    marks = np.zeros(frame.shape, dtype=bool)
-    rows = table.arrangement
-    in_time_order = cells(table.curves.data_matrix)
-    marks[np.ix_(rows.rows, table.columns)] = in_time_order[rows.places, :, 0]
-    return with_cells_missing(X, frame, marks)
+        marks = np.zeros(frame.shape, dtype=bool)
+        marks[:, table.columns] = table.periods.as_given(in_time_order) == 1
+        return with_cells_missing(X, frame, marks)

@@ -51,8 +51,10 @@ _CLEARANCE = 1 / 4
 _LEAST_RATIO = 2.5
 #: Convention. Under a fifth of the readings beyond the ordinary ones may lie in the gap.
 _SHARE_OF_STRAYS = 0.19
-#: Numerical. No more than this many are passed over.
-_MOST_STRAYS = 100
+#: Convention. Such a gap is sought below one curve in 6, and no further down than the 100
+#: most extreme curves, which even a sample of a long series holds.
+_FAULTY_CURVES = 6
+EXTREME_CURVES = 100
 #: Tuned. The tail's weight is judged from the most extreme curve and the 50th most extreme.
 _TAIL_CURVES = 50
 #: Tuned. With fewer ordinary curves than this, nothing is called isolated.
@@ -290,8 +292,8 @@ def find_fence(
     below_gaps = [tail[:-1][tail[1:] > (1 + threshold) * tail[:-1]] for tail in tails]
     empty = [(reach, 0.0) for reach in np.unique(np.concatenate(below_gaps))]
     # A few mild faults may lie in the gap. The fewer are passed over, the better.
-    upper = peaks[(len(peaks) - 1) // 2 :]
-    below_strays = _below_nearly_empty_gaps(upper, 1 + threshold)[::-1][:_MOST_STRAYS]
+    upper = peaks[len(peaks) - min(len(peaks) // _FAULTY_CURVES, EXTREME_CURVES) :]
+    below_strays = _below_nearly_empty_gaps(upper, 1 + threshold)[::-1]
     for reach, share in empty + [(reach, _SHARE_OF_STRAYS) for reach in below_strays]:
         ordinary = peaks[peaks <= reach]
         if 2 * len(ordinary) <= len(peaks):  # Most curves have a spike.

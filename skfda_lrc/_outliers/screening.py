@@ -9,12 +9,12 @@ import numpy as np
 from skfda.representation import FDataBasis, FDataGrid
 from skfda.representation.basis import VectorValuedBasis
 
-from .._common import Flags, check_choice, is_muted, list_items, muted, warn
+from .._common import Flags, check_choice, list_items, warn
 from .._drawing.labels import value_label
 from .._functional.grid_space import GridSpace
 from .._functional.names import Names
+from .._input.calendar.periods import Periods
 from .._input.coefficients import Coefficients
-from .._input.periods import Periods
 from .._input.readings import Readings
 from .._math.sums.chunks import is_chunked
 from ..exceptions import OutlierWarning, UnitsWarning
@@ -39,9 +39,11 @@ _NEGLIGIBLE_SHARE = 0.01
 _MOST_LEFT_OUT = 0.6
 
 
-def screen_readings(readings: Readings, remedy: str, scaling: str | None = None) -> None:
-    """Warn of outliers; and of unlike units, if ``scaling`` gives the code to mend them."""
-    if not is_muted(OutlierWarning) or (scaling and readings.values.shape[1] > 1):
+def screen_readings(
+    readings: Readings, remedy: str | None, scaling: str | None = None
+) -> None:
+    """Warn of outliers if there is a remedy, and of unlike units given ``scaling``."""
+    if remedy or (scaling and readings.values.shape[1] > 1):
         _warn_of_outliers(
             outliers_in_readings(readings),
             readings.periods,
@@ -52,7 +54,7 @@ def screen_readings(readings: Readings, remedy: str, scaling: str | None = None)
 
 
 def screen_to_fit(
-    readings: Readings, robust: bool, remedy: str, scaling: str | None = None
+    readings: Readings, robust: bool, remedy: str | None, scaling: str | None = None
 ) -> tuple[Readings, list[Limits] | None]:
     """Warn of outliers; or, if ``robust``, return the others and their limits."""
     check_choice("robust", robust, (False, True))
@@ -62,24 +64,24 @@ def screen_to_fit(
             own.with_quantiles(readings, i) for i, own in enumerate(limits_of(readings))
         ]
         readings = without_outliers(readings, limits)
-    withheld = [OutlierWarning] if robust else []
-    with muted(*withheld):
-        screen_readings(readings, remedy, scaling)
+    screen_readings(readings, None if robust else remedy, scaling)
     return readings, limits
 
 
-def screen_curves(data: Coefficients, remedy: str, scaling: str | None = None) -> None:
+def screen_curves(
+    data: Coefficients, remedy: str | None, scaling: str | None = None
+) -> None:
     """Warn as ``screen_readings`` does, for a grid or a basis. Dask arrays are skipped."""
     if not len(data.rows) or is_chunked(data.rows):
         return
     space, rows = data.space.for_screening(data.rows)
     if space is not data.space:
-        remedy = "replace them, or make those cells NaN at every time"
+        remedy = remedy and "replace them, or make those cells NaN at every time"
         data = replace(data, space=space, rows=rows)
     checks_units = scaling and data.space.n_coordinates > 1
-    if not checks_units and (is_muted(OutlierWarning) or is_clean(data)):
+    if not checks_units and (not remedy or is_clean(data)):
         return
-    if not isinstance(data.space, GridSpace):
+    if remedy and not isinstance(data.space, GridSpace):
         remedy += ", which drops those curves; or better, clean the readings first"
     _warn_of_outliers(
         outliers_in_curves(data), data.periods, data.space.names, remedy, scaling
@@ -125,7 +127,7 @@ def _warn_of_outliers(
     found: list[Flagged],
     periods: Periods,
     names: Names,
-    remedy: str,
+    remedy: str | None,
     scaling: str | None,
 ) -> None:
     clauses = []
@@ -133,7 +135,7 @@ def _warn_of_outliers(
         if len(flagged.values):
             where = f" of {value_label(names, i)}" if len(found) > 1 else ""
             clauses.append(_describe(flagged, periods, where))
-    if clauses:
+    if clauses and remedy:
         warn(
             f"{' '.join(clauses)} Such values are often codes for missing data or a "
             "sensor's faults, and they were used as data. To leave them out, "
@@ -141,7 +143,7 @@ def _warn_of_outliers(
             "holiday may be, keep them and ignore this warning.",
             OutlierWarning,
         )
-    elif scaling:
+    elif scaling and not clauses:
         _check_units([flagged.limits.variance for flagged in found], names, scaling)
 
 

@@ -17,13 +17,12 @@ from .._functional.space import FunctionSpace
 from .._input.coefficients import Coefficients
 from .._input.readings import Readings
 from .._math.sums.blocks import Rows, map_over_blocks
-from .rules import FEWEST_CURVES, FEWEST_FOR_MEDIAN, pooled_points
+from .rules import EXTREME_CURVES, FEWEST_CURVES, FEWEST_FOR_MEDIAN, pooled_points
 
 #: Numerical. The sample has this many values, or at least 200 curves. The 100 curves that
 #: go furthest from its medians are added.
 _SAMPLE_CELLS = 2**14
 _SAMPLE_CURVES = 200
-_EXTREME_CURVES = 100
 #: Numerical. The medians of scattered readings come from about this many.
 _READINGS_FOR_MEDIANS = 2**15
 #: Numerical. Extremes are first found for groups of up to 128 rows. Rows are laid side by
@@ -197,7 +196,7 @@ def _finite(rows: Rows) -> Floats:
 def _sample(n_curves: int, n_points: int) -> Integers:
     """Return the curves of the sample: all, if the selection would leave few out."""
     count = max(_SAMPLE_CELLS // max(n_points, 1), _SAMPLE_CURVES)
-    return _spread_out(n_curves, count if n_curves > count + _EXTREME_CURVES else n_curves)
+    return _spread_out(n_curves, count if n_curves > count + EXTREME_CURVES else n_curves)
 
 
 def _spread_out(n: int, count: int) -> Integers:
@@ -214,7 +213,7 @@ def _spread_out(n: int, count: int) -> Integers:
 
 def _largest(peaks: Floats) -> Integers:
     """Return the places of the largest peaks, which may be NaN for an empty curve."""
-    count = min(_EXTREME_CURVES, len(peaks))
+    count = min(EXTREME_CURVES, len(peaks))
     return np.argpartition(-peaks, count - 1)[:count]
 
 
@@ -236,7 +235,7 @@ def _extreme_rows(rows: Rows, usual: Floats, codes: Floats) -> Integers:
         return np.fmax(peaks(highest), peaks(lowest)).ravel()
 
     side_by_side = max(_WIDTH // rows.shape[1], 1) if rows.flags.c_contiguous else 1
-    group = min(_GROUP, len(rows) // (side_by_side * _EXTREME_CURVES))
+    group = min(_GROUP, len(rows) // (side_by_side * EXTREME_CURVES))
     with np.errstate(invalid="ignore", over="ignore"):
         if group < 2:
             return _largest(peaks(rows))
@@ -247,5 +246,5 @@ def _extreme_rows(rows: Rows, usual: Floats, codes: Floats) -> Integers:
         firsts = top // side_by_side * length + top % side_by_side
         members = np.add.outer(firsts, side_by_side * np.arange(group))
         candidates = np.append(members, np.arange(whole, len(rows)))
-        parts = np.array_split(candidates, _EXTREME_CURVES)
+        parts = np.array_split(candidates, EXTREME_CURVES)
         return candidates[_largest(np.concatenate([peaks(rows[part]) for part in parts]))]

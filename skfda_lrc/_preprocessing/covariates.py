@@ -11,13 +11,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from skfda.representation import FData
 
-from .._common import Flags, list_items, muted, warn
+from .._common import Flags, list_items, warn
 from .._drawing.labels import period_label
+from .._input.calendar.matching import match_rows
+from .._input.calendar.periods import Periods
 from .._input.coefficients import CurvesLike
-from .._input.periods import Periods
-from .._input.tables.cells import check_separator
+from .._input.tables.cells import check_header
 from .._input.tables.containers import as_pandas
-from .._input.tables.rows import arrangement_of, counts_rows, row_labels
+from .._input.tables.rows import counts_rows, row_labels
 from ..exceptions import LabelWarning
 
 CovariatesLike: TypeAlias = pd.DataFrame | pd.Series | ArrayLike
@@ -37,7 +38,7 @@ def as_table(covariates: CovariatesLike) -> pd.DataFrame:
         if isinstance(table, pd.Series):
             table = table.to_frame("x0" if table.name is None else table.name)
         elif isinstance(table, pd.DataFrame):
-            check_separator(table)
+            check_header(table)
         else:
             if np.ndim(table) not in (1, 2):
                 raise ValueError(
@@ -65,7 +66,7 @@ def for_curves(
     """
     own = getattr(X, "index", None)
     is_same = isinstance(own, pd.Index) and _same_labels(own, table.index)
-    if not is_same and has_labels(table) and periods.times is not None:
+    if not is_same and has_labels(table) and periods.index is not None:
         return by_label(table, periods, present)
     if isinstance(X, FData) and periods.are_row_numbers and _is_numbered(table):
         # Curves named 0, 1, 2 may be numbered days, or may have come from a bare table.
@@ -91,9 +92,8 @@ def for_curves(
             f"The covariates have {len(table)} rows and there are {n} curves. Give a row "
             "for each curve, or label both by date, so that they can be matched."
         )
-    with muted(LabelWarning):
-        placed = arrangement_of(X, np.zeros(n, dtype=bool))
-    rows = table.iloc[placed.rows].set_axis(placed.places)
+    places = np.arange(n) if periods.places is None else periods.places
+    rows = table[places >= 0].set_axis(places[places >= 0])
     return rows.reindex(range(len(present)))
 
 
@@ -106,7 +106,17 @@ def by_label(table: pd.DataFrame, periods: Periods, needed: Flags) -> pd.DataFra
     """Return the row for each period. Others are ignored, and a needed one must exist."""
     labels = row_labels(table.index)
     labelled = np.asarray(labels.notna())
-    rows = periods.rows_in(labels[labelled], needed)
+    assert periods.index is not None
+    labels = labels[labelled]
+    rows = match_rows(periods.index, labels)
+    if len(lacking := np.flatnonzero(needed & (rows < 0))):
+        shown = list(map(period_label, periods.labels_at(lacking)))
+        ends = " to ".join(map(period_label, [*labels[:1], *labels[-1:]]))
+        raise ValueError(
+            f"The covariates have no row for {list_items(shown)}; their labels run from "
+            f"{ends or 'nowhere'}. Add those rows, or correct the labels. To pair the rows "
+            "by position, pass covariates.reset_index(drop=True)."
+        )
     numbered = table[labelled].reset_index(drop=True)
     return numbered.reindex(rows).reset_index(drop=True)  # A row of -1 becomes NaN.
 

@@ -38,7 +38,9 @@ class Encoding(Stored):
     levels: dict[Hashable, list[Any] | None]
 
     @classmethod
-    def of(cls, table: pd.DataFrame, *, commonest_first: bool = False) -> Encoding:
+    def of(
+        cls, table: pd.DataFrame, *, commonest_first: bool = False, warns: bool = True
+    ) -> Encoding:
         """Learn from the rows that a fit uses.
 
         With ``commonest_first``, the reference does not depend on how categories are
@@ -63,7 +65,7 @@ class Encoding(Stored):
             )
         check_product("The covariates", {"rows": len(table), "columns": n_columns}, remedy)
         for name, own in levels.items():
-            if own:
+            if own and warns:
                 _warn_of_odd_categories(name, table[name], own)
         return encoding
 

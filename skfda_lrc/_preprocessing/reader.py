@@ -1,4 +1,4 @@
-"""The one reader of a series, and so the one place that knows what ``missing=`` does.
+"""The one reader of a series. It warns of outliers, and smooths if it is told to.
 
 Its caller says what it needs of the curves:
 
@@ -14,152 +14,137 @@ Its caller says what it needs of the curves:
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from dataclasses import replace
+from typing import Literal, TypeAlias, cast
 
-from skfda.representation import FDataBasis, FDataIrregular
-from sklearn.base import clone
-
-from .._common import Floats, muted, warn
-from .._functional.basis_space import BasisSpace
+from .._common import warn
 from .._functional.limits import check_matrix_size
 from .._functional.quadrature import QuadratureLike, check_quadrature
-from .._input.coefficients import Coefficients, CurvesLike, as_coefficients
-from .._input.curves import Curves
+from .._input.coefficients import Coefficients, CurvesLike, Smoothing, as_coefficients
+from .._input.curves import Curves, centre
 from .._input.readings import Readings, as_readings
-from .._input.smoothed import loss_of, source_of
+from .._input.smoothed import source_of
 from .._input.tables.containers import without_column
 from .._math.sums.chunks import refuse_chunked
-from .._outliers.screening import WITH_MISSING, screen_curves, without_outlying_curves
+from .._outliers.screening import (
+    WITH_MISSING,
+    scaling_line,
+    screen_curves,
+    without_outlying_curves,
+)
 from .._outliers.search import outliers_in_curves
 from .._smoothing.shrinkage import unshrunk_curves
-from .._smoothing.smoother import (
-    CurveSmoother,
-)
-from ..exceptions import AccuracyWarning, LabelWarning, OutlierWarning
+from .._smoothing.smoother import CurveSmoother
+from ..exceptions import AccuracyWarning
+from .missing import Missing, Treatment
 
-Missing: TypeAlias = Literal["raise", "pairwise", "smooth"] | CurveSmoother
 Need: TypeAlias = Literal["curves", "cells", "mean", "lags"]
 
 #: Convention. Smoothed curves draw a warning if they lost this share of an eigenvalue.
 _MOST_LOSS = 0.1
 
 
-@dataclass(frozen=True)
-class Series:
-    """Curves that have been read, and checked for outliers.
-
-    Attributes:
-        data: Their coefficients, with NaN for missing curves.
-        smoother: The fitted smoother, if one was used.
-        readings: What that smoothed.
-        noise: The covariance of the noise in enlarged coefficients, if it is known.
-    """
-
-    data: Coefficients
-    smoother: CurveSmoother | None = None
-    readings: Readings | None = None
-    noise: Floats | None = None
+def read_curves(
+    X: CurvesLike | Curves | Readings,
+    quadrature: QuadratureLike,
+    missing: Missing | Treatment,
+    need: Need = "lags",
+    *,
+    checks_units: bool = True,
+) -> Curves:
+    """Read a series as ``read_series`` does, and centre it. ``Curves`` are ready."""
+    treatment = Treatment.of(missing)
+    if isinstance(X, Curves):
+        return X
+    return centre(
+        read_series(X, treatment, need, quadrature=quadrature, checks_units=checks_units)
+    )
 
 
 def read_series(
     X: CurvesLike | Readings,
-    missing: Missing,
+    treatment: Treatment,
     need: Need,
     *,
     quadrature: QuadratureLike = "trapezoid",
     fitted: CurveSmoother | None = None,
     arrange: bool = True,
-    remedy: str = WITH_MISSING,
-    scaling: str | None = None,
-) -> Series:
-    """Read any accepted input, and smooth it if ``missing`` says so.
+    remedy: str | None = WITH_MISSING,
+    checks_units: bool = False,
+) -> Coefficients:
+    """Read any accepted input.
 
     Args:
         X: The series. ``Readings`` were already checked for outliers.
-        missing: What to do about missing curves and values.
+        treatment: What to do about missing curves and values.
         need: What the caller needs. For a mean or lag products the rows are not scanned for
             gaps, since centring them finds those at no cost.
         quadrature: How to integrate on a grid.
         fitted: The smoother of an earlier fit, to use in place of a new one.
         arrange: Whether to put labelled curves in time order, with places for gaps.
-        remedy: What a warning of outliers tells the user to do.
-        scaling: The line that puts coordinates in like units, if those are to be checked.
+        remedy: What a warning of outliers tells the user to do, or None for no warning.
+        checks_units: Whether to warn of coordinates in unlike units.
     """
-    smoother = smoother_for(X, missing)
-    if smoother is None:
-        assert not isinstance(X, Readings)
-        data = as_coefficients(X, quadrature, arrange=arrange)
-        if need in ("mean", "lags"):  # Before the next step reads every value.
-            size = min(len(data.rows), data.space.size)
-            check_matrix_size(size, size)
-            _warn_if_shrunk(without_column(X))
-        data = _screened(data, missing, remedy, scaling)
-        if need == "curves":
-            data.observed(missing)
-        elif need == "cells":
-            data.scan()
-        return Series(data)
-    check_quadrature(quadrature, on_grid=False)
-    if isinstance(X, Readings):
-        readings = smoother._fit(X)
-    elif fitted is None:
-        readings = smoother._fit(as_readings(X, arrange=arrange), remedy, scaling)
-    else:
-        smoother = fitted
-        readings = fitted._screen(as_readings(X, arrange=arrange), remedy)
+    scaling = scaling_line(X) if checks_units else None
+    if treatment.smooths and (smoother := treatment.smoother_for(X)):
+        check_quadrature(quadrature, on_grid=False)
+        if isinstance(X, Readings):
+            return _smoothed(smoother, smoother._fit(X, screens=False), need)
+        readings = as_readings(X, arrange=arrange)
+        if fitted is None:
+            return _smoothed(smoother, smoother._fit(readings, remedy, scaling), need)
+        return _smoothed(fitted, fitted._screen(readings, remedy), need)
+    assert not isinstance(X, Readings)
+    data = as_coefficients(X, quadrature, arrange=arrange)
+    data = replace(data, allows_gaps=treatment.allows_gaps)
+    if need in ("mean", "lags"):  # Before the next step reads every value.
+        size = min(len(data.rows), data.space.size)
+        check_matrix_size(size, size)
+        if data.history and data.history.loss > _MOST_LOSS:
+            _warn_of_shrinkage(X, data.history.loss)
+    if treatment.is_robust:  # No value can be taken out of a basis, so its curve goes.
+        refuse_chunked(data.rows, "Finding outliers")
+        data = without_outlying_curves(data, outliers_in_curves(data))
+        remedy = None
+    screen_curves(data, remedy, scaling)
+    if need == "curves":
+        data.observed()
+    elif need == "cells":
+        data.scan()
+    return data
+
+
+def readings_behind(X: CurvesLike, data: Coefficients) -> Readings | None:
+    """Return what the curves were smoothed from: just now, or before they were passed."""
+    if data.smoothing:
+        return cast(Readings, data.smoothing.readings)
+    if source_of(without_column(X)):
+        return as_readings(X, arrange=False).arranged(data.periods)
+    return None
+
+
+def _smoothed(smoother: CurveSmoother, readings: Readings, need: Need) -> Coefficients:
+    fit = smoother._fitted
     noise = None
     if need in ("mean", "lags"):
-        rows, noise = unshrunk_curves(
-            smoother._fitted, readings, smoother.progress, for_mean=need == "mean"
+        smooth, rows, noise = unshrunk_curves(
+            fit, readings, smoother.progress, for_mean=need == "mean"
         )
     else:
-        rows = smoother._fitted.smooth(readings, smoother.progress).coefficients
-    data = Coefficients(BasisSpace(smoother.basis_, readings.names), rows, readings.periods)
-    return Series(data, smoother, readings, noise)
+        smooth = rows = fit.smooth(readings, smoother.progress).coefficients
+    return Coefficients(
+        fit.space(readings.names),
+        rows,
+        readings.periods,
+        allows_gaps=True,
+        history=fit.history(readings),
+        smoothing=Smoothing(smoother, readings, smooth, noise),
+    )
 
 
-def smoother_for(X: object, missing: Missing) -> CurveSmoother | None:
-    """Return the unfitted smoother that ``missing`` asks for, if X can be smoothed."""
-    if not isinstance(missing, CurveSmoother):
-        if not (isinstance(missing, str) and missing in ("raise", "pairwise", "smooth")):
-            raise ValueError(
-                "missing must be one of 'raise', 'pairwise', 'smooth', or a "
-                f"CurveSmoother(...); got {missing!r}."
-            )
-        if missing != "smooth":
-            return None
-    X = without_column(X)
-    is_scalar_series = getattr(X, "shape", ())[1:] == (1,)
-    source = source_of(X)
-    if is_scalar_series or (isinstance(X, FDataBasis | Curves) and source is None):
-        return None
-    if isinstance(missing, CurveSmoother):
-        return clone(missing)  # type: ignore[no-any-return]
-    own = source and source.smoother
-    return CurveSmoother() if own is None else clone(own)
-
-
-def as_needed(X: object) -> Missing:
-    """Return ``missing`` for a function that lacks it: only readings are smoothed."""
-    return "smooth" if isinstance(without_column(X), FDataIrregular) else "pairwise"
-
-
-def readings_behind(X: object, series: Series) -> Readings | None:
-    """Return what the curves were smoothed from: just now, or before they were passed."""
-    if series.readings is None and source_of(without_column(X)):
-        with muted(LabelWarning):  # Reading the curves has warned of their labels.
-            return as_readings(X)
-    return series.readings
-
-
-def _warn_if_shrunk(X: object) -> None:
-    """Warn if smoothed curves, which are used as they are, have lost much variation."""
-    loss = loss_of(X)
-    if loss <= _MOST_LOSS:
-        return
+def _warn_of_shrinkage(X: object, loss: float) -> None:
     remedy = 'Pass missing="smooth", which corrects for that from their readings.'
-    if source_of(X) is None:
+    if source_of(without_column(X)) is None:
         remedy = (
             "They were changed after smoothing, so their readings no longer apply. Make "
             'the change to the readings, and pass those with missing="smooth".'
@@ -170,21 +155,3 @@ def _warn_if_shrunk(X: object) -> None:
         f"are too small. {remedy}",
         AccuracyWarning,
     )
-
-
-def _screened(
-    data: Coefficients, missing: Missing, remedy: str, scaling: str | None
-) -> Coefficients:
-    """Warn of outliers in curves that are not smoothed.
-
-    A robust smoother cannot take a value out of a basis or a scalar series, so it drops
-    the curve.
-    """
-    if isinstance(missing, CurveSmoother) and missing.robust:
-        refuse_chunked(data.rows, "Finding outliers")
-        data = without_outlying_curves(data, outliers_in_curves(data))
-        with muted(OutlierWarning):
-            screen_curves(data, remedy, scaling)
-    else:
-        screen_curves(data, remedy, scaling)
-    return data

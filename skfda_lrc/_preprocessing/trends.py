@@ -10,14 +10,15 @@ from skfda.representation import FData
 
 from .._common import Floats, check_count, check_number, check_product, is_whole
 from .._input.coefficients import CurvesLike
-from .._input.smoothed import loss_of, with_source
+from .._input.smoothed import with_source
 from .._input.tables.containers import without_column
 from .._math import seasons
 from .._math.sums.chunks import refuse_chunked
 from .._outliers.screening import WITH_CLEANED
 from .._smoothing.differences import warn_of_sparse_differences
+from .missing import Treatment
 from .parts import SeasonalDecomposition
-from .reader import Need, as_needed, read_series, readings_behind
+from .reader import Need, read_series, readings_behind
 
 #: Convention. By default a moving trend has 6 pieces, each as long as two of any period.
 _PIECES = 6
@@ -66,10 +67,9 @@ def seasonal_decompose(
         '2013-01-01'
     """
     refuse_chunked(X, "Removing a trend")
-    missing = as_needed(X)
-    need: Need = "mean" if missing == "smooth" else "cells"
-    series = read_series(X, missing, need, remedy=WITH_CLEANED)
-    data = series.data
+    treatment = Treatment.as_needed(X)
+    need: Need = "mean" if treatment.smooths else "cells"
+    data = read_series(X, treatment, need, remedy=WITH_CLEANED)
     space = data.space
     rows = np.asarray(data.rows, dtype=float)
     n = len(rows)
@@ -80,10 +80,12 @@ def seasonal_decompose(
     check_product(
         "The cycles", {"curves": n, "terms": 2 * len(frequencies)}, "Pass fewer harmonics."
     )
-    terms = seasons.fourier_terms(data.periods.cycle_positions(lengths), frequencies)
+    present = np.asarray(~np.isnan(rows).all(axis=1))
+    counting, positions = data.periods.in_cycles(lengths, present)
+    terms = seasons.fourier_terms(positions, frequencies)
     slow = _trend_columns(n, trend, window, max(lengths, default=0))
     n_terms = slow.shape[1] + terms.shape[1]
-    n_observed = int(np.sum(~np.isnan(rows).all(axis=1)))
+    n_observed = int(present.sum())
     if n_observed <= n_terms:
         raise ValueError(
             f"This trend and these periods have {n_terms} terms, and X has only "
@@ -94,17 +96,19 @@ def seasonal_decompose(
     cycles = terms @ amplitudes
     labels = data.periods.names()
     slow_part, seasonal = (space.to_fdata(part, labels) for part in (level, cycles))
-    turns = {
-        period: space.to_fdata(turn, data.periods.names(slice(len(turn))))
-        for period, turn in seasons.first_turns(lengths, frequencies, amplitudes).items()
-    }
-    if series.readings is None:
-        resid = space.to_fdata(rows - level - cycles, labels)
-        if loss := loss_of(without_column(X)):
-            resid = with_source(resid, None, loss)
+    turns = {}
+    for period, turn in seasons.first_turns(lengths, frequencies, amplitudes).items():
+        # A period that counts closed times too has curves at some of its positions only.
+        shown = positions[positions < len(turn)] if counting == "steps" else slice(None)
+        names = data.periods.names(slice(len(turn[shown])))
+        turns[period] = space.to_fdata(turn[shown], names)
+    if data.smoothing is None:
+        resid = data.derived(rows - level - cycles, labels)
         return SeasonalDecomposition(slow_part, seasonal, resid, turns)
     # Readings that were put in time order, with places for gaps, no longer match X.
-    raw = without_column(X) if data.periods.skipped is None else series.readings.to_fdata()
+    raw = without_column(X)
+    if data.periods.places is not None:
+        raw = data.smoothing.readings.to_fdata()
     slow_part = with_source(slow_part)
     seasonal = with_source(seasonal)
     return SeasonalDecomposition(slow_part, seasonal, raw - (slow_part + seasonal), turns)
@@ -133,16 +137,15 @@ def difference(X: CurvesLike, lag: int = 1) -> FData:
     """
     lag = check_count("lag", lag)
     refuse_chunked(X, "Differencing")
-    series = read_series(X, as_needed(X), "cells", remedy=WITH_CLEANED)
-    data = series.data
+    data = read_series(X, Treatment.as_needed(X), "cells", remedy=WITH_CLEANED)
     rows = np.asarray(data.rows, dtype=float)
     if lag >= len(rows):
         raise ValueError(f"lag must be below the number of curves, {len(rows)}; got {lag}.")
-    if (readings := readings_behind(X, series)) is not None:
-        fitted = None if series.smoother is None else series.smoother._fitted
+    if (readings := readings_behind(X, data)) is not None:
+        fitted = data.smoother and data.smoother._fitted
         warn_of_sparse_differences(readings, lag, data.space.stretches, fitted)
     labels = data.periods.names(slice(lag, None))
-    return data.space.to_fdata(rows[lag:] - rows[:-lag], labels)
+    return data.derived(rows[lag:] - rows[:-lag], labels)
 
 
 def _trend_columns(n: int, trend: object, window: float | None, longest: float) -> Floats:

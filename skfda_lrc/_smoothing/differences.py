@@ -10,13 +10,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._common import Floats, Integers, muted, warn
+from .._common import Floats, Integers, warn
 from .._functional.quadrature import basis_values
 from .._functional.stretches import Stretches, lie_in
 from .._input.layout import Layout
 from .._input.readings import Readings
 from .._math.sums.threads import single_threaded
-from ..exceptions import AccuracyWarning, MissingDataWarning
+from ..exceptions import AccuracyWarning
 from .fitted import FittedSmoother
 from .learned import LearnedFit
 
@@ -57,8 +57,7 @@ def warn_of_sparse_differences(
     if not len(points) or any(len(layout.points) < 2 for layout in part.layouts):
         return
     if fitted is None:
-        with muted(AccuracyWarning, MissingDataWarning):
-            fitted = FittedSmoother.learn(part, None, "auto", progress=False)
+        fitted = FittedSmoother.learn(part, None, "auto", progress=False)
     with single_threaded():
         pairs = zip(fitted.learned_fits, part.layouts, strict=False)
         shares = [_error_share(fit, layout, earlier, lag, points) for fit, layout in pairs]

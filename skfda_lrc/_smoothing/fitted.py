@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from skfda.representation import FDataBasis
@@ -11,9 +11,12 @@ from skfda.representation.basis import Basis, VectorValuedBasis
 
 from .._common import Floats, warn
 from .._drawing.progress import working
+from .._functional.basis_space import BasisSpace
 from .._functional.names import Names
-from .._functional.stretches import record_stretches
+from .._functional.stretches import Stretches
+from .._input.calendar.consecutive import asks_for_consecutive
 from .._input.readings import Readings
+from .._input.smoothed import History
 from .._math.sums.threads import single_threaded
 from .._storage import Stored
 from ..exceptions import MissingDataWarning
@@ -40,7 +43,8 @@ class FittedSmoother(Stored):
         names: The names of the curves that were fitted.
         ranges: The least and the greatest reading of each, unless 0.1.0 made the fit.
         full_curves: The points of a fully observed curve of each, unless 0.1.0 made it.
-        designs: Where each was read, unless a release before 0.5.0 made the fit.
+        designs: Where each was read, unless an earlier release made the fit.
+        stretches: The parts of the domain that few curves reach, in any coordinate.
     """
 
     basis: Basis
@@ -49,6 +53,7 @@ class FittedSmoother(Stored):
     ranges: list[Floats] | None = None
     full_curves: list[Floats] | None = None
     designs: Sequence[SamplingDesign] = ()
+    stretches: Stretches = field(default_factory=Stretches)
 
     @classmethod
     def learn(
@@ -62,9 +67,6 @@ class FittedSmoother(Stored):
         check_fits(readings, bases)
         domain = bases[0].domain_range[0]
         designs = [SamplingDesign.of(layout, domain) for layout in layouts]
-        stretches = [design.stretches for design in designs]
-        warn_of_stretches(layouts, stretches, domain, readings.names)
-        warn_of_unseen_distances([design.movement for design in designs])
         penalty = None if isinstance(parameter, str) else parameter
         with single_threaded(), working("Fitting the smoother", progress):
             fits: list[LearnedFit | PenalizedFit] = []
@@ -74,8 +76,6 @@ class FittedSmoother(Stored):
                     fits.append(LearnedFit.learn(given, layout, design))
                 else:
                     fits.append(PenalizedFit.learn(own, layout, penalty))
-        for fit, own_stretches in zip(fits, stretches, strict=True):
-            record_stretches(fit.basis, own_stretches)
         return cls(
             VectorValuedBasis([fit.basis for fit in fits]) if fits[1:] else fits[0].basis,
             fits,
@@ -83,7 +83,23 @@ class FittedSmoother(Stored):
             [np.array([np.nanmin(v), np.nanmax(v)]) for v in readings.values.T],
             [design.full_curve for design in designs],
             designs,
+            Stretches.union([design.stretches for design in designs]),
         )
+
+    def warn_of_design(self, readings: Readings) -> None:
+        """Warn if the readings that were fitted cannot show the whole of the curves."""
+        stretches = [design.stretches for design in self.designs]
+        domain = self.basis.domain_range[0]
+        warn_of_stretches(readings.layouts, stretches, domain, readings.names)
+        warn_of_unseen_distances([design.movement for design in self.designs])
+
+    def space(self, names: Names) -> BasisSpace:
+        """Return the space of the smoothed curves."""
+        return BasisSpace(self.basis, names, None, self.stretches)
+
+    def history(self, readings: Readings, loss: float = 0.0) -> History:
+        """Return what curves that are smoothed from some readings keep for good."""
+        return History(loss, self.stretches, asks_for_consecutive(readings.names.dataset))
 
     @property
     def learned_fits(self) -> list[LearnedFit]:

@@ -39,7 +39,7 @@ _FEWEST_MEASURED = 20
 
 def unshrunk_curves(
     fitted: FittedSmoother, readings: Readings, progress: bool, *, for_mean: bool
-) -> tuple[Floats, Floats | None]:
+) -> tuple[Floats, Floats, Floats | None]:
     """Return the coefficients of curves to estimate from.
 
     The curves are the true ones plus noise that is uncorrelated in time, so only their
@@ -53,17 +53,18 @@ def unshrunk_curves(
         for_mean: Whether the curves' mean must be unbiased, and not their lag products.
 
     Returns:
-        The coefficients, with NaN for empty curves; and the covariance of that noise,
-        or None for a fixed penalty.
+        The coefficients of the smoothed curves, and those of the enlarged ones, with NaN
+        for empty curves; and the covariance of that noise, or None for a fixed penalty.
     """
     fits = fitted.learned_fits
     if not fits:
-        return fitted.smooth(readings, progress).coefficients, None
+        rows = fitted.smooth(readings, progress).coefficients
+        return rows, rows, None
     whole = whole_curves(readings)
     times = np.flatnonzero(whole)
     rows = np.full((len(whole), fitted.basis.n_basis), np.nan)
     if not len(times):
-        return rows, None
+        return rows, rows, None
     if any(len(layout.curves) > len(times) for layout in readings.layouts):
         readings = readings.select(whole)
     with single_threaded(), working("Smoothing", progress):
@@ -73,8 +74,10 @@ def unshrunk_curves(
     for i, (block, part) in enumerate(zip(blocks, parts, strict=True)):
         block[times] = fits[i].mean + part.scores @ part.loadings
         fitted.limit_overshoot(block, readings, i)
-        block[times] += (scores[i] - part.scores) @ part.loadings
-    return rows, _noise(parts, scores, ~np.isnan(readings.values))
+    enlarged = rows.copy()
+    changes = [(own - p.scores) @ p.loadings for own, p in zip(scores, parts, strict=True)]
+    enlarged[times] += np.hstack(changes)
+    return rows, enlarged, _noise(parts, scores, ~np.isnan(readings.values))
 
 
 def share_lost(fitted: FittedSmoother, readings: Readings) -> float:

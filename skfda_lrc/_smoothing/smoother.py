@@ -224,18 +224,22 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
         given: Readings,
         remedy: str | None = None,
         scaling: str | None = None,
+        *,
         keep_rows: bool = False,
+        screens: bool = True,
     ) -> Readings:
         """Fit, and return the readings that were used. A failure changes nothing.
 
-        With a ``remedy`` for the warning, they are first checked for outliers.
+        If it ``screens`` them, a robust smoother leaves out the outliers, and any other
+        warns of them if it has a ``remedy``.
         """
         readings = given
         limits = None
-        if remedy is not None:
+        if screens:
             readings, limits = screen_to_fit(given, self.robust, remedy, scaling)
         parameter = _check_parameter(self.smoothing_parameter)
         fitted = FittedSmoother.learn(readings, self.basis, parameter, self.progress)
+        fitted.warn_of_design(readings)
 
         def each(values: list[float]) -> Any:
             return values[0] if len(values) == 1 else np.array(values)
@@ -253,7 +257,7 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
             self.n_outliers_ = int(given.counts().sum() - readings.counts().sum())
         return readings
 
-    def _screen(self, readings: Readings, remedy: str) -> Readings:
+    def _screen(self, readings: Readings, remedy: str | None) -> Readings:
         """Return the readings that this fitted smoother is to use, or warn of outliers."""
         if self._limits is None:
             screen_readings(readings, remedy)
@@ -263,10 +267,10 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
         return without_outliers(readings, limits)
 
     def _smooth(self, readings: Readings) -> SmoothedCurves:
-        if readings.changes:
+        if changes := readings.periods.changes():
             warn(
                 "The smoothed curves do not match the table's rows one to one; their "
-                f"sample_names say which is which. {readings.changes}",
+                f"sample_names say which is which. {changes}",
                 LabelWarning,
             )
         n = readings.n_curves
@@ -279,7 +283,8 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
             clone(self).set_params(robust=False),  # Any outliers are gone from these.
         )
         curves = self._fitted.smooth(readings, self.progress)
-        return with_source(curves, source, share_lost(self._fitted, readings))
+        history = self._fitted.history(readings, share_lost(self._fitted, readings))
+        return with_source(curves, source, history)
 
 
 def _check_parameter(parameter: Any) -> float | str:

@@ -10,13 +10,13 @@ import numpy as np
 from .._common import Floats, Integers, check_count, check_level, list_items
 from .._drawing.axes import AxesLike, FigureLike, panels, whole_ticks
 from .._estimators.base import Quadrature
-from .._estimators.centred import read_curves
 from .._functional.quadrature import QuadratureLike
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
 from .._math.centred_series import CentredSeries
 from .._math.sums.chunks import refuse_chunked
-from .._preprocessing.reader import Missing
+from .._preprocessing.missing import Missing
+from .._preprocessing.reader import read_curves
 from .._summary import Result, Table, numbered
 from ._distributions.lag_products import LagDistributions
 from ._observed import testable_values

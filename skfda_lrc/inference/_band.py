@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 from skfda.representation import FDataGrid
 
-from .._common import Flags, Floats, RandomStateLike, check_level, muted, warn
+from .._common import Flags, Floats, RandomStateLike, check_level, warn
 from .._drawing.axes import AxesLike, FigureLike, panels
 from .._drawing.labels import add_legend, argument_label, ink, value_label, write
 from .._drawing.shading import shade
@@ -19,9 +19,9 @@ from .._estimators.base import LongRunEstimator
 from .._functional.covariance import CovarianceFunction
 from .._functional.names import Names
 from .._input.coefficients import CurvesLike
-from .._preprocessing.reader import Missing
+from .._preprocessing.missing import Missing
 from .._summary import Result, Table, long_table
-from ..exceptions import AccuracyWarning, UnitsWarning
+from ..exceptions import AccuracyWarning
 from ._calibration import Calibration, Method
 from ._distributions.suprema import finite_critical_value, gaussian_suprema
 from ._observed import ObservedCurves, points_for_mean
@@ -191,9 +191,7 @@ def mean_confidence_band(
     """
     level = check_level(level)
     # The default estimator scales every point, so the units do not matter to it.
-    withheld = [UnitsWarning] if estimator is None else []
-    with muted(*withheld):
-        sample = ObservedCurves.read(X, estimator, missing)
+    sample = ObservedCurves.read(X, estimator, missing, checks_units=estimator is not None)
     calibration = Calibration.choose(sample, method, n_simulations, random_state, level)
     calibration = replace(calibration, pointwise=True)
     space = sample.curves.space

@@ -20,7 +20,7 @@ from .._common import (
 )
 from .._estimators.base import LongRunEstimator
 from .._functional.covariance import CovarianceFunction
-from .._input.curves import as_curves
+from .._input.curves import vectors_as_curves
 from .._math.autoregression.sieve import Sieve
 from .._math.sums.threads import single_threaded
 from ._observed import ObservedCurves
@@ -103,7 +103,7 @@ class Calibration:
             return cosine_factor(residuals, n_cosines(residuals.shape[1], self.pointwise))
         factors = []
         for rows in residuals.T.astype(float):
-            estimate = self.estimator.fit(as_curves(rows, "uniform")).covariance_
+            estimate = self.estimator.fit(vectors_as_curves(rows)).covariance_
             values, vectors = np.linalg.eigh(estimate.coefficients)
             factors.append(vectors * np.sqrt(np.maximum(values, 0)))
         return np.stack(factors, axis=-1)

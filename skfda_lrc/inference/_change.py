@@ -15,10 +15,11 @@ from .._drawing.labels import add_legend, ink, period_label, period_title, write
 from .._drawing.ticks import label_positions
 from .._estimators.base import LongRunEstimator
 from .._functional.covariance import CovarianceFunction
+from .._input.calendar.periods import Periods
 from .._input.coefficients import CurvesLike
 from .._math.least_squares import polynomials, residuals_of
 from .._math.norms import norm
-from .._preprocessing.reader import Missing
+from .._preprocessing.missing import Missing
 from .._summary import Result, Table
 from ._calibration import Calibration, Method, simulated_pvalue
 from ._distributions.break_date import argmax_quantile
@@ -156,7 +157,7 @@ class ChangePointResult(Result):
             "squared norm of the cumulative sum",
             f"{title}: p = {self.pvalue:.2g}",
         )
-        label_positions(axis, self.curve_labels)
+        label_positions(axis, Periods.of(self.curve_labels))
         draw_means(others, self.mean_before.concatenate(self.mean_after), names)
         return figure
 

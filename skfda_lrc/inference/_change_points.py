@@ -15,10 +15,11 @@ from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
 from .._drawing.labels import ink, period_label, period_title, write
 from .._drawing.ticks import label_positions
 from .._functional.covariance import CovarianceFunction
+from .._input.calendar.periods import Periods
 from .._input.coefficients import CurvesLike, as_coefficients
 from .._input.curves import Curves
 from .._math.least_squares import principal_axes
-from .._preprocessing.reader import Missing
+from .._preprocessing.missing import Missing
 from .._summary import Result, Table, numbered
 from ._calibration import Calibration, block_sums
 from ._distributions.suprema import finite_critical_value
@@ -116,7 +117,7 @@ class ChangePoints(Result):
         plural = "" if len(self.indices) == 1 else "s"
         title = f"{len(self.indices) or 'No'} significant break{plural}"
         write(axis, "", "score", title)
-        label_positions(axis, self.curve_labels)
+        label_positions(axis, Periods.of(self.curve_labels))
         dates = [period_title(label) for label in self.labels]
         names = ["all curves"]
         if dates:

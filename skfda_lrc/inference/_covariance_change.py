@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from .._common import (
     RandomStateLike,
     check_count,
     check_level,
-    muted,
+    once_each,
     warn,
 )
 from .._drawing.axes import AxesLike, FigureLike, panels
@@ -28,16 +28,15 @@ from .._drawing.labels import (
     value_label,
     write,
 )
-from .._estimators.centred import read_curves
 from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike
-from .._input.curves import as_curves, centre
+from .._input.curves import centre, vectors_as_curves
 from .._input.readings import as_readings
 from .._input.smoothed import with_source
 from .._math.least_squares import polynomials, principal_axes, residuals_of
 from .._math.sums.chunks import refuse_chunked
-from .._outliers.screening import scaling_line
-from .._preprocessing.reader import Missing, Series, read_series
+from .._preprocessing.missing import Missing, Treatment
+from .._preprocessing.reader import read_curves, read_series
 from .._smoothing.smoother import CurveSmoother
 from .._summary import Result, Table, record
 from ..exceptions import AccuracyWarning, MissingDataWarning
@@ -190,6 +189,7 @@ class CovarianceChange(Result):
         )
 
 
+@once_each()  # Each side of the break is smoothed again.
 def covariance_change_test(
     X: CurvesLike,
     level: float = 0.95,
@@ -238,8 +238,9 @@ def covariance_change_test(
     """
     refuse_chunked(X, "Inference")
     level = check_level(level)
-    series = read_series(X, missing, "curves", scaling=scaling_line(X))
-    sample = ObservedCurves.read(centre(series.data, "pairwise"), None, "pairwise")
+    data = read_series(X, Treatment.of(missing), "curves", checks_units=True)
+    smoothing = data.smoothing
+    sample = ObservedCurves.read(centre(replace(data, allows_gaps=True)), None, Treatment())
     mean = with_evident_changes(sample.values, sample.times, polynomials(sample.times, 0))
     # Removing a break that is only chance would shift the ranks of skewed curves.
     residuals = residuals_of(sample.values, mean)
@@ -250,7 +251,7 @@ def covariance_change_test(
         "random_state": random_state,
     }
     tests = {
-        kind: change_point_test(as_curves(rows, "uniform"), level, **options)
+        kind: change_point_test(vectors_as_curves(rows), level, **options)
         for kind, rows in _size_and_shape(residuals).items()
     }
     # Bootstrap p-values can tie at their least value. The statistics then decide.
@@ -262,13 +263,13 @@ def covariance_change_test(
         sample.curves.covariance(part.T @ part / len(part), lag=0)
         for part in np.split(residuals, [best.index])
     )
-    if series.smoother is not None and series.smoother._fitted.learned_fits:
-        corrected = _corrected_covariances(series, sample, residuals, best.index)
+    if smoothing and smoothing.smoother._fitted.learned_fits:
+        corrected = _corrected_covariances(sample, residuals, best.index)
         if corrected is not None:
             before, after = corrected
     index, first, last = (int(sample.times[k]) for k in (best.index, *best.interval))
-    if series.readings is not None and kinds:
-        _warn_of_fewer_readings(series.readings.counts()[sample.times], best.index)
+    if smoothing and kinds:
+        _warn_of_fewer_readings(smoothing.readings.counts()[sample.times], best.index)
     if kinds:
         _warn_of_shifted_mean(residuals, best.index)
     return CovarianceChange(
@@ -277,10 +278,10 @@ def covariance_change_test(
         shape_pvalue=tests["shape"].pvalue if "shape" in tests else np.nan,
         changed=" and ".join(kinds) or "nothing",
         index=index,
-        label=sample.curves.periods.label(index),
+        label=sample.curves.data.periods.label(index),
         interval_labels=(
-            sample.curves.periods.label(first),
-            sample.curves.periods.label(last),
+            sample.curves.data.periods.label(first),
+            sample.curves.data.periods.label(last),
         ),
         covariance_before=before,
         covariance_after=after,
@@ -306,25 +307,25 @@ def _size_and_shape(residuals: Floats) -> dict[str, Floats]:
 
 
 def _corrected_covariances(
-    series: Series, sample: ObservedCurves, residuals: Floats, split: int
+    sample: ObservedCurves, residuals: Floats, split: int
 ) -> list[CovarianceFunction] | None:
     """Return each side's covariance from its own readings, unless a side has too few."""
-    assert series.smoother is not None and series.readings is not None
+    data = sample.curves.data
+    assert data.smoothing is not None
     if min(split, len(sample) - split) < FEWEST_CURVES:
         return None
-    means = series.data.rows.copy()
+    means = data.rows.copy()
     means[sample.times] -= sample.curves.to_coefficients(residuals)
-    mean_curves = with_source(series.data.space.to_fdata(means))
-    departures = series.readings.to_fdata() - mean_curves
+    mean_curves = with_source(data.space.to_fdata(means))
+    departures = data.smoothing.readings.to_fdata() - mean_curves
     # scikit-fda sorts each curve's points, so the readings are taken from it anew.
     readings = as_readings(departures, arrange=False)
     is_later = np.arange(readings.n_curves) >= sample.times[split]
-    smoother = CurveSmoother(series.smoother.basis_, progress=False)
+    smoother = CurveSmoother(data.smoother.basis_, progress=False)
     covariances = []
-    with muted(AccuracyWarning, MissingDataWarning):  # The whole series has drawn them.
-        for side in (~is_later, is_later):
-            curves = read_curves(readings.select(side), "trapezoid", smoother)
-            covariances.append(curves.at_lag_zero(curves.series.ordinary_covariance, lag=0))
+    for side in (~is_later, is_later):
+        curves = read_curves(readings.select(side), "trapezoid", smoother)
+        covariances.append(curves.at_lag_zero(curves.series.ordinary_covariance, lag=0))
     return covariances
 
 

@@ -27,13 +27,13 @@ from .._drawing.axes import AxesLike, FigureLike, panels
 from .._drawing.labels import argument_label, ink, with_coordinate, write
 from .._drawing.shading import add_shading_key, shade
 from .._estimators.base import Quadrature
-from .._estimators.centred import read_curves
 from .._functional.covariance import CovarianceFunction
 from .._functional.names import Names
 from .._input.coefficients import CurvesLike
 from .._input.curves import Curves
 from .._math.sums.chunks import refuse_chunked
-from .._preprocessing.reader import Missing
+from .._preprocessing.missing import Missing
+from .._preprocessing.reader import read_curves
 from .._summary import Result, Table, as_text, long_table, numbered
 from ..exceptions import AccuracyWarning
 from ._calibration import fewest_draws
@@ -227,7 +227,7 @@ def eigenfunction_bands(
         most=MOST_DRAWS,
     )
     refuse_chunked(X, "Inference")
-    curves = read_curves(X, quadrature, missing).without_empty_ends()
+    curves = read_curves(X, quadrature, missing)
     rng = as_generator(random_state)
     factor, matrix = _estimate(curves, count)
     method = cosine_method(factor.shape[1])

@@ -9,10 +9,8 @@ import numpy as np
 import pandas as pd
 from skfda.representation import FDataBasis, FDataGrid, FDataIrregular
 
-from .._common import Floats, RandomStateLike, as_generator, muted, warn
-from .._estimators.arguments import settle_missing
+from .._common import Floats, RandomStateLike, as_generator, once_each, warn
 from .._estimators.base import LongRunEstimator
-from .._estimators.centred import UnshrunkCurves
 from .._functional.grid_space import GridSpace
 from .._functional.space import FunctionLike, FunctionSpace
 from .._input.coefficients import CurvesLike, as_coefficients
@@ -21,9 +19,9 @@ from .._input.tables.containers import without_column
 from .._math.least_squares import polynomials
 from .._math.norms import norm
 from .._outliers.screening import WITH_MISSING, scaling_line, screen_to_fit
-from .._preprocessing.reader import Missing, smoother_for
+from .._preprocessing.missing import Missing, Treatment
 from .._smoothing.coverage import check_readable
-from ..exceptions import AccuracyWarning, MissingDataWarning, OutlierWarning, UnitsWarning
+from ..exceptions import AccuracyWarning
 from ._calibration import Calibration, Method, block_sums, simulated_pvalue
 from ._distributions import chi_square
 from ._observed import ObservedCurves, points_for_mean
@@ -82,9 +80,10 @@ def mean_test(
         >>> mean_test(load_el_nino(), 23).pvalue < 0.001
         True
     """
-    smoother = smoother_for(X, settle_missing(estimator, missing))
+    treatment = Treatment.of(missing, estimator)
+    smoother = treatment.smoother_for(X)
     if smoother is None:
-        sample = ObservedCurves.read(X, estimator, missing)
+        sample = ObservedCurves.read(X, estimator, treatment)
         space = sample.curves.space
         mean = _as_function(mean, space)
         gap = sample.curves.mean - _coefficients(space, mean)
@@ -97,7 +96,7 @@ def mean_test(
         points, claimed = _at_readings(mean, X, readings)
         places = np.searchsorted(points, readings.points)
         departures = replace(readings, values=readings.values - claimed[places])
-        sample = ObservedCurves.read(departures, estimator, missing)
+        sample = ObservedCurves.read(departures, estimator, treatment)
         space = sample.curves.space
         gap = sample.curves.mean
         # The default basis follows the departures, whatever they are.
@@ -172,14 +171,14 @@ def two_sample_mean_test(
         >>> two_sample_mean_test(X[:30], X[30:]).pvalue < 0.1
         True
     """
-    with muted(OutlierWarning, UnitsWarning, MissingDataWarning, after_first=True):
+    with once_each():
         first = ObservedCurves.read(X, estimator, missing)
         try:
             second = ObservedCurves.read(Y, estimator, missing)
         except (TypeError, ValueError) as error:
             error.add_note("This is about the second series, Y.")
             raise
-    if any(isinstance(sample.curves, UnshrunkCurves) for sample in (first, second)):
+    if any(sample.curves.data.smoothing for sample in (first, second)):
         _check_same_columns(first, second)
         points = points_for_mean(first, second)
         first = first.on_grid(points)

@@ -7,21 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from .._common import ROUNDING, Floats, Integers
+from .._common import ROUNDING, Flags, Floats, Integers
 from .._estimators.arguments import clone_and_read
 from .._estimators.base import LongRunEstimator
-from .._estimators.centred import UnshrunkCurves
 from .._estimators.kernel import LongRunCovariance
 from .._functional.covariance import CovarianceFunction
 from .._functional.grid_space import GridSpace, flatten_grid
+from .._input.calendar.periods import Periods
 from .._input.coefficients import Coefficients, CurvesLike
 from .._input.curves import Curves, centre
-from .._input.periods import Periods
 from .._input.readings import Readings
 from .._math.centred_series import CentredSeries
 from .._math.norms import norm
 from .._math.sums.chunks import refuse_chunked
-from .._preprocessing.reader import Missing
+from .._preprocessing.missing import Missing, Treatment
 from .._smoothing.coverage import points_read
 from ._statistics.cosines import cosine_factor, cosine_method, n_cosines
 
@@ -57,17 +56,20 @@ class ObservedCurves:
         cls,
         X: CurvesLike | Curves | Readings,
         estimator: LongRunEstimator | None,
-        missing: Missing,
+        missing: Missing | Treatment,
+        *,
+        checks_units: bool = True,
     ) -> ObservedCurves:
         """Check the arguments of a procedure."""
         by_default = estimator is None
         refuse_chunked(X, "Inference")
         wanted = LongRunCovariance(prewhiten=True) if by_default else estimator
-        estimator, curves = clone_and_read(wanted, X, missing, for_mean=True)
+        estimator, curves = clone_and_read(
+            wanted, X, missing, "mean", checks_units=checks_units
+        )
         values = testable_values(curves)
-        if isinstance(curves, UnshrunkCurves):  # The noise is part of a sum's error.
-            curves = replace(curves, noise=None)
-        times = curves.empty_ends[0] + np.arange(len(values))
+        curves = replace(curves, noise=None)  # Any noise is part of a sum's error.
+        times = curves.n_before + np.arange(len(values))
         observed = curves.series.observed
         if observed is not None:
             times = times[observed]
@@ -76,6 +78,11 @@ class ObservedCurves:
 
     def __len__(self) -> int:
         return len(self.values)
+
+    @property
+    def present(self) -> Flags:
+        """Flags the periods of the input that have a curve."""
+        return np.isin(np.arange(len(self.curves.data.periods)), self.times)
 
     def check_noise(self, residuals: Floats) -> None:
         """Raise if a fitted mean leaves no more of the curves than rounding."""
@@ -117,21 +124,21 @@ class ObservedCurves:
         values = curves.space.evaluate(rows, points)
         space = GridSpace(points, self.estimator.quadrature, curves.space.names)
         data = Coefficients(space, flatten_grid(values), Periods(len(values)))
-        curves = centre(data, "raise")
+        curves = centre(data)
         return replace(self, curves=curves, values=curves.series.values())
 
     def labels(self) -> tuple[Any, ...]:
         """Return the label of every position in the input, empty ones included."""
-        periods = self.curves.periods
+        periods = self.curves.data.periods
         return tuple(periods.labels_at(np.arange(len(periods))))
 
 
 def points_for_mean(*samples: ObservedCurves) -> Floats:
     """Return the points at which the samples' means are known, and not filled in."""
     points = min((sample.curves.space.display_points() for sample in samples), key=len)
-    smoothed = [s.curves for s in samples if isinstance(s.curves, UnshrunkCurves)]
-    layouts = [layout for curves in smoothed for layout in curves.readings.layouts]
-    designs = [design for curves in smoothed for design in curves.smoother._fitted.designs]
+    smoothed = [s.curves.data.smoothing for s in samples if s.curves.data.smoothing]
+    layouts = [layout for own in smoothed for layout in own.readings.layouts]
+    designs = [design for own in smoothed for design in own.smoother._fitted.designs]
     return points_read(layouts, designs, points) if layouts else points
 
 

@@ -11,7 +11,7 @@ from .._input.coefficients import CurvesLike
 from .._math import seasons
 from .._math.least_squares import joined, polynomials, residuals_of
 from .._math.norms import norm
-from .._preprocessing.reader import Missing
+from .._preprocessing.missing import Missing
 from ._calibration import Calibration, Method, simulated_pvalue
 from ._distributions import chi_square
 from ._observed import ObservedCurves
@@ -71,7 +71,8 @@ def periodicity_test(
     calibration = Calibration.choose(sample, method, n_simulations, random_state)
     n = len(sample)
     length = seasons.check_period(period, n)
-    times = sample.curves.periods.cycle_positions([length])[sample.times]
+    _, positions = sample.curves.data.periods.in_cycles([length], sample.present)
+    times = positions[sample.times]
     times -= times[0]
     frequencies = seasons.harmonics(length)
     constant = polynomials(times, 0)

@@ -14,12 +14,10 @@ from skfda.representation import FData
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from .._common import ROUNDING, Floats, check_level, list_items, muted, warn
+from .._common import ROUNDING, Floats, check_level, list_items, warn
 from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
 from .._drawing.labels import argument_label, ink, value_label, write
-from .._estimators.arguments import settle_missing
 from .._estimators.base import LongRunEstimator
-from .._estimators.centred import UnshrunkCurves
 from .._estimators.stationarity import lasting_correlation
 from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike
@@ -33,10 +31,11 @@ from .._preprocessing.covariates import (
     has_labels,
 )
 from .._preprocessing.encoding import Encoding, check_columns, check_new_values
-from .._preprocessing.reader import Missing, read_series
+from .._preprocessing.missing import Missing, Treatment
+from .._preprocessing.reader import read_series
 from .._storage import Stored
 from .._summary import as_html
-from ..exceptions import AccuracyWarning, MissingDataWarning, StationarityWarning
+from ..exceptions import AccuracyWarning, StationarityWarning
 from ._band import ConfidenceBand
 from ._distributions import chi_square, tube
 from ._observed import FEWEST_CURVES, ObservedCurves, points_for_mean
@@ -117,12 +116,12 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
             This model, fitted.
         """
         table = as_table(X)
-        sample = ObservedCurves.read(y, self.estimator, self.missing)
+        treatment = Treatment.of(self.missing, self.estimator)
+        sample = ObservedCurves.read(y, self.estimator, treatment)
         curves = sample.curves
         labels = sample.labels()
-        present = np.isin(np.arange(len(labels)), sample.times)
-        table = for_curves(table, y, curves.periods, present).iloc[sample.times]
-        if settle_missing(self.estimator, self.missing) == "raise":
+        table = for_curves(table, y, curves.data.periods, sample.present).iloc[sample.times]
+        if not treatment.allows_gaps:
             check_known(table, [labels[t] for t in sample.times], _FILL_IN)
         known = table.notna().all(axis=1).to_numpy()
         encoding = Encoding.of(table[known])
@@ -139,12 +138,8 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         rows = curves.to_coefficients(weights @ values)
         rows[0] += curves.mean
         residual_rows = np.full((len(labels), curves.space.size), np.nan)
-        if isinstance(curves, UnshrunkCurves):  # Enlarged curves are noisy one by one.
-            with muted(AccuracyWarning, MissingDataWarning):
-                smoothed = curves.smoother._fitted.smooth(
-                    curves.readings, curves.smoother.progress
-                ).coefficients
-            residual_rows[times] = smoothed[times] - rows[0] - design @ rows[1:]
+        if smoothing := curves.data.smoothing:  # Enlarged curves are noisy one by one.
+            residual_rows[times] = smoothing.rows[times] - rows[0] - design @ rows[1:]
         else:
             residual_rows[times] = curves.to_coefficients(residuals)
         self._fit = RegressionFit(
@@ -163,7 +158,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         self.n_samples_ = len(times)
         self.intercept_ = curves.space.to_fdata(rows[:1].copy(), [_INTERCEPT])
         self.coef_ = curves.space.to_fdata(rows[1:].copy(), list(map(str, self.names_)))
-        self.residuals_ = curves.space.to_fdata(residual_rows, curves.periods.names())
+        self.residuals_ = curves.data.derived(residual_rows, curves.data.periods.names())
         return self
 
     def predict(self, X: CovariatesLike) -> FData:
@@ -194,17 +189,16 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
             model.
         """
         space = self._fit_or_raise().space
-        missing = settle_missing(self.estimator, self.missing)
-        series = read_series(y, missing, "curves")
-        data = series.data
+        treatment = Treatment.of(self.missing, self.estimator)
+        data = read_series(y, treatment, "curves")
         present = ~np.isnan(data.rows[:, 0])
         table = for_curves(as_table(X), y, data.periods, present)[present]
-        if missing == "raise":
+        if not treatment.allows_gaps:
             labels = data.periods.labels_at(np.flatnonzero(present))
             check_known(table, labels, _FILL_IN)
         rows = np.asarray(data.rows[present], dtype=float)
         expected = self._expected(table)
-        if series.smoother is None:
+        if data.smoothing is None:
             space.check_same(
                 data.space, "Convert y with to_grid or to_basis, or fit again."
             )

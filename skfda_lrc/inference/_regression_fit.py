@@ -15,7 +15,7 @@ from .._functional.covariance import CovarianceFunction
 from .._functional.operator import Operator
 from .._functional.space import FunctionSpace
 from .._functional.span import Span
-from .._input.curves import as_curves
+from .._input.curves import vectors_as_curves
 from .._preprocessing.encoding import Encoding
 from .._storage import Stored
 from ._statistics.coefficient_errors import cosine_errors
@@ -67,7 +67,7 @@ class RegressionFit(Stored):
         n = len(self.basis)
         products = (weights[:, np.newaxis] * self.residuals).reshape(-1, n).T
         # Uniform weights on [0, 1] keep the geometry, apart from one factor.
-        estimate = clone(self.estimator).fit(as_curves(products, "uniform")).covariance_
+        estimate = clone(self.estimator).fit(vectors_as_curves(products)).covariance_
         factor = math.sqrt(n) * estimate._operator.factor()
         return factor.reshape(len(factor), len(weights), -1), math.inf
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._common import ROUNDING, Floats
 from .._functional.covariance import CovarianceFunction
-from .._input.curves import as_curves
+from .._input.curves import vectors_as_curves
 from .._math.least_squares import polynomials
 from .._math.norms import norm
 from ._calibration import Calibration
@@ -47,7 +47,7 @@ class Standardised:
         sizes = np.linalg.norm(parts, axis=0)
         sizes *= sizes > ROUNDING * sizes.max(axis=0)
         axes, triangle = np.linalg.qr((parts[:, sizes > 0] / sizes[sizes > 0]).T)
-        curves = as_curves(scores @ triangle.T, "uniform")
+        curves = vectors_as_curves(scores @ triangle.T)
         rotated = replace(sample, curves=curves, values=curves.series.values())
         return cls(sample, rotated, axes.T, sizes, np.linalg.lstsq(triangle.T, rows)[0])
 

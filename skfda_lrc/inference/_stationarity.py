@@ -13,7 +13,7 @@ from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike
 from .._math.least_squares import polynomials, residuals_of
 from .._math.norms import norm
-from .._preprocessing.reader import Missing
+from .._preprocessing.missing import Missing
 from ._calibration import Calibration, Method, simulated_pvalue
 from ._distributions import chi_square
 from ._observed import ObservedCurves

@@ -18,7 +18,7 @@ from .._input.curves import Curves
 from .._math.bandwidth import BandwidthSelection
 from .._math.low_frequencies import cosine_variances, n_slow_cosines
 from .._math.sums.chunks import is_chunked
-from .._preprocessing.reader import Missing
+from .._preprocessing.missing import Missing
 from ..inference import autocorrelation
 
 if TYPE_CHECKING:

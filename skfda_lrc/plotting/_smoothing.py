@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -15,17 +14,17 @@ from skfda.representation import FDataBasis
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
-from .._common import Floats, Integers, check_count, muted
+from .._common import Floats, Integers, check_count
 from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
 from .._drawing.labels import add_legend, argument_label, period_title, value_label, write
 from .._input.coefficients import CurvesLike, as_coefficients
 from .._input.readings import Readings, as_readings
 from .._input.smoothed import SmoothedCurves
 from .._smoothing.coverage import coverage_table
+from .._smoothing.fitted import FittedSmoother
 from .._smoothing.smoother import (
     CurveSmoother,
 )
-from ..exceptions import MissingDataWarning
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -188,23 +187,19 @@ class _Picture:
     ) -> _Picture:
         shown = used.select(np.isin(np.arange(used.n_curves), chosen))
 
-        def smoothed(smoother: CurveSmoother) -> FDataBasis:
-            return smoother._fitted.smooth(shown, smoother.progress)
-
         model = None
         if isinstance(smooth, CurveSmoother):
-            model = smooth if smooth._fitted.learned_fits else None
-            smooth = smoothed(smooth)
+            model = smooth._fitted if smooth._fitted.learned_fits else None
+            smooth = smooth._fitted.smooth(shown, smooth.progress)
         if model is None:
-            model = CurveSmoother(getattr(smooth, "basis", None))
-            # The fit that made the curves has warned of any thin stretch.
-            with nullcontext() if smooth is None else muted(MissingDataWarning):
-                model._fit(used)
-        centres = as_coefficients(smoothed(model), arrange=False)
+            model = FittedSmoother.learn(used, getattr(smooth, "basis", None), "auto", True)
+        if smooth is None:  # Otherwise the fit that made the curves has warned.
+            model.warn_of_design(used)
+        centres = as_coefficients(model.smooth(shown, True), arrange=False)
         drawn = centres if smooth is None else as_coefficients(smooth, arrange=False)
         points = drawn.space.display_points()
         middle = centres.space.evaluate(centres.rows[chosen], points)
-        errors = model._fitted.standard_errors(shown, points)[chosen]
+        errors = model.standard_errors(shown, points)[chosen]
         half = ndtri((1 + _LEVEL) / 2) * errors
         values = drawn.space.evaluate(drawn.rows[chosen], points)
         return cls(given, used, points, values, middle - half, middle + half)

@@ -10,7 +10,7 @@ from .._estimators.arguments import clone_and_read
 from .._estimators.base import LongRunEstimator
 from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike
-from .._preprocessing.reader import Missing
+from .._preprocessing.missing import Missing
 from ._arguments import Fitted, covariance_of
 
 if TYPE_CHECKING:

@@ -10,9 +10,16 @@ import numpy as np
 from measure import far, peak_bytes, report, seconds
 from wild_cases import CLEAN, is_warned
 
-from skfda_lrc import CurveSmoother, curves_from_series, datasets, long_run_covariance
-from skfda_lrc._common import muted
-from skfda_lrc.exceptions import OutlierWarning
+from skfda_lrc import (
+    CurveSmoother,
+    LongRunCovariance,
+    curves_from_series,
+    datasets,
+    long_run_covariance,
+)
+from skfda_lrc._input.curves import centre
+from skfda_lrc._preprocessing.missing import Treatment
+from skfda_lrc._preprocessing.reader import read_series
 
 
 def false_alarms(runs=500):
@@ -69,8 +76,9 @@ def distance(C, truth):
 
 def cost():
     def unchecked(X):
-        with muted(OutlierWarning):
-            long_run_covariance(X)
+        LongRunCovariance()._checked_estimate(
+            centre(read_series(X, Treatment(), "lags", remedy=None))
+        )
 
     gaussian = far(150_000, 40)
     for name, X in {"Gaussian": gaussian, "log-normal": np.exp(gaussian)}.items():

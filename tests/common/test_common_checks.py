@@ -37,10 +37,6 @@ WITHOUT_CURVES = {
     *("Forecast", "Outliers", "SeasonalDecomposition", "SmoothedCurves", "SpectralDensity"),
     "TestResult",
 }
-_TAPERED = (
-    *("long_run_covariance", "autocovariance", "spectral_density", "autocorrelation"),
-    *("white_noise_test", "plot_comparison", "plot_bandwidth"),
-)
 #: The changes that move an answer: the subjects, by how much at most, and why.
 EXCEPTIONS = {
     "empty last rows": (
@@ -57,11 +53,6 @@ EXCEPTIONS = {
         ("find_outliers", "plot_smoothing"),
         None,
         "These look at the curves that they are given, and take no missing=.",
-    ),
-    "empty first rows, pairwise": (
-        (*_TAPERED, "LongRunCovariance"),
-        0.02,
-        'With missing="pairwise", every period counts in the factor (T - l) / T.',
     ),
 }
 

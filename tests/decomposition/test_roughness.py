@@ -16,7 +16,7 @@ from skfda.representation.basis import BSplineBasis, FourierBasis
 
 from skfda_lrc import CurveSmoother, LongRunCovariance, LongRunFPCA, plotting
 from skfda_lrc._decomposition.roughness import _cosine_projections
-from skfda_lrc._input.curves import as_curves
+from skfda_lrc._input.curves import vectors_as_curves
 
 pytestmark = pytest.mark.filterwarnings("ignore:FinDiff is deprecated")
 
@@ -107,7 +107,7 @@ def test_chosen_penalty_can_be_passed_again_and_has_no_units():
 
 
 def test_cross_validation_uses_only_the_slow_cosines_of_a_dependent_series():
-    curves = as_curves(ar1(2000, 3, 0.8))
+    curves = vectors_as_curves(ar1(2000, 3, 0.8))
     covariance = LongRunCovariance().fit(curves).covariance_
     projections = _cosine_projections(curves, covariance)
     assert len(projections) == round(1.5 * 2000 / covariance.bandwidth)

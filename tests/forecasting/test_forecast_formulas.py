@@ -14,6 +14,7 @@ from skfda_lrc._forecasting.reading import ObservedSeries
 from skfda_lrc._forecasting.training import TrainingSample
 from skfda_lrc._forecasting.unit_roots import UnitRootMixture
 from skfda_lrc._forecasting.updating import Update
+from skfda_lrc._preprocessing.missing import Treatment
 
 
 def normal(*shape, seed=0):
@@ -22,7 +23,7 @@ def normal(*shape, seed=0):
 
 def history_of(X, periods=()):
     return TrainingSample.read(
-        ObservedSeries.read(X, "raise"), np.empty((len(X), 0)), [], periods, False
+        ObservedSeries.read(X, Treatment(), None), np.empty((len(X), 0)), [], periods, False
     )
 
 

@@ -9,7 +9,7 @@ from skfda import FDataGrid
 
 import skfda_lrc as lrc
 from skfda_lrc import inference
-from skfda_lrc._input.periods import Periods
+from skfda_lrc._input.calendar.periods import Periods
 from skfda_lrc.exceptions import LabelWarning, MissingDataWarning, OutlierWarning
 
 RNG = np.random.default_rng(0)
@@ -66,20 +66,24 @@ SCHEDULES = {
 }
 
 
+def positions(labels, *lengths):
+    present = np.ones(len(labels), dtype=bool)
+    return Periods.of(list(labels)).in_cycles(lengths, present)[1].tolist()
+
+
 @pytest.mark.parametrize("name", SCHEDULES)
 def test_dropped_periods_keep_their_place_in_a_cycle(name):
     labels, period = SCHEDULES[name]
     kept = np.delete(np.arange(len(labels)), [11, 40, 41, 77])
-    positions = Periods.of(list(labels[kept])).cycle_positions([period])
-    assert positions.tolist() == kept.tolist()
+    assert positions(labels[kept], period) == kept.tolist()
 
 
 def test_year_of_trading_days_counts_the_curves():
-    periods = Periods.of(list(TRADING))
-    assert periods.cycle_positions([250]).tolist() == list(range(len(TRADING)))
-    assert periods.cycle_positions([261])[-1] == WORKING.get_loc(TRADING[-1])
-    with pytest.warns(LabelWarning, match="about 26. periods"):
-        periods.cycle_positions([5, 250])
+    regular = WORKING[np.arange(700) % 26 > 0]
+    assert positions(regular, 251) == list(range(len(regular)))
+    assert positions(TRADING, 261)[-1] == WORKING.get_loc(TRADING[-1])
+    with pytest.warns(LabelWarning, match="use the period 26[01]"):
+        positions(TRADING, 5, 250)
 
 
 def test_friday_is_found_and_forecast_after_holidays():

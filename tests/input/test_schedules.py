@@ -59,15 +59,14 @@ def test_a_friday_moved_to_saturday_is_a_friday():
 
 
 @pytest.mark.parametrize(
-    ("index", "given", "right"),
-    [(WORKING.union([SATURDAY]), 5, 7), (on_days("1111110"), 6, 7), (TRADING, 7, 24)],
+    ("index", "in_steps", "in_curves"),
+    [(WORKING, 7, 5), (on_days("1111110"), 7, 6), (TRADING, 24, 7)],
 )
-@pytest.mark.filterwarnings("ignore::skfda_lrc.exceptions.MissingDataWarning")
-def test_a_period_that_leaves_out_added_curves_draws_a_warning(index, given, right):
-    with pytest.warns(LabelWarning, match=f"has the period {right}"):
-        periodicity_test(
-            table(index, index.day), given, missing="pairwise", n_simulations=19
-        )
+def test_a_period_that_counts_closed_times_works_and_says_so(index, in_steps, in_curves):
+    X = table(index, index.hour if in_steps == 24 else index.day_of_week)
+    assert remainder(X, in_curves) < 0.1
+    with pytest.warns(LabelWarning, match=f"taken to mean.*use the period {in_curves}"):
+        assert remainder(X, in_steps) < 0.1
 
 
 @pytest.mark.parametrize("index", [on_days("1111110"), on_days("1010100"), TRADING])

@@ -102,7 +102,7 @@ def test_degenerate_series_have_none(X):
 @pytest.mark.parametrize("mild", [[], [9], [6, 15]])
 @pytest.mark.parametrize("n_gross", [9, 40])
 def test_mild_faults_do_not_hide_gross_ones(mild, n_gross):
-    table = np.random.default_rng(0).normal(size=(200, 20))
+    table = np.random.default_rng(0).normal(size=(300, 20))
     table[-n_gross:, 5] = np.linspace(25, 30, n_gross)
     table[: len(mild), 7] = mild
     assert (find_outliers(table).table["value"] >= 25).sum() == n_gross

@@ -210,7 +210,7 @@ def test_warning_and_find_outliers_agree_on_tables_and_readings():
     verdicts = []
     for X in map(borderline, range(150)):
         table = bool(outlier_warnings(estimate, X, bandwidth=0))
-        readings = bool(outlier_warnings(screen_readings, as_readings(X), ""))
+        readings = bool(outlier_warnings(screen_readings, as_readings(X), "remove them"))
         assert table == readings == bool(len(find_outliers(X).table))
         verdicts.append(table)
     assert 0.2 < np.mean(verdicts) < 0.8

@@ -140,7 +140,7 @@ def test_trend_stays_in_range_where_gaps_hide_it(options):
 )
 def test_a_week_of_seven_warns_on_working_days(call):
     table = pd.DataFrame(ar1(60, 3), pd.bdate_range("2020", periods=60))
-    with pytest.warns(UserWarning, match="five a week.*use the period 5"):
+    with pytest.warns(UserWarning, match="a week, use the period 5"):
         call(table, 7)
     call(table, 5)
     call(table.set_axis(pd.date_range("2020", periods=60)), 7)

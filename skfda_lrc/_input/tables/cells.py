@@ -12,11 +12,9 @@ import numpy as np
 import pandas as pd
 
 from ..._common import Floats, is_number
+from ..calendar.text import hours_in_text
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.I)
-_CLOCK = re.compile(
-    r"(?:(\d+) days? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*([ap]m)?", re.I
-)
 #: Convention. Six or more numbers up to 2400 may be clock times without a colon.
 _FEWEST_TIMES = 6
 _MIDNIGHT = 2400
@@ -37,16 +35,32 @@ def as_numbers(column: pd.Series, name: Hashable) -> Floats:
             raise TypeError(
                 f"Column {name!r} holds {worst!r}, which is not a real number. If the "
                 f"column labels the curves, use frame.set_index({name!r}). Otherwise "
-                "convert it, or read the file with decimal=',', thousands= or na_values= "
-                "as it needs."
+                "convert it, or read the file with decimal=',', thousands=, na_values= "
+                "or skiprows= as it needs."
             )
         column = column.astype(object)
     values: Floats = column.to_numpy(dtype=float, na_value=np.nan)
     return values
 
 
-def check_separator(frame: pd.DataFrame) -> None:
-    """Raise for a file that was read with the wrong separator, and so has one column."""
+def check_header(frame: pd.DataFrame) -> None:
+    """Raise for a file that was read with the wrong separator, or from a title's line."""
+    _check_separator(frame)
+    is_nameless = np.array([str(name).startswith("Unnamed: ") for name in frame], bool)
+    has_text = [
+        frame.iloc[:, k].map(type).eq(str).any() for k in np.flatnonzero(is_nameless)
+    ]
+    # Without separators after a title, pandas takes all columns but one for the index.
+    has_title = frame.shape[1] == 1 < frame.index.nlevels and not any(frame.index.names)
+    has_title = has_title and len(frame) > 0 and isinstance(frame.iloc[0, 0], str)
+    if has_title or (any(has_text) and is_nameless[1:].all()):
+        raise ValueError(
+            "The table's columns have no names of their own, so the file probably has a "
+            "title above its header. Read it with skiprows=, the number of such lines."
+        )
+
+
+def _check_separator(frame: pd.DataFrame) -> None:
     if frame.shape[1] > 1 or not len(frame):
         return
     name = str(frame.columns[0] if frame.shape[1] else frame.index.name)
@@ -65,7 +79,7 @@ def check_separator(frame: pd.DataFrame) -> None:
 
 def value_columns(frame: pd.DataFrame) -> pd.DataFrame:
     """Drop the nameless, empty columns that a separator at each line's end makes."""
-    check_separator(frame)
+    check_header(frame)
     filler = np.array([str(name).startswith("Unnamed: ") for name in frame.columns], bool)
     if filler.any():
         frame = frame.loc[:, ~(filler & frame.isna().all().to_numpy())]
@@ -89,13 +103,8 @@ def as_argument(value: object) -> tuple[float, bool] | None:
     # An open class, such as 110+ or 12-, lies at its one limit.
     if isinstance(value, str) and _NUMBER.fullmatch(text := value.strip().rstrip("+-")):
         return float(text), False
-    clock = _CLOCK.fullmatch(value.strip()) if isinstance(value, str) else None
-    if clock is None:
-        return None
-    days, hours, minutes, seconds = (float(part or 0) for part in clock.groups()[:4])
-    if clock[5]:
-        hours = hours % 12 + 12 * (clock[5].lower() == "pm")
-    return 24 * days + hours + minutes / 60 + seconds / 3600, True
+    hours = hours_in_text(value) if isinstance(value, str) else None
+    return None if hours is None else (hours, True)
 
 
 def are_clock_digits(points: Floats) -> bool:

@@ -10,9 +10,9 @@ import pandas as pd
 
 from ..._common import Floats, Integers, list_items, warn
 from ...exceptions import LabelWarning
-from .calendars import MONTHS, WEEKDAYS, YEARS
+from ..calendar.text import local_times
+from ..calendar.words import MONTHS, WEEKDAYS, YEARS
 from .cells import are_clock_digits, as_argument
-from .dates import local_times
 from .positions import Positions, ends_in_duration, read_positions
 
 _DECIMAL_COMMA = re.compile(r"\s*[-+]?\d+,\d+\s*")

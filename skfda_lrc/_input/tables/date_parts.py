@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ..._common import list_items
-from .calendars import MONTHS, YEARS, calendar_number
+from ..calendar.dates import Dates
+from ..calendar.words import MONTHS, YEARS, calendar_number
 from .cells import as_argument
-from .dates import dates_in_text, local_times
 
 _SPELLINGS = {
     "year": "year yr y yy yyyy",
@@ -73,9 +73,9 @@ def _read_part(name: Hashable, column: pd.Series) -> tuple[str | None, pd.Series
 
     if not len(distinct):
         return None, column
-    for read in (local_times, dates_in_text):
-        if (dates := read(pd.Index(list(distinct)))) is not None:
-            return "date", spread(dates)
+    labels = pd.Index(list(distinct))
+    if labels.dtype.kind not in "iuf" and (dates := Dates.of(labels)):
+        return "date", spread(dates.clock)
     months = [calendar_number(str(value), MONTHS) for value in distinct]
     if not np.isnan(months).any():
         return "month", spread(months)
@@ -119,7 +119,7 @@ def _place_by_values(
 
 
 def _assemble(roles: dict[str, pd.Series]) -> pd.Index | None:
-    """Return labels in a form that ``timeline`` reads, or None."""
+    """Return labels in a form that ``Calendar`` reads, or None."""
     clock = {role: roles.pop(role) for role in ("hour", "minute") if role in roles}
     kind = set(roles)
     year = roles.get("year")

@@ -45,11 +45,10 @@ def as_surfaces(X: Any) -> FDataGrid:
 
 
 def _check_unread_times(times: pd.Index) -> None:
-    """Raise for decimal years or cftime dates that are out of order or have gaps."""
-    is_cftime = type(times).__name__ == "CFTimeIndex"
-    if len(times) < 2 or not (is_cftime or (times.dtype.kind == "f" and any(times % 1))):
+    """Raise for decimal years that are out of order or have gaps."""
+    if len(times) < 2 or not (times.dtype.kind == "f" and any(times % 1)):
         return
-    steps = np.diff(times.asi8 if is_cftime else times.to_numpy())
+    steps = np.diff(times.to_numpy())
     if steps.min() <= 0 or steps.max() > _SKIPS * steps.min():
         raise ValueError(
             "The times of the surfaces are out of order or skip periods, and cannot be "

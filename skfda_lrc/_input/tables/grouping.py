@@ -10,6 +10,10 @@ from skfda.representation import FDataIrregular
 
 from ..._common import Flags, Floats, Integers, Interval, check_choice, warn
 from ...exceptions import LabelWarning
+from ..calendar.consecutive import CONSECUTIVE, ConsecutiveCurves
+from ..calendar.gaps import is_unbroken
+from ..calendar.periods import Periods
+from ..calendar.text import looks_like_date
 from .cells import as_name
 
 #: Convention. Repeated readings draw a warning if they disagree at 25% of the points, and
@@ -87,6 +91,21 @@ def group_readings(
     curves.__class__ = FDataIrregular
     _check_repeats(curves, places)
     return curves
+
+
+def as_consecutive(X: FDataIrregular) -> FDataIrregular:
+    """Mark new curves as consecutive, if their names would say otherwise."""
+    calendar = Periods.of(X.sample_names).calendar
+    if calendar is None:
+        is_doubtful = len(X) > 1 and all(map(looks_like_date, X.sample_names))
+    else:
+        is_in_order = np.array_equal(calendar.order, np.arange(len(X)))
+        is_read = calendar.is_time or calendar.spell is not None
+        is_doubtful = is_read and not (is_in_order and is_unbroken(calendar))
+    if not is_doubtful:
+        return X
+    X.dataset_name = CONSECUTIVE
+    return ConsecutiveCurves.of(X)
 
 
 def _in_order(places: Integers, points: Floats) -> bool:

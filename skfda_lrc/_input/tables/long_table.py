@@ -11,14 +11,14 @@ from skfda.representation import FDataIrregular
 
 from ..._common import Floats, Integers, list_items, warn
 from ...exceptions import LabelWarning
-from .cells import are_clock_digits, as_numbers, check_separator
+from ..calendar.gaps import place_in_time
+from ..calendar.labels import Calendar
+from ..calendar.text import conversion, odd_label
+from .cells import are_clock_digits, as_numbers, check_header
 from .containers import as_pandas
 from .date_parts import join_labels
-from .dates import conversion, odd_label
-from .grouping import group_readings, has_reading
-from .labels import timeline
+from .grouping import as_consecutive, group_readings, has_reading
 from .positions import read_positions
-from .rows import as_consecutive
 
 _COLUMNS_LISTED = 12
 #: Convention. Arguments start again within a curve, as at midnight, if they do so in 80% of
@@ -96,7 +96,7 @@ def _from_frame(
             f"Expected a DataFrame; got {type(frame).__name__}. Read a file with pandas "
             "first, and use curves_from_series for a time-stamped Series."
         )
-    check_separator(frame)
+    check_header(frame)
     if not names:
         raise ValueError("value is an empty list. Name at least one column of readings.")
     labels = _labels(frame, curve)
@@ -198,6 +198,13 @@ def _check_no_wrap(places: Integers, points: Floats, name: Hashable) -> None:
         )
 
 
+def _only_stray(labels: pd.Index) -> list[Any]:
+    """Return a label without a digit, such as "Total", if all others are periods."""
+    strays = [label for label in labels if not any(map(str.isdigit, str(label)))]
+    others = pd.Index([label for label in labels if label not in strays])
+    return strays if len(strays) == 1 and Calendar.of(others) else []
+
+
 def _place_labels(
     labels: pd.Series, name: object, order: Sequence[Any] | None, empty: str
 ) -> tuple[Integers, list[Any]]:
@@ -221,15 +228,20 @@ def _place_labels(
         return places[codes], list(periods)
     if len(distinct) == 1:
         return codes, list(distinct)
-    line = timeline(distinct)
-    if line is None:
+    calendar = Calendar.of(distinct)
+    if calendar is None:
+        odd = odd_label(distinct)
         dates = conversion(distinct, "{}", f"frame[{name!r}]")
+        advice = f"Replace them by {dates}; or list them oldest first in order=[...]."
+        if stray := _only_stray(distinct):
+            (odd,) = stray
+            advice = (
+                f"If it is no period, drop its rows with frame[frame[{name!r}] != {odd!r}]."
+            )
         raise ValueError(
-            f"The labels in column {name!r}, such as {odd_label(distinct)!r}, cannot be "
-            f"ordered safely. Replace them by {dates}; or list them oldest first in "
-            "order=[...]."
+            f"The labels in column {name!r}, such as {odd!r}, cannot be ordered safely. "
+            f"{advice}"
         )
     remedy = 'List every period in order=[...], or confirm this with empty="drop".'
-    keep = empty == "keep"
-    places, names = line.arrange(keep, remedy if keep else None)
+    places, names = place_in_time(calendar, remedy if empty == "keep" else None)
     return places[codes], names

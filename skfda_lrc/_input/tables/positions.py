@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..._common import Flags, Floats
-from .calendars import DAYS, MONTHS, WEEKDAYS, YEAR, calendar_number
+from ..calendar.words import DAYS, MONTHS, WEEKDAYS, YEAR, calendar_number
 from .cells import as_argument
 
 _NUMBER = r"\d+(?:[.:]\d+)?(?::\d+)?"

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import datetime
 import re
-from typing import Literal
+from collections.abc import Callable
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,13 +13,19 @@ from skfda.representation import FDataIrregular
 
 from ..._common import Flags, Floats, Integers, check_choice, warn
 from ...exceptions import LabelWarning
-from .calendars import ANY_MONTH, ANY_WEEKDAY
+from ..calendar.dates import DAY, HOUR, WEEK, Dates
+from ..calendar.gaps import check_gaps, check_isolated
+from ..calendar.periods import Periods
+from ..calendar.schedule import FEWEST_LABELS
+from ..calendar.text import (
+    conversion,
+    odd_label,
+)
+from ..calendar.words import ANY_MONTH, ANY_WEEKDAY
 from .cells import as_numbers, value_columns
 from .containers import as_pandas
-from .dates import conversion, dates_in_digits, dates_in_text, local_times, odd_label
-from .grouping import group_readings, has_reading
-from .rows import as_consecutive, row_labels
-from .timeline import FEWEST_LABELS, check_gaps, check_isolated
+from .grouping import as_consecutive, group_readings, has_reading
+from .rows import row_labels
 
 #: For each period: its other names, the end of its domain, and its argument.
 _PERIODS = {
@@ -35,6 +42,9 @@ _UNITS = {"day": "D", "hour": "h", "minute": "min", "second": "s", "millisecond"
 
 #: As shares of their period, equal steps differ by up to this much between months.
 _MONTHS_DIFFER = 0.11
+
+#: Each reading's period and point; what labels periods; the domain's length and its name.
+_Cut: TypeAlias = tuple[Integers, Floats, Callable[[Integers], list[Any]], float, str]
 
 
 def curves_from_series(
@@ -108,49 +118,30 @@ def _cut(
         columns = list(value_columns(series).items())
     values = np.column_stack([as_numbers(column, name) for name, column in columns])
     read = has_reading(values)
-    index = row_labels(series.index)
-    stamped, clock = _read_stamps(index, read)
-    zone = getattr(index, "tz", None)
-    if isinstance(frequency, str) or frequency > pd.Timedelta(hours=1) or zone is None:
-        zone = None
-    else:  # The hour that repeats when the clocks go back is a period of its own.
-        zone = datetime.timezone(index[stamped].min().utcoffset())
-        clock = index[stamped].tz_convert(zone).tz_localize(None)
-    # The last instant of the interval that a stamp ends, or the stamp itself.
-    instants = clock - pd.Timedelta(int(closed == "right"), clock.unit)
-    if isinstance(frequency, str):
-        calendar = pd.period_range(instants.min(), instants.max(), freq=frequency)
-        starts = calendar.start_time.as_unit(clock.unit)
-        places = starts.searchsorted(instants, side="right") - 1
-        _, length, argument = _PERIODS[frequency[0]]
-        spans = (((calendar + 1).start_time - starts) / length).to_numpy()
-        points = (clock.to_numpy() - starts.to_numpy()[places]) / spans[places]
-    else:
-        first = instants.min()
-        first -= (first - first.normalize()) % frequency
-        places = ((instants - first) // frequency).to_numpy()
-        argument = next(a for a, u in _UNITS.items() if pd.Timedelta(1, u) < frequency)
-        unit = pd.Timedelta(1, _UNITS[argument])
-        length = frequency / unit
-        points = ((clock - first) / unit).to_numpy() - places * length
+    stamped, dates = _read_stamps(row_labels(series.index), read)
+    cut = _cut_by_months if str(frequency)[0] in "MQY" else _cut_by_length
+    places, points, labels_of, length, argument = cut(dates, frequency, closed == "right")
+    clock = dates.clock
     used = np.sort(pd.unique(places))
+    keeps = empty == "keep"
     if len(used) < min(FEWEST_LABELS, used[-1] + 1):  # Too few to show an odd one.
         stamps = clock.unique().sort_values()
-        check_isolated(stamps.asi8, stamps.__getitem__, empty == "keep")
-    check_gaps(used, lambda i: clock[np.argmax(places == used[i])], empty == "keep")
-    if closed == "left":
-        _check_closed_left(clock, places, points)
-    if not isinstance(frequency, str):
-        # Empty periods that will be dropped need no labels, however many there are.
-        kept = np.arange(used[-1] + 1) if empty == "keep" else used
-        calendar = pd.DatetimeIndex(first + frequency * kept, tz=zone)
-        calendar = calendar if zone is None else calendar.tz_convert(index.tz)
-        places = np.searchsorted(kept, places)
+        check_isolated(stamps.asi8, stamps.__getitem__, keeps)
+    check_gaps(used, lambda i: clock[np.argmax(places == used[i])], keeps)
+    # Empty periods that will be dropped need no labels, however many there are.
+    kept = np.arange(used[-1] + 1) if keeps else used
+    labels = labels_of(kept)
+    doubt = _doubt_about_ends(clock, places, points) if closed == "left" else None
+    if FEWEST_LABELS <= len(used) < len(kept):
+        doubt = doubt or _doubt_about_closures([labels[k] for k in used], len(kept))
+    if doubt:
+        warn(doubt, LabelWarning)
+    places = np.searchsorted(kept, places)
     return group_readings(
         places[read[stamped]],
         points[read[stamped]],
         values[read],
-        list(calendar.astype(str)),
+        labels,
         empty,
         (0.0, length) if domain_range is None else domain_range,
         outside,
@@ -158,45 +149,108 @@ def _cut(
     )
 
 
-def _read_stamps(labels: pd.Index, read: Flags) -> tuple[Flags, pd.DatetimeIndex]:
-    """Return which rows have a stamp, and what the local clock showed for those."""
+def _cut_by_months(dates: Dates, frequency: Any, closed_right: bool) -> _Cut:
+    """Cut into months, quarters or years, whose lengths vary."""
+    months = dates.months(dates.ticks - closed_right)
+    first = pd.Period(ordinal=months.min(), freq="M").asfreq(frequency)
+    start, stop = (span.asfreq("M", "start").ordinal for span in (first, first + 1))
+    places = (months - start) // (stop - start)
+    edges = dates.month_starts(start + (stop - start) * np.arange(places.max() + 2))
+    points = (dates.ticks - edges[places]) / np.diff(edges)[places]
+    _, length, argument = _PERIODS[frequency[0]]
+    return (
+        places,
+        points,
+        lambda kept: [str(first + k) for k in kept.tolist()],
+        length,
+        argument,
+    )
+
+
+def _cut_by_length(dates: Dates, frequency: str | pd.Timedelta, closed_right: bool) -> _Cut:
+    """Cut into days, weeks or any other fixed length."""
+    if isinstance(frequency, str):
+        _, length, argument = _PERIODS[frequency[0]]
+        size = DAY if frequency == "D" else WEEK
+    else:
+        argument = next(a for a, u in _UNITS.items() if pd.Timedelta(1, u) < frequency)
+        length = frequency / pd.Timedelta(1, _UNITS[argument])
+        size = frequency // pd.Timedelta(1, "us")
+    # The hour that repeats when the clocks go back is a period of its own.
+    is_elapsed = size <= HOUR and dates.instants is not None
+    ticks = dates.elapsed if is_elapsed else dates.ticks
+    earliest = ticks.argmin()
+    local = int(dates.ticks[earliest]) - closed_right
+    into_period = local % DAY % size
+    if isinstance(frequency, str) and frequency != "D":
+        last_day = pd.Period("1970", frequency).end_time.value // 1000
+        into_period = (local - last_day - 1) % WEEK
+    first = ticks[earliest] - closed_right - into_period
+    places = (ticks - closed_right - first) // size
+    points = (ticks - first - places * size) / (size / length)
+
+    def labels_of(kept: Integers) -> list[Any]:
+        starts = first + size * kept
+        if dates.origin is not None:
+            return dates.at(starts)
+        stamps = pd.DatetimeIndex(starts.astype("datetime64[us]"))
+        if isinstance(frequency, str):
+            return list(stamps.to_period(frequency).astype(str))
+        zoned = pd.DatetimeIndex(dates.at(starts, elapsed=True)) if is_elapsed else stamps
+        return list(zoned.astype(str))
+
+    return places, points, labels_of, length, argument
+
+
+def _read_stamps(labels: pd.Index, read: Flags) -> tuple[Flags, Dates]:
+    """Return which rows have a stamp, and the dates of those."""
     stamped = np.asarray(labels.notna())
     if (read & ~stamped).any():
         raise ValueError(
             f"Row {np.argmax(read & ~stamped)} has a value but no time stamp. "
             "Fill it in or drop the row."
         )
-    given = labels[stamped]
-    clock = local_times(given)
-    if clock is None and given.dtype.kind in "iuf" and not (given % 1).any():
-        clock, _ = dates_in_digits(given.to_numpy(np.int64)) or (None, None)
-    elif clock is None:
-        clock = dates_in_text(given)
-    if clock is None:
+    dates = Dates.of(labels[stamped])
+    if dates is None:
         line = conversion(labels[stamped], "series.set_axis({})", "series.index")
         raise TypeError(
             f"The index holds {odd_label(labels[stamped])!r}, which is not a time stamp, "
             "or can be read in two ways. "
-            f"Put the stamps in the index, and convert text with {line}."
+            f"Put the stamps in the index, drop any rows that are not readings, such as "
+            f"totals, and convert text with {line}."
         )
-    return stamped, clock
+    return stamped, dates
 
 
-def _check_closed_left(clock: pd.DatetimeIndex, places: Integers, points: Floats) -> None:
-    """Warn if the last period has only its first instant, which may end the one before."""
+def _doubt_about_closures(labels: list[Any], n_periods: int) -> str | None:
+    """Say so if the periods without readings come regularly, as weekends do."""
+    calendar = Periods.of(labels).calendar
+    schedule = calendar and calendar.schedule
+    if not schedule or np.ptp(schedule.slots) + 1 >= n_periods:
+        return None
+    return (
+        "Some periods regularly have no readings, as weekends do, and they became missing "
+        'curves. If they do not count, like days without trading, pass empty="drop".'
+    )
+
+
+def _doubt_about_ends(
+    clock: pd.DatetimeIndex, places: Integers, points: Floats
+) -> str | None:
+    """Say so if the last period has only its first instant, which may end another."""
     if not places.max() or points[places == places.max()].any() or not points.any():
-        return
+        return None
     # Dates seldom end an interval, unless the first also comes one step late.
     steps = np.diff(np.unique(points[places == places.max() - 1]))
     first_point = points[places == 0].min()
     starts_late = len(steps) and np.isclose(first_point, steps.min(), _MONTHS_DIFFER)
-    if starts_late or not clock.is_normalized:
-        warn(
-            f"The last period has only its first instant, {clock.max()}. If each stamp "
-            'ends its interval, as in hours 01:00 to 24:00, pass closed="right". If not, '
-            "drop that reading, which would otherwise make a curve alone.",
-            LabelWarning,
-        )
+    if clock.is_normalized and not starts_late:
+        return None
+    return (
+        f"The last period has only its first instant, {clock.max()}. If each stamp ends "
+        'its interval, as in hours 01:00 to 24:00, pass closed="right". If not, drop that '
+        "reading, which would otherwise make a curve alone."
+    )
 
 
 def _frequency(period: object) -> str | pd.Timedelta:

@@ -11,9 +11,11 @@ from skfda.representation import FDataGrid
 
 from ..._common import ROUNDING, Floats, Integers
 from ..._functional.names import Names
+from ..calendar.consecutive import CONSECUTIVE
+from ..calendar.periods import Periods
 from .cells import as_name, as_numbers, value_columns
 from .columns import AS_THEY_STAND, read_columns
-from .rows import Arrangement, arrange_rows
+from .rows import periods_of_table
 
 _LABEL_NAMES = {"year", "month", "week", "day", "date", "time", "period"}
 _LABEL_NAMES |= {"yr", "id", "index", "label", "station", "site"}
@@ -32,13 +34,13 @@ class WideTable:
     Attributes:
         curves: Its curves, with NaN in its empty cells.
         names: Its names, with those of its columns if they are not points themselves.
-        arrangement: Where its rows went.
+        periods: Its periods, and where its rows went.
         columns: The position in the table of the column at each point.
     """
 
     curves: FDataGrid
     names: Names
-    arrangement: Arrangement
+    periods: Periods
     columns: Integers
 
 
@@ -57,24 +59,25 @@ def read_wide_table(frame: pd.DataFrame, *, arrange: bool = True) -> WideTable:
     if grid.names:
         _check_no_labels(frame, values)
         _check_no_summary(frame, values)
-    rows = np.arange(len(frame))
-    arrangement = Arrangement(rows, rows, list(frame.index))
-    if arrange and len(frame):
-        has_values = np.asarray(~np.isnan(values).all(axis=1))
-        arrangement = arrange_rows(frame.index, has_values)
-        values = arrangement.apply(values)
+    has_values = np.asarray(~np.isnan(values).all(axis=1))
+    periods = periods_of_table(frame.index, has_values, arrange)
     curves = FDataGrid(
-        values[:, grid.order],
+        periods.in_time_order(values)[:, grid.order],
         [grid.points],
         argument_names=[as_name(frame.columns.name) or grid.unit],
-        sample_names=arrangement.labels,
+        sample_names=periods.labels,
     )
     moved = bool(grid.names) and bool((np.diff(grid.order) < 0).any())
+    # Results lose the index's freq, so they must be told that its holidays are no gaps.
+    has_holidays = bool(getattr(periods.freq, "holidays", None))
     names = replace(
-        Names.of(curves), columns=grid.names, origin="reordered" if moved else None
+        Names.of(curves),
+        dataset=CONSECUTIVE if has_holidays else None,
+        columns=grid.names,
+        origin="reordered" if moved else None,
     )
     positions = np.flatnonzero(given.columns.isin(frame.columns))
-    return WideTable(curves, names, arrangement, positions[grid.order])
+    return WideTable(curves, names, periods, positions[grid.order])
 
 
 def _with_flat_columns(frame: pd.DataFrame) -> pd.DataFrame:

@@ -11,8 +11,7 @@ import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
 from ..._common import Floats, Integers, ignoring_warnings
-from .calendars import ANY_MONTH, ANY_WEEKDAY, MONTHS, YEARS, calendar_number
-from .cells import as_argument
+from .words import ANY_MONTH, ANY_WEEKDAY, MONTHS, YEARS, calendar_number
 
 _ISO_DATE = re.compile(r"\d{4}([-/])\d\d?(\1\d\d?([T ]\d.*)?)?")
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?")
@@ -22,6 +21,9 @@ _ANY_DATE = re.compile(
 )
 _DATE_AND_CLOCK = re.compile(r"^(.*?)(?:[\sT,]+(\d\d?:\d\d.*))?$")
 _NO_FIELD = re.compile(rf"^({ANY_WEEKDAY})[a-z]*|(?<=\d)(st|nd|rd|th)\b", re.I)
+_CLOCK = re.compile(
+    r"(?:(\d+) days? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*([ap]m)?", re.I
+)
 _END_OF_DAY = re.compile(r"([T ])24(:00)+")
 #: Formats that pandas does not guess.
 _OTHER_FORMATS = ["%m/%d/%y", "%d/%m/%y", "%d.%m.%y", "%d-%b-%y", "%b %Y", "%b-%y", "%m/%Y"]
@@ -67,6 +69,17 @@ def timestamp(label: Any) -> pd.Timestamp:
     return pd.Timestamp(text)
 
 
+def hours_in_text(text: str) -> float | None:
+    """Read a clock time or a time span, such as ``6:30 pm``, in hours."""
+    clock = _CLOCK.fullmatch(text.strip())
+    if clock is None:
+        return None
+    days, hours, minutes, seconds = (float(part or 0) for part in clock.groups()[:4])
+    if clock[5]:
+        hours = hours % 12 + 12 * (clock[5].lower() == "pm")
+    return 24 * days + hours + minutes / 60 + seconds / 3600
+
+
 def dates_in_text(labels: pd.Index) -> pd.DatetimeIndex | None:
     """Read text such as ``13/03/2021`` or ``1 Mar 2021 06:00``, if only one format fits."""
     if not len(labels) or not looks_like_date(labels[0]):
@@ -75,10 +88,10 @@ def dates_in_text(labels: pd.Index) -> pd.DatetimeIndex | None:
     day_codes, days = pd.factorize(parts[0].fillna("0:00"))
     clock_codes, clocks = pd.factorize(parts[1].fillna("0:00"))
     dates = _days_in_text(list(days))
-    hours = [as_argument(clock) for clock in clocks]
-    if dates is None or not all(hours):
+    hours = list(map(hours_in_text, clocks))
+    if dates is None or None in hours:
         return None
-    times = pd.to_timedelta([hour[0] for hour in hours if hour], "h").round("us")
+    times = pd.to_timedelta(hours, "h").round("us")
     return pd.DatetimeIndex(dates[day_codes] + times[clock_codes], name=labels.name)
 
 
