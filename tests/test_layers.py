@@ -24,6 +24,7 @@ LAYERS = [
     {"_input"},
     {"_functional"},
     {"_drawing"},
+    {"_calendar"},
     {"_math"},
     {"_summary"},
     {"_storage"},

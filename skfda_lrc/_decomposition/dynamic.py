@@ -13,13 +13,13 @@ from skfda.representation import FData
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
+from .._calendar.periods import Periods
 from .._common import Complexes, Floats, check_count, is_whole, warn
 from .._drawing.axes import AxesLike, FigureLike
 from .._drawing.lines import draw_filters
 from .._estimators.base import Quadrature
 from .._estimators.spectral import estimate_density
 from .._functional.spectral_density import Spectra
-from .._input.calendar.periods import Periods
 from .._input.coefficients import Coefficients, CurvesLike
 from .._input.named_curves import periods_of_curves
 from .._input.tables.containers import as_pandas, record_features, without_column

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from skfda.representation import FData
 from sklearn import get_config
 
+from .._calendar.periods import Periods
 from .._common import ROUNDING, Floats, is_number, is_whole
 from .._functional.space import FunctionSpace
-from .._input.calendar.periods import Periods
 from .._input.coefficients import Coefficients, CurvesLike, as_real
 from .._input.tables.containers import as_pandas
 from .._math.sums.chunks import refuse_chunked

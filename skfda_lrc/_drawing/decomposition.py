@@ -11,15 +11,7 @@ from matplotlib import colormaps, dates
 
 from .._common import Floats
 from .axes import AxesLike, FigureLike, count_axes, panels
-from .labels import (
-    Labelled,
-    Named,
-    add_legend,
-    argument_label,
-    period_title,
-    value_label,
-    write,
-)
+from .labels import Named, add_legend, argument_label, period_title, value_label, write
 from .ticks import as_days, label_positions
 
 if TYPE_CHECKING:
@@ -45,7 +37,7 @@ def draw_decomposition(
     points: Floats,
     trend: Floats,
     cycles: Mapping[float, Floats],
-    periods: Labelled,
+    labels: Sequence[object],
     names: Named,
     ax: AxesLike,
     fig: FigureLike,
@@ -57,14 +49,13 @@ def draw_decomposition(
         points: The curves' arguments.
         trend: Its curves at ``trend_positions``, as curves x points x coordinates.
         cycles: The same for the first turn of each period.
-        periods: The curves' periods.
+        labels: The name of each curve.
         names: Those of the argument and the coordinates.
         ax: The axes along time, row by row, and then any for the curves.
         fig: The figure to draw on, if ``ax`` is not given.
     """
     d = len(names.coordinates)
-    n = len(periods)
-    labels = periods.labels or [None] * n
+    n = len(labels)
     given = count_axes(ax, fig)
     n_rows = 0 if given == 3 * d or len(points) == 1 else 1 + len(cycles)
     size = (10.5 if n_rows else 7.2), 6 / (3 + n_rows)
@@ -93,13 +84,13 @@ def draw_decomposition(
                     margin = np.ptp(seen) * axis.margins()[1]  # type: ignore[index]
                     axis.set_ylim(seen.min() - margin, seen.max() + margin)
             write(axis, "", part, title)
-            label_positions(axis, periods)
+            label_positions(axis, labels)
     if n_rows:
         shown = {"Trend": (trend, [_name(labels, k) for k in trend_positions(n)])}
         for period, turn in cycles.items():
             count = len(turn) if len(turn) <= _WEEK else _CYCLE_CURVES
             places = (np.arange(count) * len(turn)) // count
-            texts = _weekdays(periods, count) if len(turn) <= _WEEK else None
+            texts = _weekdays(labels[:count]) if len(turn) <= _WEEK else None
             texts = texts or [_name(labels, k) for k in places.tolist()]
             shown[f"Cycle of {period:g} curves"] = turn[places], texts
         for title, (curves, texts) in shown.items():
@@ -124,9 +115,9 @@ def _name(labels: Sequence[object], position: int) -> str:
     return f"curve {position}" if label is None else period_title(label)
 
 
-def _weekdays(periods: Labelled, count: int) -> list[str] | None:
+def _weekdays(labels: Sequence[object]) -> list[str] | None:
     """Name the days of a week or a working week."""
-    days = as_days(None if periods.clock is None else periods.clock[:count])
+    days = as_days(labels)
     if days is None or len(days) not in (5, _WEEK) or (days % 1).any() or np.ptp(days) > 6:
         return None
     return [day.strftime("%A") for day in dates.num2date(days, "UTC")]  # type: ignore[no-untyped-call]

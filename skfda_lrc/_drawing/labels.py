@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any, Protocol
 from matplotlib import rcParams
 from matplotlib.colors import to_hex
 
+from .._calendar.words import period_label
+
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
 AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
-_MIDNIGHT = re.compile(r"(?<=\d{4}-\d\d-\d\d)[ T]00:00:00(\.0+)?(Z|[-+]\d\d:\d\d)?$")
 _FRACTION = re.compile(r"(?<=\d\d:\d\d:\d\d)\.\d+")
 
 
@@ -28,20 +29,6 @@ class Named(Protocol):
     @property
     def coordinates(self) -> tuple[str | None, ...]:
         """The name of each of their coordinates."""
-
-
-class Labelled(Protocol):
-    """What a plot needs to know of the curves' periods."""
-
-    def __len__(self) -> int: ...
-
-    @property
-    def labels(self) -> Sequence[Any] | None:
-        """The label of each, if they have any."""
-
-    @property
-    def clock(self) -> Any:
-        """Those labels as NumPy's dates, or None."""
 
 
 def argument_label(names: Named) -> str:
@@ -60,11 +47,6 @@ def with_coordinate(title: str, names: Named, coordinate: int) -> str:
     if names.coordinates == (None,):
         return title
     return f"{title}\n{value_label(names, coordinate)}"
-
-
-def period_label(label: object) -> str:
-    """Write a curve's label, and a date without its midnight."""
-    return _MIDNIGHT.sub("", str(label))
 
 
 def period_title(label: object) -> str:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._common import Flags, Floats
 from .axes import AxesLike, FigureLike, panels
-from .labels import Labelled, Named, add_legend, value_label, write
+from .labels import Named, add_legend, value_label, write
 from .ticks import label_positions
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ def draw_outliers(
     times: Floats,
     values: Floats,
     flags: Flags,
-    periods: Labelled,
+    labels: Sequence[object],
     names: Named,
     ax: AxesLike,
     fig: FigureLike,
@@ -51,7 +52,7 @@ def draw_outliers(
         title = f"{flagged.sum():,} of {np.sum(~np.isnan(own)):,} readings stand apart"
         write(axis, "", value_label(names, i))
         axis.set_title(title, loc="left", fontsize="medium")
-        label_positions(axis, periods)
+        label_positions(axis, labels)
         if flagged.any():
             add_legend(axis, loc="lower right", bbox_to_anchor=(1, 1), frameon=False)
     return figure

@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib import dates, ticker
 
+from .._calendar.periods import Periods
 from .._common import Floats
-from .labels import AS_TYPED, Labelled, period_title
+from .labels import AS_TYPED, period_title
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,12 +28,11 @@ _SECONDS_A_DAY = 86_400
 _CROWDED = 0.6
 
 
-def label_positions(axis: Axes, periods: Labelled) -> None:
+def label_positions(axis: Axes, labels: Sequence[object]) -> None:
     """Mark the horizontal axis by the curves' labels, if they have any."""
-    labels = periods.labels or []
     if all(label is None or label == k for k, label in enumerate(labels)):
         axis.set_xlabel("curve")
-    elif (days := as_days(periods.clock)) is not None:
+    elif (days := as_days(labels)) is not None:
         locator = _DateLocator(days)
         axis.xaxis.set_major_locator(locator)
         axis.xaxis.set_major_formatter(_DateFormatter(locator))
@@ -41,11 +41,14 @@ def label_positions(axis: Axes, periods: Labelled) -> None:
         axis.set_xticks(places, [period_title(labels[k]) for k in places], **AS_TYPED)
 
 
-def as_days(clock: Any) -> Floats | None:
-    """Return Matplotlib's numbers for rising dates; or else None."""
-    if clock is None:
+def as_days(labels: Sequence[object]) -> Floats | None:
+    """Return Matplotlib's numbers for rising dates, by their own clock; or else None."""
+    calendar = Periods.of(labels).calendar
+    if calendar is None or calendar.dates is None:
         return None
-    days = np.asarray(dates.date2num(clock))  # type: ignore[no-untyped-call]
+    if calendar.spans is not None and calendar.spans.freqstr[0] in "QY":
+        return None  # Quarters and years have better names than their first days.
+    days = np.asarray(dates.date2num(calendar.dates.clock.to_numpy()))  # type: ignore[no-untyped-call]
     return days if days[-1] > days[0] and (np.diff(days) >= 0).all() else None
 
 

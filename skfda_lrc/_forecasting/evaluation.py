@@ -10,6 +10,7 @@ import pandas as pd
 from skfda.representation import FData, FDataBasis, FDataIrregular
 from sklearn.base import clone
 
+from .._calendar.periods import Periods
 from .._common import (
     MOST_STEPS,
     Floats,
@@ -23,7 +24,6 @@ from .._common import (
 from .._drawing.labels import value_label
 from .._drawing.progress import counting
 from .._functional.names import Names
-from .._input.calendar.periods import Periods
 from .._input.coefficients import CurvesLike, as_coefficients
 from .._input.readings import Readings, as_readings
 from .._input.tables.containers import without_column

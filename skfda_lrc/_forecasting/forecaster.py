@@ -14,6 +14,7 @@ from skfda.representation import FData
 from sklearn.base import BaseEstimator, clone
 from sklearn.utils.validation import check_is_fitted
 
+from .._calendar.periods import Periods
 from .._common import (
     MOST_STEPS,
     Floats,
@@ -27,7 +28,6 @@ from .._common import (
 )
 from .._decomposition.fpca import LongRunFPCA
 from .._functional.grid_space import GridSpace, flatten_grid
-from .._input.calendar.periods import Periods
 from .._input.coefficients import CurvesLike
 from .._input.curves import centre
 from .._input.tables.containers import as_pandas, record_features, without_column

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from .._calendar.periods import Periods
 from .._common import SLACK, Floats, list_items, warn
-from .._input.calendar.periods import Periods
 from .._input.coefficients import CurvesLike
 from .._preprocessing.covariates import (
     CovariatesLike,

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from skfda.representation import FData, FDataGrid
 
+from .._calendar.matching import match_rows
+from .._calendar.periods import Periods
+from .._calendar.words import period_label
 from .._common import Flags, Floats, Integers, warn
-from .._drawing.labels import period_label
 from .._functional.grid_space import GridSpace
 from .._functional.space import FunctionSpace
-from .._input.calendar.matching import match_rows
-from .._input.calendar.periods import Periods
 from .._input.coefficients import Coefficients, CurvesLike, as_real
 from .._input.layout import Layout
 from .._input.readings import Readings, as_readings

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from .._calendar.cycles import Counting
+from .._calendar.periods import Periods
 from .._common import Floats, Integers, check_product, warn
 from .._functional.space import FunctionSpace
-from .._input.calendar.cycles import Counting
-from .._input.calendar.periods import Periods
 from .._math import seasons
 from .._math.norms import norm
 from .._preprocessing.encoding import check_columns

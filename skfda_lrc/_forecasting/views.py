@@ -12,7 +12,6 @@ from matplotlib import colormaps
 from .._common import Floats
 from .._drawing.labels import ink, period_title
 from .._drawing.ticks import label_positions
-from .._input.calendar.periods import Periods
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -76,7 +75,7 @@ class Picture:
         axis.plot(*line(self.mean), color="C0", label="forecast")
         edges = *line(self.lower), line(self.upper)[1]
         axis.fill_between(*edges, color="C0", alpha=0.3, lw=0, label=self.interval)
-        label_positions(axis, Periods.of(self.labels))
+        label_positions(axis, self.labels)
 
     def against_argument(self, axis: Axes) -> None:
         """Draw the curves over each other: the past in grey, and a colour for each step."""
@@ -107,4 +106,4 @@ class Picture:
             edges = (self.lower[:, j], self.upper[:, j])
             label = self.interval if j == 0 else ""
             axis.fill_between(x, *edges, color=colour, alpha=0.25, lw=0, label=label)
-        label_positions(axis, Periods.of(self.labels))
+        label_positions(axis, self.labels)

@@ -10,8 +10,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from skfda.representation import FData, FDataBasis, FDataGrid, FDataIrregular
 
+from .._calendar.periods import Periods
+from .._calendar.words import period_label
 from .._common import Flags, Floats, Integers, list_items, warn
-from .._drawing.labels import period_label
 from .._functional.basis_space import BasisSpace
 from .._functional.grid_space import GridSpace, flatten_grid
 from .._functional.limits import check_matrix_size
@@ -21,7 +22,6 @@ from .._functional.space import FunctionSpace
 from .._math.sums.blocks import Rows, block_length
 from .._math.sums.chunks import is_chunked, refuse_chunked
 from ..exceptions import LabelWarning
-from .calendar.periods import Periods
 from .named_curves import periods_of_curves
 from .smoothed import History, history_of, names_of, with_source
 from .surfaces import read_surfaces
@@ -149,7 +149,8 @@ def as_coefficients(
 
     Without ``arrange``, labelled curves are not put in time order, and gaps get no places.
     """
-    quadrature = weights_for(X, quadrature)
+    if not isinstance(quadrature, str):
+        quadrature = weights_for(X, quadrature)
     X = without_column(X)
     check_quadrature(quadrature, on_grid=not isinstance(X, FDataBasis))
     if isinstance(X, FDataIrregular):

@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 from skfda.representation import FData, FDataBasis, FDataGrid
 
+from .._calendar.gaps import is_unbroken, place_in_time
+from .._calendar.periods import Periods
+from .._calendar.text import looks_like_date
+from .._calendar.words import period_label
 from .._common import warn
-from .._drawing.labels import period_label
 from ..exceptions import LabelWarning
-from .calendar.consecutive import AS_CONSECUTIVE
-from .calendar.gaps import is_unbroken, place_in_time
-from .calendar.periods import Periods
-from .calendar.text import looks_like_date
 from .smoothed import are_consecutive, source_of
+from .tables.consecutive import AS_CONSECUTIVE
 
 
 def periods_of_curves(X: FData, arrange: bool = True) -> Periods:

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from skfda.representation import FData, FDataBasis, FDataGrid, FDataIrregular
 
+from .._calendar.periods import Periods
 from .._common import Flags, Floats, Integers
 from .._functional.names import Names
 from .._functional.surface_spaces import refuse_surfaces
 from .._math.sums.chunks import refuse_chunked
-from .calendar.periods import Periods
 from .coefficients import CurvesLike, as_coefficients, as_real
 from .layout import Layout
 from .named_curves import periods_of_curves

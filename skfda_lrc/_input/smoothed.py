@@ -21,7 +21,7 @@ from .._functional.stretches import Stretches
 from .._legacy import noted_stretches
 from .._math.sums.blocks import block_length
 from .._storage import Stored
-from .calendar.consecutive import ConsecutiveCurves, asks_for_consecutive, consecutive_title
+from .tables.consecutive import ConsecutiveCurves, asks_for_consecutive, consecutive_title
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ import numpy as np
 from skfda.representation import FData, FDataBasis, FDataGrid
 from skfda.representation.basis import TensorBasis
 
+from .._calendar.periods import Periods
 from .._common import Flags, Floats, warn
 from .._functional.names import Names
 from .._functional.quadrature import QuadratureLike, checked_weights, grid_weights
 from .._functional.space import FunctionSpace
 from .._functional.surface_spaces import SurfaceGridSpace, TensorSpace
 from ..exceptions import AccuracyWarning
-from .calendar.periods import Periods
 
 #: Convention. An axis that wraps round leaves a step over five times the usual one.
 _SEAM = 5

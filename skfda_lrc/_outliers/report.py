@@ -15,7 +15,6 @@ from .._drawing.labels import value_label
 from .._drawing.outliers import draw_outliers
 from .._functional.names import Names
 from .._functional.surface_spaces import refuse_surfaces
-from .._input.calendar.periods import Periods
 from .._input.coefficients import CurvesLike, as_coefficients, as_real
 from .._input.readings import Readings, as_readings, readings_of
 from .._input.tables.containers import as_pandas, with_cells_missing, without_column
@@ -116,7 +115,7 @@ class Outliers(Result):
             self._times,
             self._values,
             self._flags,
-            Periods.of(self._labels),
+            self._labels,
             self._names,
             ax,
             fig,

@@ -9,11 +9,11 @@ import numpy as np
 from skfda.representation import FDataBasis, FDataGrid
 from skfda.representation.basis import VectorValuedBasis
 
+from .._calendar.periods import Periods
 from .._common import Flags, check_choice, list_items, warn
 from .._drawing.labels import value_label
 from .._functional.grid_space import GridSpace
 from .._functional.names import Names
-from .._input.calendar.periods import Periods
 from .._input.coefficients import Coefficients
 from .._input.readings import Readings
 from .._math.sums.chunks import is_chunked
@@ -78,8 +78,8 @@ def screen_curves(
     if space is not data.space:
         remedy = remedy and "replace them, or make those cells NaN at every time"
         data = replace(data, space=space, rows=rows)
-    checks_units = scaling and data.space.n_coordinates > 1
-    if not checks_units and (not remedy or is_clean(data)):
+    coordinates = range(data.space.n_coordinates)
+    if not scaling and (not remedy or all(is_clean(data, i) for i in coordinates)):
         return
     if remedy and not isinstance(data.space, GridSpace):
         remedy += ", which drops those curves; or better, clean the readings first"

@@ -22,12 +22,13 @@ from .rules import (
     may_have_isolated,
 )
 from .selection import (
-    SelectedRows,
     Selection,
     checked_points,
     checked_values,
     column_medians,
+    select_cells,
     select_readings,
+    select_rows,
 )
 
 _NO_CODES = np.empty(0)
@@ -68,22 +69,12 @@ def outliers_in_readings(readings: Readings, threshold: float = 1) -> list[Flagg
 
 def outliers_in_curves(data: Coefficients, threshold: float = 1) -> list[Flagged]:
     """Return each coordinate's outliers, for curves on a grid or in a basis."""
-
-    def select(coordinate: int, codes: Floats) -> Selection:
-        return SelectedRows.of(data, coordinate, codes).as_readings()
-
     return [
-        _search(partial(select, i), partial(_collect_from_rows, data, i), threshold)
+        _search(
+            partial(select_cells, data, i), partial(_collect_from_rows, data, i), threshold
+        )
         for i in range(data.space.n_coordinates)
     ]
-
-
-def is_clean(data: Coefficients) -> bool:
-    """Tell quickly that there are no outliers. False means that there may be some."""
-    return all(
-        _is_clean(SelectedRows.of(data, i, _NO_CODES))
-        for i in range(data.space.n_coordinates)
-    )
 
 
 def limits_of(readings: Readings) -> list[Limits]:
@@ -123,19 +114,20 @@ def _search(
     return flagged
 
 
-def _is_clean(selected: SelectedRows) -> bool:
-    table = selected.table
-    ordered = np.sort(table[selected.typical], axis=0)
-    ends = [ordered[:END_VALUES], ordered[-END_VALUES:], table[~selected.typical]]
+def is_clean(data: Coefficients, coordinate: int) -> bool:
+    """Tell quickly that there are no outliers. False means that there may be some."""
+    table, typical = select_rows(data, coordinate, _NO_CODES)
+    ordered = np.sort(table[typical], axis=0)
+    ends = [ordered[:END_VALUES], ordered[-END_VALUES:], table[~typical]]
     candidates = np.sort(np.concatenate(ends), axis=None)
     if np.isnan(candidates[-1]) or len(ordered) < FEWEST_FOR_MEDIAN:
         return False
     if may_have_codes(candidates):
-        points = np.tile(selected.points, len(table))
+        points = np.tile(checked_points(data.space), len(table))
         if len(find_codes(table.ravel(), points, table.shape[1], 1)):
             return False
     distances = np.abs(table - column_medians(ordered))
-    return not may_have_isolated(distances, selected.weight * table.size)
+    return not may_have_isolated(distances, len(data.rows) * table.shape[1])
 
 
 def _collect_from_rows(data: Coefficients, coordinate: int, limits: Limits) -> Flagged:

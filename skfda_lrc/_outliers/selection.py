@@ -87,49 +87,36 @@ def select_readings(readings: Readings, coordinate: int, codes: Floats) -> Selec
     return everything.take(np.repeat(chosen, counts))
 
 
-@dataclass(frozen=True)
-class SelectedRows:
-    """One coordinate's selected curves from a grid or a basis.
+def select_rows(data: Coefficients, coordinate: int, codes: Floats) -> tuple[Floats, Flags]:
+    """Select curves from a grid or a basis. Known codes do not count as extremes.
 
-    Attributes:
-        points: Where the curves are checked.
-        table: Curves x points, with NaN in any empty cells.
-        typical: Which curves are in the sample.
-        weight: How many curves the series has for each of these.
+    Returns:
+        One coordinate's values, as curves x checked points; and which are in the sample.
     """
+    space = data.space
+    rows = data.rows
+    columns = np.flatnonzero(space.coordinate_of_each() == coordinate)
+    sample = _sample(len(rows), len(columns) or space.size)
+    typical = np.ones(len(sample), dtype=bool)
+    if len(sample) < len(rows):
+        in_sample = np.zeros(len(rows), dtype=bool)
+        in_sample[sample] = True
+        chosen = in_sample.copy()
+        own = rows[:, columns[0] : columns[-1] + 1] if len(columns) else rows
+        usual = column_medians(np.sort(_finite(own[sample]), axis=0))
+        chosen[_extreme_rows(own, usual, codes)] = True
+        rows = rows[chosen]
+        typical = in_sample[chosen]
+    return checked_values(space, rows, checked_points(space))[..., coordinate], typical
 
-    points: Floats
-    table: Floats
-    typical: Flags
-    weight: float
 
-    @classmethod
-    def of(cls, data: Coefficients, coordinate: int, codes: Floats) -> SelectedRows:
-        """Select from rows of coefficients. Known codes do not count as extremes."""
-        space = data.space
-        rows = data.rows
-        columns = np.flatnonzero(space.coordinate_of_each() == coordinate)
-        sample = _sample(len(rows), len(columns) or space.size)
-        typical = np.ones(len(sample), dtype=bool)
-        if len(sample) < len(rows):
-            in_sample = np.zeros(len(rows), dtype=bool)
-            in_sample[sample] = True
-            chosen = in_sample.copy()
-            own = rows[:, columns[0] : columns[-1] + 1] if len(columns) else rows
-            usual = column_medians(np.sort(_finite(own[sample]), axis=0))
-            chosen[_extreme_rows(own, usual, codes)] = True
-            rows = rows[chosen]
-            typical = in_sample[chosen]
-        points = checked_points(space)
-        table = checked_values(space, rows, points)[..., coordinate]
-        return cls(points, table, typical, len(data.rows) / len(table))
-
-    def as_readings(self) -> Selection:
-        """Return the cells that are not empty."""
-        curves, columns = np.nonzero(~np.isnan(self.table))
-        values = self.table[curves, columns]
-        typical = self.typical[curves]
-        return Selection(curves, self.points[columns], values, typical, self.weight)
+def select_cells(data: Coefficients, coordinate: int, codes: Floats) -> Selection:
+    """Return the cells of those curves that are not empty."""
+    table, typical = select_rows(data, coordinate, codes)
+    curves, columns = np.nonzero(~np.isnan(table))
+    points = checked_points(data.space)[columns]
+    weight = len(data.rows) / len(table)
+    return Selection(curves, points, table[curves, columns], typical[curves], weight)
 
 
 def coordinate_of(readings: Readings, coordinate: int) -> tuple[Integers, Floats, Floats]:

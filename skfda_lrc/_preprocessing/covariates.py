@@ -11,10 +11,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from skfda.representation import FData
 
+from .._calendar.matching import match_rows
+from .._calendar.periods import Periods
+from .._calendar.words import period_label
 from .._common import Flags, list_items, warn
-from .._drawing.labels import period_label
-from .._input.calendar.matching import match_rows
-from .._input.calendar.periods import Periods
 from .._input.coefficients import CurvesLike
 from .._input.tables.cells import check_header
 from .._input.tables.containers import as_pandas

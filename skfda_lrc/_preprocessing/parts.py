@@ -95,7 +95,7 @@ class SeasonalDecomposition(Result):
             points,
             space.evaluate(trend.rows[trend_positions(len(self.trend))], points),
             {period: _values(turn) for period, turn in self.cycles.items()},
-            trend.periods,
+            self.trend.sample_names,
             space.names,
             ax,
             fig,

@@ -14,9 +14,9 @@ from .._drawing.progress import working
 from .._functional.basis_space import BasisSpace
 from .._functional.names import Names
 from .._functional.stretches import Stretches
-from .._input.calendar.consecutive import asks_for_consecutive
 from .._input.readings import Readings
 from .._input.smoothed import History
+from .._input.tables.consecutive import asks_for_consecutive
 from .._math.sums.threads import single_threaded
 from .._storage import Stored
 from ..exceptions import MissingDataWarning

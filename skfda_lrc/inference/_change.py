@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from skfda.representation import FData
 
+from .._calendar.words import period_label
 from .._common import Floats, RandomStateLike, check_level
 from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
-from .._drawing.labels import add_legend, ink, period_label, period_title, write
+from .._drawing.labels import add_legend, ink, period_title, write
 from .._drawing.ticks import label_positions
 from .._estimators.base import LongRunEstimator
 from .._functional.covariance import CovarianceFunction
-from .._input.calendar.periods import Periods
 from .._input.coefficients import CurvesLike
 from .._math.least_squares import polynomials, residuals_of
 from .._math.norms import norm
@@ -157,7 +157,7 @@ class ChangePointResult(Result):
             "squared norm of the cumulative sum",
             f"{title}: p = {self.pvalue:.2g}",
         )
-        label_positions(axis, Periods.of(self.curve_labels))
+        label_positions(axis, self.curve_labels)
         draw_means(others, self.mean_before.concatenate(self.mean_after), names)
         return figure
 

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from skfda.representation import FData
 
+from .._calendar.words import period_label
 from .._common import Floats, Integers, RandomStateLike, check_level
 from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
-from .._drawing.labels import ink, period_label, period_title, write
+from .._drawing.labels import ink, period_title, write
 from .._drawing.ticks import label_positions
 from .._functional.covariance import CovarianceFunction
-from .._input.calendar.periods import Periods
 from .._input.coefficients import CurvesLike, as_coefficients
 from .._input.curves import Curves
 from .._math.least_squares import principal_axes
@@ -117,7 +117,7 @@ class ChangePoints(Result):
         plural = "" if len(self.indices) == 1 else "s"
         title = f"{len(self.indices) or 'No'} significant break{plural}"
         write(axis, "", "score", title)
-        label_positions(axis, Periods.of(self.curve_labels))
+        label_positions(axis, self.curve_labels)
         dates = [period_title(label) for label in self.labels]
         names = ["all curves"]
         if dates:

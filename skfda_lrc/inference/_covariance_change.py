@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.stats import mannwhitneyu, rankdata
 
+from .._calendar.words import period_label
 from .._common import (
     ROUNDING,
     TINY,
@@ -20,14 +21,7 @@ from .._common import (
     warn,
 )
 from .._drawing.axes import AxesLike, FigureLike, panels
-from .._drawing.labels import (
-    add_legend,
-    argument_label,
-    period_label,
-    period_title,
-    value_label,
-    write,
-)
+from .._drawing.labels import add_legend, argument_label, period_title, value_label, write
 from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike
 from .._input.curves import centre, vectors_as_curves

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from .._calendar.periods import Periods
 from .._common import ROUNDING, Flags, Floats, Integers
 from .._estimators.arguments import clone_and_read
 from .._estimators.base import LongRunEstimator
 from .._estimators.kernel import LongRunCovariance
 from .._functional.covariance import CovarianceFunction
 from .._functional.grid_space import GridSpace, flatten_grid
-from .._input.calendar.periods import Periods
 from .._input.coefficients import Coefficients, CurvesLike
 from .._input.curves import Curves, centre
 from .._input.readings import Readings

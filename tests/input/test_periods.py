@@ -9,7 +9,7 @@ from skfda import FDataGrid
 
 import skfda_lrc as lrc
 from skfda_lrc import inference
-from skfda_lrc._input.calendar.periods import Periods
+from skfda_lrc._calendar.periods import Periods
 from skfda_lrc.exceptions import LabelWarning, MissingDataWarning, OutlierWarning
 
 RNG = np.random.default_rng(0)

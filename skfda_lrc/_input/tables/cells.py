@@ -11,8 +11,8 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 
+from ..._calendar.text import hours_in_text
 from ..._common import Floats, is_number
-from ..calendar.text import hours_in_text
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.I)
 #: Convention. Six or more numbers up to 2400 may be clock times without a colon.

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..._calendar.text import local_times
+from ..._calendar.words import MONTHS, WEEKDAYS, YEARS
 from ..._common import Floats, Integers, list_items, warn
 from ...exceptions import LabelWarning
-from ..calendar.text import local_times
-from ..calendar.words import MONTHS, WEEKDAYS, YEARS
 from .cells import are_clock_digits, as_argument
 from .positions import Positions, ends_in_duration, read_positions
 

@@ -7,9 +7,9 @@ from collections.abc import Callable, Hashable
 import numpy as np
 import pandas as pd
 
+from ..._calendar.dates import Dates
+from ..._calendar.words import MONTHS, YEARS, calendar_number
 from ..._common import list_items
-from ..calendar.dates import Dates
-from ..calendar.words import MONTHS, YEARS, calendar_number
 from .cells import as_argument
 
 _SPELLINGS = {

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from skfda.representation import FDataIrregular
 
+from ..._calendar.gaps import is_unbroken
+from ..._calendar.periods import Periods
+from ..._calendar.text import looks_like_date
 from ..._common import Flags, Floats, Integers, Interval, check_choice, warn
 from ...exceptions import LabelWarning
-from ..calendar.consecutive import CONSECUTIVE, ConsecutiveCurves
-from ..calendar.gaps import is_unbroken
-from ..calendar.periods import Periods
-from ..calendar.text import looks_like_date
 from .cells import as_name
+from .consecutive import CONSECUTIVE, ConsecutiveCurves
 
 #: Convention. Repeated readings draw a warning if they disagree at 25% of the points, and
 #: at 10 points or more.

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from skfda.representation import FDataIrregular
 
+from ..._calendar.gaps import place_in_time
+from ..._calendar.labels import Calendar
+from ..._calendar.text import conversion, odd_label
 from ..._common import Floats, Integers, list_items, warn
 from ...exceptions import LabelWarning
-from ..calendar.gaps import place_in_time
-from ..calendar.labels import Calendar
-from ..calendar.text import conversion, odd_label
 from .cells import are_clock_digits, as_numbers, check_header
 from .containers import as_pandas
 from .date_parts import join_labels

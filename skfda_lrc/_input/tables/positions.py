@@ -12,8 +12,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from ..._calendar.words import DAYS, MONTHS, WEEKDAYS, YEAR, calendar_number
 from ..._common import Flags, Floats
-from ..calendar.words import DAYS, MONTHS, WEEKDAYS, YEAR, calendar_number
 from .cells import as_argument
 
 _NUMBER = r"\d+(?:[.:]\d+)?(?::\d+)?"

@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ..._calendar.gaps import place_in_time
+from ..._calendar.labels import Calendar
+from ..._calendar.periods import Periods
+from ..._calendar.text import conversion, dates_in_text, looks_like_date, odd_label
 from ..._common import Flags, warn
 from ...exceptions import LabelWarning
-from ..calendar.gaps import place_in_time
-from ..calendar.labels import Calendar
-from ..calendar.periods import Periods
-from ..calendar.text import conversion, dates_in_text, looks_like_date, odd_label
 from .date_parts import join_labels
 
 _BY_NUMBERS = (

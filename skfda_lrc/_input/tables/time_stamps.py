@@ -11,17 +11,17 @@ import numpy as np
 import pandas as pd
 from skfda.representation import FDataIrregular
 
-from ..._common import Flags, Floats, Integers, check_choice, warn
-from ...exceptions import LabelWarning
-from ..calendar.dates import DAY, HOUR, WEEK, Dates
-from ..calendar.gaps import check_gaps, check_isolated
-from ..calendar.periods import Periods
-from ..calendar.schedule import FEWEST_LABELS
-from ..calendar.text import (
+from ..._calendar.dates import DAY, HOUR, WEEK, Dates
+from ..._calendar.gaps import check_gaps, check_isolated
+from ..._calendar.periods import Periods
+from ..._calendar.schedule import FEWEST_LABELS
+from ..._calendar.text import (
     conversion,
     odd_label,
 )
-from ..calendar.words import ANY_MONTH, ANY_WEEKDAY
+from ..._calendar.words import ANY_MONTH, ANY_WEEKDAY
+from ..._common import Flags, Floats, Integers, check_choice, warn
+from ...exceptions import LabelWarning
 from .cells import as_numbers, value_columns
 from .containers import as_pandas
 from .grouping import as_consecutive, group_readings, has_reading

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from skfda.representation import FDataGrid
 
+from ..._calendar.periods import Periods
 from ..._common import ROUNDING, Floats, Integers
 from ..._functional.names import Names
-from ..calendar.consecutive import CONSECUTIVE
-from ..calendar.periods import Periods
 from .cells import as_name, as_numbers, value_columns
 from .columns import AS_THEY_STAND, read_columns
+from .consecutive import CONSECUTIVE
 from .rows import periods_of_table
 
 _LABEL_NAMES = {"year", "month", "week", "day", "date", "time", "period"}

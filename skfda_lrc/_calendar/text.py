@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
-from ..._common import Floats, Integers, ignoring_warnings
+from .._common import Floats, Integers, ignoring_warnings
 from .words import ANY_MONTH, ANY_WEEKDAY, MONTHS, YEARS, calendar_number
 
 _ISO_DATE = re.compile(r"\d{4}([-/])\d\d?(\1\d\d?([T ]\d.*)?)?")

@@ -9,15 +9,16 @@ counts as closed only if its absence is too regular for chance.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from ..._common import Flags, Integers
+from .._common import Flags, Integers
 from .dates import DAY, HOUR, WEEK, Dates
 
 #: Gives the tick of each of some slots, turns or months.
@@ -92,21 +93,28 @@ def schedule_of_counts(counts: Integers, is_time: bool) -> Schedule | None:
 
 def schedule_of_dates(dates: Dates, order: Integers) -> Schedule | None:
     """Find the schedule of dates, of which ``order`` picks distinct ones in time order."""
+    return _shortest(_candidates(dates, order), True)
+
+
+def _candidates(dates: Dates, order: Integers) -> Iterator[Schedule]:
+    """Yield the schedules to try. Of two that fit equally well, the earlier is taken."""
     ticks = dates.ticks[order]
     elapsed = dates.elapsed[order]
     # Local midnights that are stamped in UTC move by an hour when the clocks change.
     is_near_midnight = ((ticks + HOUR) % DAY <= 2 * HOUR).all()
     days = (ticks + HOUR * is_near_midnight) // DAY * DAY
     if np.diff(days).all():
-        found = [*_monthly(days, dates), *_fixed_steps(days), *_cyclic(days, dates)]
-        found = [replace(one, shifts=commonest(ticks - days)) for one in found]
+        time_of_day = commonest(ticks - days)
+        for one in chain(_monthly(days, dates), _fixed_steps(days), _cyclic(days, dates)):
+            yield replace(one, shifts=time_of_day)
     else:
-        shifts = _clock_changes(ticks)
-        found = [replace(one, is_elapsed=True) for one in _fixed_steps(elapsed)]
-        found += _cyclic(ticks, dates)
-        if shifts.any():
-            found += [replace(one, shifts=shifts) for one in _cyclic(ticks - shifts, dates)]
-    return _shortest([*found, *_drifting(elapsed)], True)
+        yield from (replace(one, is_elapsed=True) for one in _fixed_steps(elapsed))
+        yield from _cyclic(ticks, dates)
+        if (shifts := _clock_changes(ticks)).any():
+            yield from (
+                replace(one, shifts=shifts) for one in _cyclic(ticks - shifts, dates)
+            )
+    yield from _drifting(elapsed)
 
 
 def commonest(values: Any) -> Any:
@@ -115,9 +123,15 @@ def commonest(values: Any) -> Any:
     return distinct[counts.argmax()]
 
 
-def _shortest(found: list[Schedule], is_time: bool) -> Schedule | None:
-    lengths = [schedule.length(is_time) for schedule in found]
-    return found[int(np.argmin(lengths))] if min(lengths) < math.inf else None
+def _shortest(candidates: Iterable[Schedule], is_time: bool) -> Schedule | None:
+    best = None
+    least = math.inf
+    for schedule in candidates:
+        if (length := schedule.length(is_time)) < least:
+            best, least = schedule, length
+        if least <= 0:  # Nothing can be shorter.
+            break
+    return best
 
 
 def _repeating(

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..._common import Integers
+from .._common import Integers
 
 MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july", "august"),
@@ -20,6 +21,8 @@ ANY_MONTH, ANY_WEEKDAY = ("|".join(w[:3] for w in words) for words in (MONTHS, W
 #: further back, so numbers from 1500 may be years on their own.
 YEARS = (1700, 2200)
 _FIRST_YEAR_ALONE = 1500
+
+_MIDNIGHT = re.compile(r"(?<=\d{4}-\d\d-\d\d)[ T]00:00:00(\.0+)?(Z|[-+]\d\d:\d\d)?$")
 
 YEAR = 365.25
 _SPELLINGS = {
@@ -37,6 +40,11 @@ DAYS = {
     for word in words.split()
     for plural in ("", "s" * (len(word) > 1))
 }
+
+
+def period_label(label: object) -> str:
+    """Write a curve's label, and a date without its midnight."""
+    return _MIDNIGHT.sub("", str(label))
 
 
 def could_be_years(numbers: Integers) -> bool:

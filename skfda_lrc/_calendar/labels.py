@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._common import Integers, is_number
+from .._common import Integers, is_number
 from .dates import Dates
 from .schedule import Schedule, schedule_of_counts, schedule_of_dates
 from .text import dates_in_digits

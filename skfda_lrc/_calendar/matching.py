@@ -8,11 +8,11 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..._common import Integers, warn
-from ..._drawing.labels import period_label
-from ...exceptions import LabelWarning
+from .._common import Integers, warn
+from ..exceptions import LabelWarning
 from .dates import DAY, Dates
 from .labels import Calendar
+from .words import period_label
 
 #: Convention. Rows are finer than the curves if their step is under 3/4 of the curves'.
 _FINER = 0.75

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._common import Integers
+from .._common import Integers
 from .text import dates_in_digits, dates_in_text, local_times, timestamp
 
 HOUR = 3_600_000_000

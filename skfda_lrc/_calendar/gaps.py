@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._common import Integers, list_items, warn
-from ..._drawing.labels import period_label
-from ...exceptions import LabelWarning
+from .._common import Integers, list_items, warn
+from ..exceptions import LabelWarning
 from .labels import Calendar
 from .schedule import FEWEST_LABELS
+from .words import period_label
 
 #: Convention. Of 10 or more labels, up to 3 far from the rest are likely typing errors.
 _MOST_ISOLATED = 3

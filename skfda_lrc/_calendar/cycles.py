@@ -14,8 +14,8 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from ..._common import Flags, Floats, Integers, warn
-from ...exceptions import LabelWarning
+from .._common import Flags, Floats, Integers, warn
+from ..exceptions import LabelWarning
 from .dates import DAY, WEEK
 from .labels import Calendar
 

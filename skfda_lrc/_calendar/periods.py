@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._common import ITEMS_LISTED, Flags, Floats, Integers, is_whole, list_items, warn
-from ..._drawing.labels import period_label
-from ...exceptions import LabelWarning
+from .._common import ITEMS_LISTED, Flags, Floats, Integers, is_whole, list_items, warn
+from ..exceptions import LabelWarning
 from .cycles import Counting, count_cycles, positions_in_cycles
 from .labels import Calendar
+from .words import period_label
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,15 +136,6 @@ class Periods:
         """What those labels say of time, if anything."""
         calendar = None if self.index is None else Calendar.of(self.index)
         return calendar and replace(calendar, freq=self.freq)
-
-    @property
-    def clock(self) -> Any:
-        """The labels as NumPy's dates, by their own clock. Quarters and years have none."""
-        calendar = self.calendar
-        if calendar is None or calendar.dates is None:
-            return None
-        is_named = calendar.spans is not None and calendar.spans.freqstr[0] in "QY"
-        return None if is_named else calendar.dates.clock.to_numpy()
 
     def in_cycles(
         self, lengths: Sequence[float], present: Flags
