@@ -85,9 +85,8 @@ def read_series(
         remedy: What a warning of outliers tells the user to do, or None for no warning.
         checks_units: Whether to warn of coordinates in unlike units.
     """
-    scaling = (
-        scaling_line(X) if checks_units and getattr(X, "dim_codomain", 1) > 1 else None
-    )
+    has_units = checks_units and getattr(without_column(X), "dim_codomain", 1) > 1
+    scaling = scaling_line(without_column(X)) if has_units else None
     if treatment.smooths and (smoother := treatment.smoother_for(X)):
         check_quadrature(quadrature, on_grid=False)
         if isinstance(X, Readings):
