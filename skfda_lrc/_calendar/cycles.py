@@ -45,6 +45,8 @@ def positions_in_cycles(calendar: Calendar | None, n: int) -> dict[Counting, Int
     steps = np.rint(ticks / unit).astype(np.intp)
     if not calendar.is_time and (slots == steps).all():
         return {"rows": rows}  # Plain numbers are no calendar, unless they skip weekends.
+    if calendar.freq is not None:
+        return {"rows": rows, "slots": slots, "steps": steps}
     return {"slots": slots, "steps": steps, "rows": rows}
 
 
@@ -61,7 +63,7 @@ def count_cycles(
         meant = {length: own for length, own in meant.items() if own}
 
         def slip(counting: Counting, length: float) -> float:
-            return min(turn.slip(counts[counting] / length) for turn in meant[length])
+            return min(turn.slip(counts[counting], length) for turn in meant[length])
 
         best = min(counts, key=lambda c: max([_MOST_SLIP, *(slip(c, x) for x in meant)]))
         keeps_time = all(slip(best, length) <= _MOST_SLIP for length in meant)
@@ -121,7 +123,10 @@ class _Turn:
             if times[-1] < 1 or np.diff(times).min() > 0.5:
                 continue
             lags = np.random.default_rng(0).integers(1, int(times[-1]) + 1, len(times))
-            near, far = _pairs(times, 1), _pairs(times, lags)
+            # A year need not hold whole steps, but a day or a week repeats exactly.
+            steps = np.diff(times)
+            slack = steps[steps > 0].min() * (0.5 if name == "year" else _NEAR)
+            near, far = _pairs(times, 1, slack), _pairs(times, lags, slack)
             if near.size:
                 found.append(
                     cls(name, length / day, times, near, far if far.size else near)
@@ -147,16 +152,17 @@ class _Turn:
             return True
         return any(abs(length / x - 1) <= _NEAR for x in (slots, steps, self.days) if x)
 
-    def slip(self, cycles: Floats) -> float:
-        """Return how far a count of cycles is from keeping time, as a root mean square."""
-        slips = np.diff((cycles - self.times)[self.far], axis=0)
+    def slip(self, positions: Integers, length: float) -> float:
+        """Return how far a cycle is from keeping time, as a root mean square in turns."""
+        if round(self.count(positions) / length) != 1:
+            return np.inf
+        slips = np.diff((positions / length - self.times)[self.far], axis=0)
         return float(np.sqrt(np.mean((slips - np.rint(slips)) ** 2)))
 
 
-def _pairs(times: Floats, lags: Integers | int) -> Integers:
-    """Pair each time with one so many turns later, if one lies within half a step."""
+def _pairs(times: Floats, lags: Integers | int, slack: float) -> Integers:
+    """Pair each time with one so many turns later, if there is one."""
     wanted = times + lags
     later = np.searchsorted((times[1:] + times[:-1]) / 2, wanted)
-    steps = np.diff(times)
-    is_there = np.abs(times[later] - wanted) <= steps[steps > 0].min() / 2
+    is_there = np.abs(times[later] - wanted) <= slack
     return np.array([np.flatnonzero(is_there), later[is_there]])

@@ -114,6 +114,13 @@ class Dates:
             return list(stamps)
         if elapsed:
             return list(stamps.tz_localize("UTC").tz_convert(self.instants.tz))
+        if isinstance(self.instants.tz, datetime.timezone):
+            # Text has no zone, so each date gets the offset of the label before it.
+            order = np.argsort(self.ticks)
+            before = np.maximum(np.searchsorted(self.ticks[order], ticks) - 1, 0)
+            offsets = (self.ticks - self.elapsed)[order[before]].tolist()
+            zones = [datetime.timezone(offset * _MICROSECOND) for offset in offsets]
+            return list(map(pd.Timestamp.tz_localize, stamps, zones))
         earlier = np.ones(len(stamps), dtype=bool)  # Of an hour that repeats.
         return list(stamps.tz_localize(self.instants.tz, earlier, "shift_forward"))
 

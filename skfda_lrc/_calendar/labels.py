@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from .._common import Integers, is_number
-from .dates import Dates
+from .dates import DAY, Dates
 from .schedule import Schedule, schedule_of_counts, schedule_of_dates
 from .text import dates_in_digits
 from .words import YEARS, could_be_years
@@ -93,7 +93,7 @@ class Calendar:
         """Return the labels that come after the latest, if they can be written."""
         last = self.order[-1]
         if self.freq is not None:
-            return list(pd.date_range(self.labels[last], None, count + 1, self.freq)[1:])
+            return self._following_by_freq(self.labels[last], count)
         if self.spell is None:
             return None
         ahead = np.arange(1, count + 1)
@@ -102,6 +102,14 @@ class Calendar:
         ticks = self.ticks if self.dates is None else self.dates.ticks
         step = np.quantile(np.diff(ticks[self.order]), 0.5, method="lower")
         return self._spelled(ticks[last] + step * ahead, False)
+
+    def _following_by_freq(self, last: pd.Timestamp, count: int) -> list[Any]:
+        assert self.dates is not None
+        if isinstance(self.freq, pd.offsets.Tick) and self.freq.nanos % (1000 * DAY):
+            return list(pd.date_range(last, None, count + 1, self.freq)[1:])
+        # Other offsets follow the local clock, which may skip or repeat an hour.
+        clock = pd.date_range(last.tz_localize(None), None, count + 1, self.freq)[1:]
+        return self.dates.at(clock.as_unit("us").asi8)
 
     def _spelled(self, ticks: Integers, elapsed: bool) -> list[Any]:
         assert self.spell is not None

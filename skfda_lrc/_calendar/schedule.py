@@ -79,8 +79,11 @@ class Schedule:
         if n_off > _RARE * n * (n >= FEWEST_LABELS) or (steps <= 0).any():
             return math.inf
         n_slots = int(steps.sum()) + 1
-        is_dense = n_slots <= 2 * (n - n_off)
-        if not (is_dense or (is_time and np.mean(steps == 1) > 0.5)):
+        # A pattern has phases to spare, so it is not enough to fill half of its slots.
+        is_pattern = self.cost >= _EVIDENCE
+        is_dense = n_slots <= 2 * (n - n_off) and not is_pattern
+        is_steady = (is_time or is_pattern) and np.mean(steps == 1) > 0.5
+        if not (is_dense or is_steady):
             return math.inf
         return self.cost + _log_choose(n_slots, n - n_off) + n_off * math.log(10 * n_slots)
 

@@ -232,3 +232,42 @@ def test_a_title_changes_no_eigenvalue():
             long_run_covariance(Y, missing="smooth") for Y in (titled, plain)
         )
         np.testing.assert_allclose(found.eigenvalues, expected.eigenvalues)
+
+
+def test_one_visit_a_year_on_varying_dates_has_no_gaps():
+    offsets = np.random.default_rng(3).integers(0, 45, 50)
+    days = pd.date_range("1970-07", periods=50, freq="12MS") + pd.to_timedelta(offsets, "D")
+    with pytest.warns(LabelWarning, match="taken as consecutive"):
+        assert (
+            len(curves_from_frame(pd.DataFrame({"day": days, "hour": 0, "temp": 1}))) == 50
+        )
+
+
+@pytest.mark.parametrize(("freq", "period"), [("2D", 7), ("3D", 7), ("2B", 5)])
+def test_a_step_that_does_not_divide_the_week_repeats_after_whole_weeks(freq, period):
+    days = pd.date_range("2017-01-02", periods=200, freq=freq)
+    X = pd.DataFrame(np.outer(days.day_of_week == 2, [1.0, 2.0]), days)
+    assert seasonal_decompose(X, period).resid.data_matrix.std() < 1e-9
+
+
+def test_forecast_labels_pass_a_change_of_the_clocks():
+    rng = np.random.default_rng(0)
+    days = pd.date_range("2023-06-01", "2023-09-01", tz="America/Santiago")
+    names = (
+        CurveForecaster()
+        .fit(pd.DataFrame(rng.normal(size=(93, 2)), days))
+        .predict(3)
+        .sample_names
+    )
+    assert [(name.day, name.hour) for name in names] == [(2, 0), (3, 1), (4, 0)]
+    hours = pd.date_range("2021-02-01 09:00", periods=402, freq="bh")
+    text = hours.tz_localize("America/New_York").delete([11, 30]).astype(str)
+    model = CurveForecaster().fit(pd.DataFrame(rng.normal(size=(398, 2)), text[:-2]))
+    assert model.predict(2).sample_names == tuple(text[-2:])
+
+
+def test_a_harmonic_is_not_taken_for_the_year():
+    days = pd.date_range("2012", "2021-12-31")
+    wide = table(np.random.default_rng(0), days[days.day_of_year % 8 == 1], YEAR, 0)
+    left, advised = variance_left(wide, 45.66)
+    assert advised == 46 and left < 5
