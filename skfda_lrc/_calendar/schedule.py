@@ -82,7 +82,7 @@ class Schedule:
         # A pattern has phases to spare, so it is not enough to fill half of its slots.
         is_pattern = self.cost >= _EVIDENCE
         is_dense = n_slots <= 2 * (n - n_off) and not is_pattern
-        is_steady = (is_time or is_pattern) and np.mean(steps == 1) > 0.5
+        is_steady = (is_time or is_pattern) and 2 * np.sum(steps == 1) > len(steps)
         if not (is_dense or is_steady):
             return math.inf
         return self.cost + _log_choose(n_slots, n - n_off) + n_off * math.log(10 * n_slots)
