@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -21,6 +22,7 @@ from .._functional.quadrature import QuadratureLike, check_quadrature, checked_w
 from .._functional.space import FunctionSpace
 from .._math.sums.blocks import Rows, block_length
 from .._math.sums.chunks import is_chunked, refuse_chunked
+from .._math.sums.segments import LONG_SERIES, Segments
 from ..exceptions import LabelWarning
 from .named_curves import periods_of_curves
 from .smoothed import History, history_of, names_of, with_source
@@ -78,6 +80,12 @@ class Coefficients:
     def smoother(self) -> Any:
         """The ``CurveSmoother`` that was used, or None."""
         return None if self.smoothing is None else self.smoothing.smoother
+
+    @cached_property
+    def segments(self) -> Segments | None:
+        """The one pass through a long series that its mean and its outliers share."""
+        is_long = len(self.rows) > LONG_SERIES and not is_chunked(self.rows)
+        return Segments.of(self.rows) if is_long else None
 
     def derived(self, rows: Floats, labels: list[Any] | None) -> FData:
         """Return curves that were computed from these, and so share their history."""

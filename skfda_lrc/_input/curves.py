@@ -122,7 +122,7 @@ def centre(data: Coefficients) -> Curves:
     wide = noise is None and space.size > max(len(rows), _WIDE) and not is_chunked(rows)
     size = len(rows) if wide else space.size
     check_matrix_size(size, size)
-    series = CentredSeries.from_rows(rows, space.gram_factor)
+    series = CentredSeries.from_rows(rows, space.gram_factor, None, data.segments)
     first = 0
     if not np.isfinite(series.mean).all() and (observed := data.observed()) is not None:
         _check_length(int(observed.sum()))

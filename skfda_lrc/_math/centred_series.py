@@ -19,7 +19,13 @@ from .sums.cosines import slow_cosines
 from .sums.lag_products import lag_products
 from .sums.lag_sums import lag_sum_task, lagged_product
 from .sums.moving_sums import bartlett_sum, suits_moving_sums
-from .sums.segments import MOST_SEGMENTS, cosine_sums, cosine_sums_of_ones
+from .sums.segments import (
+    MOST_SEGMENTS,
+    Segments,
+    cosine_sums,
+    cosine_sums_of_ones,
+    segment_weights,
+)
 from .sums.threads import single_threaded
 
 #: Numerical. The first 8 rows tell the curves' scale.
@@ -49,7 +55,7 @@ class CentredSeries:
         observed: Which rows are present, or None if all are.
         typical_size: The largest deviation from the mean in the first few rows.
         n_removed: How many terms were fitted to the mean: 2 after a trend.
-        raw_sums: A Dask array's sums with slow cosines, from the pass that found its mean.
+        raw_sums: The sums with slow cosines, if the pass that found the mean gave them.
     """
 
     rows: Rows
@@ -62,7 +68,11 @@ class CentredSeries:
 
     @classmethod
     def from_rows(
-        cls, rows: Rows, gram_factor: Floats | None = None, observed: Flags | None = None
+        cls,
+        rows: Rows,
+        gram_factor: Floats | None = None,
+        observed: Flags | None = None,
+        segments: Segments | None = None,
     ) -> CentredSeries:
         """Find the mean. It is not finite if any observed cell is not."""
         has_gaps = observed is not None
@@ -70,6 +80,8 @@ class CentredSeries:
         fill = Centring(np.zeros(rows.shape[1]), has_gaps=True) if has_gaps else None
         with np.errstate(invalid="ignore", over="ignore"):
             raw_sums = cosine_sums(rows, SLOW_COSINES) if is_chunked(rows) else None
+            if segments is not None:
+                raw_sums = segment_weights(SLOW_COSINES, len(rows)) @ segments.sums
             if raw_sums is None:
                 mean = sum_over_rows(rows, partial(column_sums, centring=fill)) / count
             else:
@@ -83,6 +95,7 @@ class CentredSeries:
         if (spread < _FAR_FROM_ZERO * np.abs(mean)).any():
             left = sum_over_rows(rows, partial(column_sums, centring=centring))
             centring = replace(centring, remainder=left / count)
+            raw_sums = raw_sums if is_chunked(rows) else None
         return cls(rows, centring, gram_factor, observed, float(spread.max()), 1, raw_sums)
 
     @classmethod
@@ -134,13 +147,14 @@ class CentredSeries:
     def cosine_projections(self, count: int) -> Floats:
         """Return the projections on the slowest cosines; for Dask, on at most 12."""
         n = self.n_periods
-        if self.raw_sums is None and n <= MOST_SEGMENTS:
+        known = self.raw_sums if count <= SLOW_COSINES or is_chunked(self.rows) else None
+        if known is None and n <= MOST_SEGMENTS:
             return slow_cosines(count, n) @ self._values_and_products[0]
         is_plain = not self.centring.has_gaps and self.centring.remainder is None
-        if self.raw_sums is None and not is_plain:
+        if known is None and not is_plain:
             sums = cosine_sums(self.rows, count, self.centring)
         else:  # Centring the sums is as good, and spares a copy of each block.
-            sums = cosine_sums(self.rows, count) if self.raw_sums is None else self.raw_sums
+            sums = cosine_sums(self.rows, count) if known is None else known
             sums = sums - np.outer(cosine_sums_of_ones(len(sums) - 1, n), self.mean)
         return apply_gram_factor(sums[1 : count + 1], self.gram_factor)
 

@@ -16,7 +16,7 @@ from .._functional.grid_space import GridSpace
 from .._functional.space import FunctionSpace
 from .._input.coefficients import Coefficients
 from .._input.readings import Readings
-from .._math.sums.blocks import Rows, map_over_blocks
+from .._math.sums.blocks import Rows, block_length, map_over_blocks
 from .rules import EXTREME_CURVES, FEWEST_CURVES, FEWEST_FOR_MEDIAN, pooled_points
 
 #: Numerical. The sample has this many values, or at least 200 curves. The 100 curves that
@@ -25,10 +25,6 @@ _SAMPLE_CELLS = 2**14
 _SAMPLE_CURVES = 200
 #: Numerical. The medians of scattered readings come from about this many.
 _READINGS_FOR_MEDIANS = 2**15
-#: Numerical. Extremes are first found for groups of up to 128 rows. Rows are laid side by
-#: side up to this width, which NumPy reduces far faster than a short row.
-_GROUP = 128
-_WIDTH = 512
 #: Numerical. Values in a basis are rounded to this share of their size, so that a
 #: constant curve repeats its value.
 _BASIS_DIGITS = 2.0**-40
@@ -102,9 +98,9 @@ def select_rows(data: Coefficients, coordinate: int, codes: Floats) -> tuple[Flo
         in_sample = np.zeros(len(rows), dtype=bool)
         in_sample[sample] = True
         chosen = in_sample.copy()
-        own = rows[:, columns[0] : columns[-1] + 1] if len(columns) else rows
-        usual = column_medians(np.sort(_finite(own[sample]), axis=0))
-        chosen[_extreme_rows(own, usual, codes)] = True
+        own = slice(columns[0], columns[-1] + 1) if len(columns) else slice(None)
+        usual = column_medians(np.sort(_finite(rows[sample, own]), axis=0))
+        chosen[_extreme_rows(data, own, usual, codes)] = True
         rows = rows[chosen]
         typical = in_sample[chosen]
     return checked_values(space, rows, checked_points(space))[..., coordinate], typical
@@ -204,34 +200,25 @@ def _largest(peaks: Floats) -> Integers:
     return np.argpartition(-peaks, count - 1)[:count]
 
 
-def _extreme_rows(rows: Rows, usual: Floats, codes: Floats) -> Integers:
-    """Return the rows that go furthest from the usual values of their columns.
-
-    The largest and least value in each column of a group of rows take one fast pass over
-    the data. Only the most extreme groups are then searched row by row.
-    """
+def _extreme_rows(
+    data: Coefficients, columns: slice, usual: Floats, codes: Floats
+) -> Integers:
+    """Return the rows that go furthest from the usual values of some columns."""
 
     def peaks(block: Rows) -> Floats:
-        sizes = _codes_as_nan(block, codes) - usual
+        sizes = _codes_as_nan(block[:, columns], codes) - usual
         return np.asarray(np.fmax.reduce(np.abs(sizes, out=sizes), axis=-1))
 
-    def group_peaks(block: Rows) -> Floats:
-        folded = _codes_as_nan(block, codes).reshape(-1, group, side_by_side, rows.shape[1])
-        highest = np.fmax.reduce(folded, axis=1)
-        lowest = np.fmin.reduce(folded, axis=1)
-        return np.fmax(peaks(highest), peaks(lowest)).ravel()
-
-    side_by_side = max(_WIDTH // rows.shape[1], 1) if rows.flags.c_contiguous else 1
-    group = min(_GROUP, len(rows) // (side_by_side * EXTREME_CURVES))
+    segments = data.segments
     with np.errstate(invalid="ignore", over="ignore"):
-        if group < 2:
-            return _largest(peaks(rows))
-        # The most extreme rows lie in the most extreme groups, or after the last group.
-        length = side_by_side * group
-        whole = len(rows) // length * length
-        top = _largest(np.concatenate(map_over_blocks(rows[:whole], group_peaks, length)))
-        firsts = top // side_by_side * length + top % side_by_side
-        members = np.add.outer(firsts, side_by_side * np.arange(group))
-        candidates = np.append(members, np.arange(whole, len(rows)))
-        parts = np.array_split(candidates, EXTREME_CURVES)
-        return candidates[_largest(np.concatenate([peaks(rows[part]) for part in parts]))]
+        if segments is None or len(codes):
+            return _largest(np.concatenate(map_over_blocks(data.rows, peaks, 1)))
+        # The most extreme rows of a long series lie in its most extreme lanes.
+        lanes = _largest(np.fmax(peaks(segments.highs), peaks(segments.lows)))
+        candidates = segments.rows_in(lanes)
+        parts = np.array_split(
+            candidates, math.ceil(len(candidates) / block_length(len(usual)))
+        )
+        return candidates[
+            _largest(np.concatenate([peaks(data.rows[part]) for part in parts]))
+        ]

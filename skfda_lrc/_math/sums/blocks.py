@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from numpy.typing import NDArray
 
@@ -15,9 +15,10 @@ from .threads import single_threaded
 Rows: TypeAlias = NDArray[Any]
 #: Takes a block followed by its overlap, and the length of the block alone.
 Task: TypeAlias = Callable[[Rows, int], Floats]
+_Result = TypeVar("_Result")
 
-_BLOCK_CELLS = 2**16
-_BLOCKS_PER_JOB = 4
+_BLOCK_CELLS = 2**17
+_BLOCKS_PER_JOB = 2
 #: With more columns than this, BLAS spreads one product over the cores well.
 _THREADED_COLUMNS = 256
 #: A block is at least square, up to this many rows, or its K x K sum would cost the most.
@@ -57,13 +58,13 @@ def sum_over_blocks(
 
 
 def map_over_blocks(
-    rows: Rows, task: Callable[[Rows], Floats], length: int
-) -> list[Floats]:
+    rows: Rows, task: Callable[[Rows], _Result], length: int
+) -> list[_Result]:
     """Apply a task to each block of about the usual size, in multiples of ``length``."""
     length *= max(block_length(rows.shape[1]) // length, 1)
     span = length * _BLOCKS_PER_JOB
 
-    def job(start: int) -> list[Floats]:
+    def job(start: int) -> list[_Result]:
         starts = range(start, min(start + span, len(rows)), length)
         return [task(rows[first : first + length]) for first in starts]
 

@@ -19,7 +19,7 @@ from .centring import Centring
 _NARROWEST = 16
 #: A window with more cells than this would make the blocks too large.
 _WINDOW_CELLS = 2**17
-_STEP = 8
+_STEP = 16
 _TRIANGLE = np.tri(_STEP)
 
 
@@ -47,6 +47,10 @@ def bartlett_sum(rows: Rows, n_own: int, *, h: float, centring: Centring) -> Flo
 
 def _running_sums(x: Floats) -> Floats:
     """Return the cumulative sums of rows. ``np.cumsum`` is slower, and holds the GIL."""
-    steps = _TRIANGLE @ x.reshape(-1, _STEP, x.shape[1])
-    steps[1:] += steps[:-1, -1:].cumsum(axis=0)
-    return steps.reshape(x.shape)
+    steps = x.reshape(-1, _STEP, x.shape[1])
+    first_rows = steps[:, 0].copy()
+    # Each step's first row takes on all that came before it, for the product to hand on.
+    steps[1:, 0] += (_TRIANGLE[-1] @ steps[:-1]).cumsum(axis=0)
+    sums = _TRIANGLE @ steps
+    steps[:, 0] = first_rows
+    return sums.reshape(x.shape)
