@@ -1,4 +1,4 @@
-"""Dense scattered readings, averaged in bins that all curves share.
+"""Dense readings, averaged in bins that all curves share.
 
 A curve with its own points needs its own K x K system, while the rows of a table share one.
 Binning makes a table, in which a cell has the mean y of n readings. Two corrections, made
@@ -30,12 +30,17 @@ from .gridded import GriddedObservations
 from .model import Expectations, MixedModel
 from .sampling import SamplingDesign
 
-#: Tuned on the dense cases. Binning starts at 128 readings in the median curve. There are
+#: Tuned on the dense cases. Binning starts at 90 readings in the median curve. There are
 #: 90 bins and one for every 8 readings, up to 125. Empty cells are what costs time.
-_FEWEST_READINGS = 128
+_FEWEST_READINGS = 90
 _FEWEST_BINS = 90
 _READINGS_PER_FURTHER_BIN = 8
 _MOST_BINS = 125
+#: Numerical. A table of p > 400 points gets at least this over p bins. So the largest that
+#: has no bins, and the next with its 320, differ little in detail or in time.
+_TABLE_BINS = 320 * 400
+#: Numerical. A bin that is too coarse is cut into so many parts.
+_PARTS = 12
 #: Tuned on the dense cases. Readings that come in bursts are not binned. They are
 #: recognised by the counts in the cells, whose mean is over 1.5 times their harmonic mean.
 #: For readings at random points that ratio is at most 1.33.
@@ -73,16 +78,29 @@ class Bins(Stored):
 
     @classmethod
     def choose(cls, layout: Layout, design: SamplingDesign) -> Bins | None:
-        """Return bins for readings that are dense and share no grid, and otherwise None."""
+        """Return bins for dense readings, unless they lie on a grid of up to 400 points."""
         usual = np.median(layout.counts)
-        if usual < _FEWEST_READINGS or design.is_table or design.follows_grid:
+        if usual < _FEWEST_READINGS or design.follows_grid:
             return None
         count = min(_FEWEST_BINS + int(usual) // _READINGS_PER_FURTHER_BIN, _MOST_BINS)
+        if design.is_table:
+            count = max(count, int(_TABLE_BINS / len(layout.points)))
         ends = np.unique(layout.quantiles(count + 1))
         # Narrow bins at the ends leave little of a curve beyond the outermost centres.
         outermost = ends[[0, -1]]
         ends = np.union1d(ends, outermost + (ends[[1, -2]] - outermost) * _END_SHARE)
         ends = subdivided(ends, layout.points, np.median(np.diff(ends)))
+        return cls._between(layout, ends)
+
+    def refined(self, layout: Layout, coarse: Integers) -> Bins | None:
+        """Return the bins with some of them cut into parts."""
+        ends = np.concatenate([layout.points[:1], self.edges, layout.points[-1:]])
+        cuts = np.linspace(ends[coarse], ends[coarse + 1], _PARTS + 1)
+        return self._between(layout, np.union1d(ends, cuts))
+
+    @classmethod
+    def _between(cls, layout: Layout, ends: Floats) -> Bins | None:
+        """Return the bins with these ends, unless the readings fill them too unevenly."""
         # An empty bin is joined to a neighbour, whose readings it does not change.
         firsts = np.unique(np.searchsorted(layout.points, ends[:-1]))
         edges = (layout.points[firsts[1:] - 1] + layout.points[firsts[1:]]) / 2

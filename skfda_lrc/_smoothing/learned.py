@@ -12,7 +12,7 @@ import numpy as np
 import scipy.linalg
 from skfda.representation.basis import Basis, BSplineBasis
 
-from .._common import SLACK, SQRT_TINY, Floats
+from .._common import SLACK, SQRT_TINY, Floats, Integers
 from .._functional.cardinal import CardinalSplineBasis, SplineBasis, as_spline
 from .._functional.quadrature import basis_values
 from .._input.layout import Layout
@@ -45,6 +45,11 @@ _CURVES_PER_COEFFICIENT = 3
 _MOST_DETAIL = 0.02
 _READINGS_CHECKED = 8000
 _FEWEST_CHECKED = 4
+#: Convention. On a grid, up to 10 bins are refined, if their residuals exceed twice the
+#: usual ones in mean square. That is checked on 60 curves.
+_MOST_PEAKS = 10
+_PEAK_RATIO = 2
+_CURVES_FOR_PEAKS = 60
 #: Numerical. The rounds that find the mean of binned readings.
 _MEAN_ROUNDS = 3
 
@@ -78,6 +83,10 @@ class LearnedFit(Stored):
         """Fit the model. Without a basis, it gets splines that span just what it uses."""
         if basis is None and (bins := Bins.choose(layout, design)):
             binned = cls._learn(None, layout, design, bins)
+            if design.shared is not None and len(coarse := binned._coarse_bins(layout)):
+                binned = cls._learn(
+                    None, layout, design, bins.refined(layout, coarse) or bins
+                )
             if binned._keeps_detail(layout):
                 return binned
         return cls._learn(basis, layout, design, None)
@@ -124,15 +133,30 @@ class LearnedFit(Stored):
 
     def _keeps_detail(self, layout: Layout) -> bool:
         """Tell whether the residuals of neighbouring readings are nearly uncorrelated."""
-        part = layout.spread(_READINGS_CHECKED, _FEWEST_CHECKED)
-        spline = as_spline(cast(SplineBasis, self.basis), self.smooth(part).T)
-        owners = np.repeat(np.arange(len(part.curves)), part.counts)
-        fitted = spline(part.arguments)[np.arange(len(owners)), owners]
-        residuals = (part.values - fitted) / self.scale
+        residuals = self._residuals(layout.spread(_READINGS_CHECKED, _FEWEST_CHECKED))
         products = residuals[1:] * residuals[:-1]
         allowed = _MOST_DETAIL * np.sum(self.model.factor**2)
         margin = 3 * products.std() / math.sqrt(len(products))
         return bool(products.mean() <= allowed + margin)
+
+    def _coarse_bins(self, layout: Layout) -> Integers:
+        """Return the few bins that lose much more than the others, as at a sharp peak."""
+        assert self.bins is not None
+        part = layout.spread(_READINGS_CHECKED, _CURVES_FOR_PEAKS)
+        bins = np.searchsorted(self.bins.edges, part.arguments)
+        counts = np.bincount(bins, minlength=len(self.bins.centres))
+        squares = np.bincount(bins, self._residuals(part) ** 2, len(counts))
+        means = squares / np.maximum(counts, 1)
+        excess = (means - _PEAK_RATIO * np.median(means)) * counts
+        worst = np.argsort(-excess)[:_MOST_PEAKS]
+        return worst[excess[worst] > 0]
+
+    def _residuals(self, layout: Layout) -> Floats:
+        """Return what smoothing takes from each reading, over the scale."""
+        spline = as_spline(cast(SplineBasis, self.basis), self.smooth(layout).T)
+        owners = np.repeat(np.arange(len(layout.curves)), layout.counts)
+        fitted = spline(layout.points)[layout.columns, owners]
+        return np.asarray((layout.values - fitted) / self.scale)
 
     @property
     def mean(self) -> Floats:
