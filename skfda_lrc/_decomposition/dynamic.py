@@ -52,6 +52,8 @@ _STEPS_PER_BANDWIDTH = 2
 _FEWEST_STEPS = 24
 #: Convention. A chosen filter reaches over at most a tenth of the series.
 _PARTS = 10
+#: Numerical. While too few components hold a wanted share, so many times more are found.
+_GROWTH = 3
 
 
 class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc]
@@ -151,11 +153,10 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         density = estimate_density(curves, self.kernel, self.bandwidth)
         bandwidth = min(density.bandwidth, n)
         steps = max(math.ceil(_STEPS_PER_BANDWIDTH * bandwidth), 2 * reach, _FEWEST_STEPS)
+        variances, shares, vectors = _eigenpairs(density._spectra, steps, self.n_components)
+        count = vectors.shape[-1]
         with single_threaded():  # The matrices are small.
-            variances, vectors = _eigenpairs(density._spectra, steps, self.n_components)
-            shares = variances / (variances[variances > 0].sum() or 1)
-            count = count_components(self.n_components, shares)
-            taps = filters.filters_of(vectors[..., :count])
+            taps = filters.filters_of(vectors)
             if self.n_lags is None:
                 longest = min(steps // 2, n // _PARTS)
                 reach = filters.fewest_lags(curves.series.values(), taps, longest)
@@ -286,19 +287,27 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         return np.stack(rows, axis=-1)
 
 
-def _eigenpairs(spectra: Spectra, steps: int, wanted: float) -> tuple[Floats, Complexes]:
-    """Return each eigenvalue's integral, and enough eigenvectors at each frequency."""
-    kept = spectra.size
-    if is_whole(wanted):
-        kept = count_components(wanted, np.ones(spectra.size))
-    values = []
-    vectors = []
-    for batch in spectra.matrices(np.linspace(0, np.pi, steps + 1)):
-        ascending, columns = np.linalg.eigh(batch)
-        values.append(ascending[:, ::-1])
-        vectors.append(columns[..., ::-1][..., :kept].copy())
-    variances = 2 * np.trapezoid(np.concatenate(values), dx=np.pi / steps, axis=0)
-    return np.asarray(variances), np.concatenate(vectors)
+def _eigenpairs(
+    spectra: Spectra, steps: int, wanted: float
+) -> tuple[Floats, Floats, Complexes]:
+    """Return the eigenvalues' integrals, their shares, and the wanted eigenvectors."""
+    # This checks the argument. For a share of the variance, it is only a first try.
+    count = count_components(wanted, np.ones(spectra.size))
+    while True:
+        values, vectors = spectra.leading(np.linspace(0, np.pi, steps + 1), count)
+        variances = np.asarray(2 * np.trapezoid(values, dx=np.pi / steps, axis=0))
+        is_complete = len(variances) == spectra.size
+        total = (
+            variances[variances > 0].sum() if is_complete else spectra.estimate.variance()
+        )
+        shares = variances / (total or 1)
+        if is_whole(wanted):
+            return variances, shares, vectors
+        if is_complete or shares.sum() >= wanted:
+            needed = count_components(wanted, shares)
+            if needed <= count:
+                return variances, shares, vectors[..., :needed]
+        count = needed if is_complete else _GROWTH * count
 
 
 def _periods_of(X: object, rows: Floats) -> Periods:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,7 +14,9 @@ from .._common import Complexes, Floats, check_count, check_number
 from .._drawing.axes import AxesLike, FigureLike
 from .._drawing.spectra import draw_spectrum
 from .._math.kernels import Kernel
-from .._math.spectra.density import FromLags, FromSeries
+from .._math.spectra.density import FEW_POINTS, FromLags, FromSeries
+from .._math.spectra.lanczos import leading_eigenpairs
+from .._math.sums.threads import single_threaded
 from .._storage import Stored
 from .._summary import Result, Table
 from .operator import Operator
@@ -24,6 +27,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _BATCH_CELLS = 2**18
+#: Numerical. Lanczos' method takes one vector more than is wanted, and batches of so many
+#: cells. It pays only if the matrix has 12 rows for each vector.
+_SPARE_VECTORS = 1
+_LANCZOS_CELLS = 2**18
+_SIZE_PER_VECTOR = 12
 #: A plot has 4 h frequencies for the bandwidth h, within these limits.
 _PER_BANDWIDTH = 4
 _PLOT_LIMITS = (128, 1024)
@@ -59,6 +67,37 @@ class Spectra(Stored):
                 positive = np.maximum(values, 0)[:, np.newaxis]
                 batch = (vectors * positive) @ vectors.conj().mT
             yield batch / (2 * np.pi)
+
+    def leading(self, frequencies: Floats, count: int) -> tuple[Floats, Complexes]:
+        """Return f's largest eigenvalues, descending, and ``count`` vectors as columns.
+
+        There are at least ``count`` eigenvalues at each frequency; of small matrices, all.
+        """
+        width = count + _SPARE_VECTORS
+        if self.size <= max(FEW_POINTS, _SIZE_PER_VECTOR * width) or self.noise is not None:
+            found = []
+            with single_threaded():  # The matrices are small.
+                for batch in self.matrices(frequencies):
+                    ascending, columns = np.linalg.eigh(batch)
+                    found.append(
+                        (ascending[:, ::-1], columns[..., : -count - 1 : -1].copy())
+                    )
+        else:
+            n_rows = len(getattr(self.estimate, "values", ()))
+            length = max(_LANCZOS_CELLS // (width * max(n_rows, self.size)), 1)
+            parts = np.split(frequencies, range(length, len(frequencies), length))
+            start = self.estimate.start(width)
+            found = [self._by_lanczos(part, start, count) for part in parts]
+        values, vectors = map(np.concatenate, zip(*found, strict=True))
+        return values, vectors
+
+    def _by_lanczos(
+        self, frequencies: Floats, start: Floats, count: int
+    ) -> tuple[Floats, Complexes]:
+        starts = np.tile(start.astype(complex), (len(frequencies), 1, 1))
+        times = partial(self.estimate.times, frequencies)
+        values, rows = leading_eigenpairs(times, starts, count)
+        return values / (2 * np.pi), rows.mT
 
     def operators(self, frequencies: Floats) -> Iterator[tuple[Operator, Operator]]:
         """Yield the real and the imaginary part at each frequency."""
@@ -169,7 +208,7 @@ class SpectralDensity(Result):
         marks = [check_number("A period", p, above=1) for p in np.ravel(periods).tolist()]
         frequencies = self._frequencies()
         title = f"Spectral density ({self.kernel}, h = {self.bandwidth:.3g})"
-        values = self.eigenvalues(frequencies)[:, :count]
+        values = self._spectra.leading(frequencies, count)[0][:, :count]
         return draw_spectrum(frequencies, values, marks, title, ax, fig)
 
     def summary(self, n_components: int = 3) -> Table:
@@ -184,7 +223,7 @@ class SpectralDensity(Result):
         """
         count = check_count("n_components", n_components)
         frequencies = self._frequencies()
-        values = self.eigenvalues(frequencies)[:, :count].T
+        values = self._spectra.leading(frequencies, count)[0][:, :count].T
         return Table(
             {
                 "frequency": frequencies,

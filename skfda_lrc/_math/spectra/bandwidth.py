@@ -19,7 +19,8 @@ from ..bandwidth import plug_in_constants
 from ..centred_series import CentredSeries
 from ..kernels import KERNELS, Kernel, lag_weights
 from ..norms import norm
-from .density import MOST_CELLS
+from ..sums.chunks import is_chunked
+from .density import FEW_POINTS, MOST_CELLS
 
 #: Convention. As in ``FlatTopRule``, the pilot gives full weight to the lags before a run
 #: that is not significant. A run of 7 reaches a weekly lag from lag 0.
@@ -28,7 +29,10 @@ _RUN = 7
 #: log10(T) times that of noise. For curves, we multiply the excess over 1 by |gamma_0| /
 #: trace(gamma_0).
 _THRESHOLD = 4
+#: Numerical. The lags that are examined at first, and the most curves whose inner products
+#: are all formed.
 _FIRST_LAGS = 32
+_MOST_CURVES = 5000
 
 
 def integrated_plug_in(series: CentredSeries, kernel: Kernel) -> float:
@@ -56,13 +60,40 @@ def integrated_plug_in(series: CentredSeries, kernel: Kernel) -> float:
 
 def _sizes(series: CentredSeries, max_lag: int) -> tuple[Floats, Floats]:
     """Return |gamma_l|^2 and trace(gamma_l), for a series scaled to variance 1."""
+    n, size = series.rows.shape
     gammas: Iterable[Floats]
+    if (
+        size > FEW_POINTS
+        and n <= min(max_lag * size, _MOST_CURVES)
+        and not is_chunked(series.rows)
+    ):
+        return _sizes_from_products(series, max_lag)
     if (max_lag + 1) * series.rows.shape[1] ** 2 <= MOST_CELLS:
         gammas = series.autocovariances(max_lag)
     else:
         gammas = map(series.autocovariance, range(max_lag + 1))
     norms, traces = np.transpose([(norm(gamma), np.trace(gamma)) for gamma in gammas])
     return (norms / (traces[0] or 1)) ** 2, traces / (traces[0] or 1)
+
+
+def _sizes_from_products(series: CentredSeries, max_lag: int) -> tuple[Floats, Floats]:
+    """Return the same from the inner products G of the curves, which is faster if wide.
+
+    Up to its divisor, |gamma_l|^2 is the sum of G[s, t] G[s + l, t + l].
+    """
+    values = series.values()
+    values /= math.sqrt(np.vdot(values, values)) or 1
+    products = values @ values.T
+    n = len(products)
+    lags = range(max_lag + 1)
+    squares = [
+        np.einsum("st,st", products[: n - lag, : n - lag], products[lag:, lag:])
+        for lag in lags
+    ]
+    traces = [np.trace(products, lag) for lag in lags]
+    divisors = series.divisors(max_lag + 1)
+    divisors = divisors / divisors[0]
+    return squares * divisors**2, traces * divisors
 
 
 def _last_significant(squares: Floats, traces: Floats, n: int) -> int:
