@@ -199,6 +199,12 @@ class AveragedAutoregression(Stored):
             for state in states:
                 state.advance(rows)
 
+    def within(self, axes: Floats) -> AveragedAutoregression:
+        """Return the model in the coordinates of orthonormal columns that span its rows."""
+        regressors = replace(self.regressors, readout=axes.T @ self.regressors.readout)
+        levels = [replace(own, coefficients=own.coefficients @ axes) for own in self.levels]
+        return replace(self, rows=self.rows @ axes, regressors=regressors, levels=levels)
+
     def states(self, origins: Integers) -> list[_LevelState]:
         """Return the state of each level at some of the rows."""
         return [_LevelState(self, level, origins) for level in self.levels]

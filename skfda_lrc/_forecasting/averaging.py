@@ -87,7 +87,7 @@ def jackknife_weights(families: Sequence[NestedRidge]) -> list[Floats]:
     n, width = families[0].targets.shape
     ends = np.cumsum([len(family.sizes) for family in families])
     count = int(ends[-1])
-    length = block_length(width)
+    length = max(block_length(width) // count, 1)
     products = np.zeros((count, count))
     for start in range(0, n, length):
         rows = slice(start, start + length)

@@ -15,6 +15,7 @@ from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
+import scipy.linalg
 
 from .._common import ROUNDING, SLACK, TINY, Floats, Integers
 from .._functional.grid_space import GridSpace, flatten_grid
@@ -37,6 +38,10 @@ _DISCOUNT = 0.95
 _FLOOR = 0.1
 #: Numerical. The parameters count as at most 90% of the rows, so intervals are finite.
 _MOST_FITTED = 0.9
+#: Numerical. Paths are followed within a span if it has under this share of the dimensions.
+_NARROW = 0.9
+#: Numerical. The paths' errors are scaled in so many blocks, to spare a copy of them.
+_BLOCKS = 10
 
 
 @dataclass(frozen=True)
@@ -94,17 +99,32 @@ class Horizon:
         errors = past.rescaled(past.rows)
         updates = self._updates(past)
         n = len(errors)
-        mixture: ForecastModel | UnitRootMixture = self.model
-        if isinstance(self.model, AveragedAutoregression):
-            mixture = UnitRootMixture.of(self.model)
-        disagreement = self._centres(self.model, updates) - self._centres(mixture, updates)
+        pools = {step: past.rescaled(update.errors) for step, update in updates.items()}
+        model = self.model
+        axes = None
+        mixture: ForecastModel | UnitRootMixture = model
+        if isinstance(model, AveragedAutoregression):
+            # Each level keeps a curve for each path. All lie in the span of these few rows.
+            rows = [
+                model.rows,
+                errors,
+                *pools.values(),
+                *(u.gain for u in updates.values()),
+            ]
+            if sum(map(len, rows)) < _NARROW * errors.shape[1]:
+                axes = scipy.linalg.qr(np.vstack(rows).T, True, mode="economic")[0]
+                model = model.within(axes)
+                errors = errors @ axes
+                pools = {step: pool @ axes for step, pool in pools.items()}
+                updates = {step: update.within(axes) for step, update in updates.items()}
+            mixture = UnitRootMixture.of(model)
+        disagreement = self._centres(model, updates) - self._centres(mixture, updates)
         drifts = rng.standard_normal((count, n)) @ (errors - errors.mean(axis=0)) / n
 
         def drawn(step: int, rows: Floats) -> Floats:
-            pool = errors
+            pool = pools.get(step, errors)
             rows = rows + drifts
             if step in updates:
-                pool = past.rescaled(updates[step].errors)
                 rows = updates[step](rows)
             picks = rng.permutation(max(count, n))[:count] % n
             return np.asarray(rows + pool[picks] - pool.mean(axis=0))
@@ -112,8 +132,9 @@ class Horizon:
         # The two models' forecasts differ. That is an error too, in either direction.
         sides = 2 * (np.arange(count) % 2)
         paths = mixture.paths(self._origins(count), self.length, drawn)
-        for step, rows in enumerate(paths):
-            yield rows + np.outer(sides, disagreement[step])
+        for step, drawn_rows in enumerate(paths):
+            moved = drawn_rows + np.outer(sides, disagreement[step])
+            yield moved if axes is None else moved @ axes.T
 
     def widths(self, first: int, level: float, simultaneous: bool) -> Floats:
         """Return half-widths from one period on, as periods x points x coordinates."""
@@ -124,16 +145,26 @@ class Horizon:
         # more often than they do, so the intervals are widened to allow for that.
         values = _values(self.training, past.rescaled(past.rows))
         copies = math.ceil(max(_PATHS, fewest) / len(values))
-        few = half_widths(values, level, simultaneous)
+        few = half_widths(values.copy(), level, simultaneous)
         many = half_widths(np.tile(values, (copies, 1, 1)), level, simultaneous)
         widening = np.median(few[many > 0] / many[many > 0]) if many.any() else 1
 
-        paths = self.paths(copies * len(values), rng, past)
-        widths = []
-        for rows, centre in islice(zip(paths, self.expected(), strict=True), first, None):
-            errors = _values(self.training, rows - centre)
-            widths.append(half_widths(errors, level, simultaneous))
-        return widening * np.array(widths)
+        def width(rows: Floats, centre: Floats) -> Floats:
+            rows -= centre
+            return half_widths(self._in_place(rows), level, simultaneous)
+
+        # Unlike a loop, map lets go of one step's paths before it draws the next.
+        paths = islice(self.paths(copies * len(values), rng, past), first, None)
+        return float(widening) * np.array(list(map(width, paths, self.expected()[first:])))
+
+    def _in_place(self, rows: Floats) -> Floats:
+        """Return the values of some rows. On a grid they take the rows' own memory."""
+        training = self.training
+        space = training.space
+        if not isinstance(space, GridSpace):
+            return _values(training, rows)
+        rows *= training.departures(np.ones(space.size))
+        return rows.reshape(len(rows), space.n_coordinates, -1).mT
 
     def _centres(
         self, model: ForecastModel | UnitRootMixture, updates: dict[int, Update]
@@ -203,18 +234,18 @@ def half_widths(errors: Floats, level: float, simultaneous: bool) -> Floats:
 
     Each point's scale is its mean absolute error. The multiple is a quantile of the errors
     over their scales, or of each curve's largest. An error is left out of its own scale, as
-    a new one would be.
+    a new one would be. The errors are overwritten.
     """
-    sizes = np.abs(errors)
+    sizes = np.abs(errors, out=errors)
     n = len(errors)
     totals = sizes.sum(axis=0)
     # A point that never varies, or varied only once, is left out of the quantile.
-    others = totals - sizes
-    varies = others.min(axis=0) > ROUNDING * totals.max(axis=0) + TINY
+    varies = totals - sizes.max(axis=0) > ROUNDING * totals.max(axis=0) + TINY
     if not varies.any():
         return np.asarray(np.quantile(sizes, level, axis=0))
-    ratios = sizes[:, varies] * (n - 1) / others[:, varies]
-    multiple = np.quantile(
-        ratios.max(axis=1) if simultaneous else ratios, level, method="weibull"
-    )
+    ratios = sizes.reshape(n, -1) if varies.all() else sizes[:, varies]
+    for block in np.array_split(ratios, _BLOCKS):
+        block *= (n - 1) / (totals[varies] - block)
+    judged = ratios.max(axis=1) if simultaneous else ratios
+    multiple = np.quantile(judged, level, method="weibull", overwrite_input=True)
     return np.asarray(multiple * totals / n)

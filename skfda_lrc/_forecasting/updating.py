@@ -81,6 +81,12 @@ class Update:
         slopes = ridge_inverse @ parts / sizes[:, np.newaxis]
         return cls(readout, part.departures[read], direct + slopes, left_out(penalty))
 
+    def within(self, axes: Floats) -> Update:
+        """Return the update in the coordinates of orthonormal columns that span it."""
+        return Update(
+            axes.T @ self.readout, self.readings, self.gain @ axes, self.errors @ axes
+        )
+
     def __call__(self, expected: Floats) -> Floats:
         """Return what is expected of some rows once the readings are known."""
         return np.asarray(expected + (self.readings - expected @ self.readout) @ self.gain)

@@ -79,6 +79,6 @@ def test_stability_matches_the_roots_of_an_ar2():
 def test_half_widths_match_normal_quantiles():
     scales = np.array([1.0, 5, 0, 0.1])[:, None]
     errors = np.random.default_rng(0).normal(size=(20_000, 4, 1)) * scales
-    assert_close(paths.half_widths(errors, 0.8, False), norm.isf(0.1) * scales, 0.02)
+    assert_close(paths.half_widths(errors.copy(), 0.8, False), norm.isf(0.1) * scales, 0.02)
     sidak = norm.isf((1 - 0.8 ** (1 / 3)) / 2)
-    assert_close(paths.half_widths(errors, 0.8, True), sidak * scales, 0.02)
+    assert_close(paths.half_widths(errors.copy(), 0.8, True), sidak * scales, 0.02)
