@@ -8,26 +8,25 @@ where u is an eigenfunction of S^(1/2) C S^(1/2).
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
-from skfda.misc.operators import Identity, LinearDifferentialOperator
+import scipy.linalg
+from skfda.misc.operators import LinearDifferentialOperator
 from skfda.misc.regularization import L2Regularization
 from sklearn.utils.extmath import randomized_svd
 
-from .._common import ROUNDING, SLACK, Floats, ignoring_warnings, is_number
+from .._common import ROUNDING, SLACK, Floats, is_number
 from .._functional.covariance import CovarianceFunction
-from .._functional.limits import check_matrix_size
 from .._functional.operator import Operator
-from .._functional.quadrature import weighted
-from .._functional.space import FunctionSpace
 from .._input.curves import Curves
 from .._math.bandwidth import choose_bandwidth
 from .._math.kernels import KERNELS
+from .._math.least_squares import principal_axes
 from .._math.sums.chunks import refuse_chunked
 from .._math.sums.cosines import project_on_cosines
 from .._math.sums.threads import single_threaded
+from .penalties import BandedPenalty, DensePenalty, Root, penalty_of
 
 Regularization: TypeAlias = L2Regularization[Any] | Literal["auto"] | None
 
@@ -43,6 +42,8 @@ _JUDGED = 3
 #: 90%.
 _PER_DECADE = 2
 _MARGIN = 10
+#: Numerical. Up to so many rows are decomposed through their inner products.
+_FEW_ROWS = 500
 
 
 def check_regularization(regularization: object) -> None:
@@ -70,117 +71,73 @@ def penalise(
     """Return the operator that has the penalised components, and the penalty."""
     if isinstance(regularization, str):
         curvature = LinearDifferentialOperator(2)
-        penalty = _Penalty.of(curves.space, curvature)
-        weight = penalty.cross_validate(_cosine_projections(curves, covariance))
+        penalty = penalty_of(curves.space, curvature)
+        weight = _cross_validate(penalty, _cosine_projections(curves, covariance))
         regularization = L2Regularization(curvature, regularization_parameter=weight)
     else:
         weight = regularization.regularization_parameter
         if type(regularization).penalty_matrix is L2Regularization.penalty_matrix:
-            penalty = _Penalty.of(curves.space, regularization.linear_operator)
+            penalty = penalty_of(curves.space, regularization.linear_operator)
         else:  # A subclass's own matrix already holds its weight.
-            penalty = _Penalty.of_matrix(curves.space, regularization)
+            penalty = DensePenalty.of_matrix(curves.space, regularization)
             weight = 1
-    return penalty.applied_to(covariance._operator, weight), regularization
+    return _penalised(covariance._operator, penalty.root(weight)), regularization
 
 
-@dataclass(frozen=True)
-class _Penalty:
-    """The eigenvalues of P, and its eigenvectors as columns of orthonormal coordinates."""
-
-    sizes: Floats
-    axes: Floats
-
-    @classmethod
-    def of(cls, space: FunctionSpace, linear_operator: Any) -> _Penalty:
-        # scikit-fda's penalty_matrix takes seconds for splines, and squares the rounding.
-        space.display_points()  # Surfaces are refused here, before anything large is built.
-        check_matrix_size(space.size, space.size)
-        identity = np.eye(space.size)
-        if isinstance(linear_operator, Identity | None):
-            return cls(np.ones(space.size), identity)
-        try:
-            functions, nodes, weights = space.for_penalty(space.from_orthonormal(identity))
-            # scikit-fda causes this deprecation, and a user can do nothing about it.
-            with ignoring_warnings(Warning, message="FinDiff is deprecated"):
-                images = linear_operator(functions)
-                if callable(images):
-                    images = images(nodes[:, np.newaxis])
-                else:  # The operator gives numbers, such as the step between the ends.
-                    weights = np.ones(1)
-            images = np.reshape(images, (space.size, len(weights), -1))
-        except (ValueError, IndexError, TypeError, NotImplementedError) as error:
-            raise ValueError(
-                f"scikit-fda cannot apply the penalty's operator on {space}: {error}. Put "
-                "the curves in cubic splines with CurveSmoother, or omit regularization."
-            ) from error
-        if not images.any():
-            raise ValueError(
-                f"The penalty is zero for every curve in {space}, so it would do nothing. "
-                "Penalise a lower derivative, use smoother splines, or omit regularization."
-            )
-        triangle = np.linalg.qr(weighted(images, weights).T, mode="r")
-        _, roots, axes = np.linalg.svd(triangle)
-        roots = np.pad(roots, (0, space.size - len(roots)))
-        return cls(np.where(roots > ROUNDING * roots[0], roots**2, 0), axes.T)
-
-    @classmethod
-    def of_matrix(cls, space: FunctionSpace, regularization: Any) -> _Penalty:
-        """Take the matrix that a penalty gives for the basis, as scikit-fda's FPCA does."""
-        space.display_points()  # Surfaces are refused here.
-        check_matrix_size(space.size, space.size)
-        identity = np.eye(space.size)
-        functions = space.to_fdata(identity)
-        matrix = regularization.penalty_matrix(getattr(functions, "basis", functions))
-        rows = space.from_orthonormal(identity)
-        sizes, axes = np.linalg.eigh(rows @ matrix @ rows.T)
-        return cls(np.maximum(sizes, 0), axes)
-
-    def applied_to(self, operator: Operator, weight: float) -> Operator:
-        """Return C on a span that is orthonormal in the penalised inner product."""
-        root = self.axes / np.sqrt(1 + weight * self.sizes) @ self.axes.T
-        if operator.span is None:
-            factor = root
-            span = root
-        else:
-            columns, factor = np.linalg.qr(root @ operator.span.T)
-            span = columns.T @ root
-        matrix = factor @ operator.matrix @ factor.T
-        return Operator(operator.space, (matrix + matrix.T) / 2, span, operator.rank)
-
-    def cross_validate(self, projections: Floats) -> float:
-        """Return the lambda under which components best describe rows that they never saw.
-
-        This is Silverman's cross-validation, in folds. The rows are nearly independent.
-        """
-        if not projections.any() or len(projections) < 2:
-            return 0.0
-        positive = self.sizes[self.sizes > 0]
-        lowest = -math.log10(_MARGIN * positive.max())
-        highest = math.log10(_MARGIN / positive.min())
-        weights = np.append(0, 10 ** np.arange(lowest, highest, 1 / _PER_DECADE))
-        rows = projections @ self.axes / np.abs(projections).max()
-        folds = np.arange(len(rows)) % _FOLDS
-        roots = 1 / np.sqrt(1 + np.outer(weights, self.sizes))
-        scores = np.zeros(len(weights))
-        with single_threaded():  # The matrices are narrow.
-            for fold in np.unique(folds):
-                train = rows[folds != fold]
-                test = rows[folds == fold]
-                scores += [_explained(train, test, root) for root in roots]
-        # Of penalties that do equally well, the lightest is taken.
-        return float(weights[np.argmax(scores >= (1 - SLACK) * scores.max())])
+def _penalised(operator: Operator, root: Root) -> Operator:
+    """Return C on a span that is orthonormal in the penalised inner product."""
+    forward, back = root
+    span = (
+        np.eye(len(operator.matrix)) if operator.span is None else np.asarray(operator.span)
+    )
+    columns, factor = scipy.linalg.qr(forward(span).T, mode="economic", check_finite=False)
+    matrix = factor @ operator.matrix @ factor.T
+    return Operator(operator.space, (matrix + matrix.T) / 2, back(columns.T), operator.rank)
 
 
-def _explained(train: Floats, test: Floats, root: Floats) -> float:
-    """Return the test rows' squares in the span of m components, summed over m = 1, 2, 3.
+def _cross_validate(penalty: DensePenalty | BandedPenalty, projections: Floats) -> float:
+    """Return the lambda under which components best describe rows that they never saw.
 
-    The coordinates are along P's eigenvectors, and ``root`` is the diagonal of S^(1/2).
+    This is Silverman's cross-validation, in folds. The rows are nearly independent.
     """
-    count = min(_JUDGED, *train.shape)
-    _, sizes, directions = randomized_svd(train * root, count, random_state=0)
-    directions = directions[sizes > SLACK * sizes[0]]
-    span, _ = np.linalg.qr((directions * root).T)
-    return float(np.sum((test @ span) ** 2, axis=0).cumsum().sum())
+    if not projections.any() or len(projections) < 2:
+        return 0.0
+    least, largest = penalty.extremes()
+    lowest = -math.log10(_MARGIN * largest)
+    highest = math.log10(_MARGIN / least)
+    weights = np.append(0, 10 ** np.arange(lowest, highest, 1 / _PER_DECADE))
+    rows = projections / np.abs(projections).max()
+    with single_threaded():  # The matrices are narrow.
+        scores = np.array([_explained(rows, penalty.root(weight)) for weight in weights])
+    # Of penalties that do equally well, the lightest is taken.
+    return float(weights[np.argmax(scores >= (1 - SLACK) * scores.max())])
+
+
+def _explained(rows: Floats, root: Root) -> float:
+    """Return the left-out rows' squares in the span of m components, for m = 1, 2 and 3.
+
+    A penalised component is U^-1 v, for an ordinary component v of the rows times U^-1.
+    """
+    forward, back = root
+    smoothed = forward(rows)
+    folds = np.arange(len(rows)) % _FOLDS
+    # The folds share the inner products of a few long rows.
+    products = smoothed @ smoothed.T if len(rows) <= min(rows.shape[1], _FEW_ROWS) else None
+    total = 0.0
+    for fold in np.unique(folds):
+        train = folds != fold
+        count = min(_JUDGED, train.sum(), rows.shape[1])
+        if products is None:
+            _, sizes, directions = randomized_svd(smoothed[train], count, random_state=0)
+            directions = directions[sizes > SLACK * sizes[0]]
+        else:
+            squares, vectors = principal_axes(products[np.ix_(train, train)], count)
+            weights = np.zeros((count, len(rows)))
+            weights[:, train] = vectors.T
+            directions = weights[squares > ROUNDING * squares[0]] @ smoothed
+        span, _ = np.linalg.qr(back(directions).T)
+        total += np.sum((rows[~train] @ span) ** 2, axis=0).cumsum().sum()
+    return float(total)
 
 
 def _cosine_projections(curves: Curves, covariance: CovarianceFunction) -> Floats:

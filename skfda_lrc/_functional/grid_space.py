@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.integrate import simpson
 from scipy.interpolate import make_interp_spline
 from skfda.representation import FData, FDataBasis, FDataGrid
 from skfda.representation.basis import BSplineBasis, VectorValuedBasis
@@ -15,7 +14,13 @@ from skfda.representation.interpolation import SplineInterpolation
 from .._common import ROUNDING, Floats, Integers
 from .interpolation import AxisInterpolation
 from .names import Names
-from .quadrature import QuadratureLike, basis_rule, checked_weights, grid_weights
+from .quadrature import (
+    QuadratureLike,
+    basis_rule,
+    checked_weights,
+    grid_weights,
+    simpson_weights,
+)
 from .space import FunctionLike, FunctionSpace
 
 
@@ -83,7 +88,7 @@ class GridSpace(FunctionSpace):
         return np.asarray(picks_last / self.gram_factor[lasts])
 
     def for_penalty(self, coefficients: Floats) -> tuple[FData, Floats, Floats]:
-        weights = simpson(np.eye(len(self.points)), x=self.points)
+        weights = simpson_weights(self.points)
         if weights.min() > 0:  # This is scikit-fda's penalty.
             return self.to_fdata(coefficients), self.points, weights
         # On so uneven a grid, scikit-fda's finite differences also overlook some zigzags.

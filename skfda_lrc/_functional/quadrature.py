@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.integrate import simpson
 from scipy.special import roots_legendre
 from skfda.representation import FDataBasis, FDataGrid
 from skfda.representation.basis import (
@@ -81,6 +82,19 @@ def grid_weights(points: Floats, quadrature: str) -> Floats:
         return np.full(len(points), (points[-1] - points[0]) / len(points))
     halves = np.diff(points) / 2
     return np.concatenate([halves[:1], halves[:-1] + halves[1:], halves[-1:]])
+
+
+def simpson_weights(points: Floats) -> Floats:
+    """Return the weights of SciPy's Simpson rule, from those of its panels."""
+    if len(points) < 4:
+        return np.asarray(simpson(np.eye(len(points)), x=points))
+    panels = np.arange(0, len(points) - 2, 2)[:, np.newaxis] + np.arange(3)
+    x = np.broadcast_to(points[panels][:, np.newaxis], (len(panels), 3, 3))
+    parts = simpson(np.broadcast_to(np.eye(3), x.shape), x=x)
+    weights = np.bincount(panels.ravel(), parts.ravel(), len(points))
+    if len(points) % 2 == 0:  # The last interval is left over.
+        weights[-4:] += simpson(np.eye(4), x=points[-4:]) - np.append(parts[-1], 0)
+    return np.asarray(weights)
 
 
 def break_points(functions: object) -> Floats:

@@ -122,12 +122,12 @@ def growth():
 def sweep():
     """Compare the last size of one route with the first of the next."""
     handovers = [
-        (smoothed, with_gaps, 365, (127, 400, 2048)),
-        (smoothed, scattered, 365, (127,)),
+        (smoothed, with_gaps, 365, (94, 127, 400, 2048)),
+        (smoothed, scattered, 365, (89, 127)),
         (dynamic, minutes, 1500, (100,)),
         (spectrum, minutes, 1500, (100,)),
         (penalised, minutes, 200, (200, 256)),
-        (forecast, minutes, 200, (800,)),
+        (forecast, minutes, 200, (443,)),
     ]
     for work, make, n_curves, sizes in handovers:
         for size in sizes:
