@@ -22,8 +22,8 @@ from .._input.coefficients import CurvesLike
 from .._preprocessing.missing import Missing
 from .._summary import Result, Table, long_table
 from ..exceptions import AccuracyWarning
-from ._calibration import Calibration, Method
 from ._distributions.suprema import finite_critical_value, gaussian_suprema
+from ._null import Method, NullDistribution
 from ._observed import ObservedCurves, points_for_mean
 from ._standardised import Standardised
 
@@ -192,26 +192,32 @@ def mean_confidence_band(
     level = check_level(level)
     # The default estimator scales every point, so the units do not matter to it.
     sample = ObservedCurves.read(X, estimator, missing, checks_units=estimator is not None)
-    calibration = Calibration.choose(sample, method, n_simulations, random_state, level)
-    calibration = replace(calibration, pointwise=True)
+    null = NullDistribution.choose(sample, method, n_simulations, random_state, level)
+    null = replace(null, pointwise=True)
     space = sample.curves.space
     points = space.where_read(points_for_mean(sample))
     scaled = Standardised.of(sample, points)
     varying = scaled.sizes > 0
-    if sample.by_default:
-        factor, covariance = scaled.estimate(calibration)
+    if null.estimator is None:
+        factor, covariance = scaled.estimate(null)
     else:
         covariance = sample.covariance()
         factor = _resolved_factor(covariance, points, varying)
     deviations = np.linalg.norm(factor, axis=0)
-    if calibration.resamples:
-        pointwise = np.zeros(deviations.shape)
-        suprema, pointwise[varying] = scaled.studentised_errors(calibration, level)
-    else:
+
+    def bootstrap() -> tuple[float, Floats]:
+        multiples = np.zeros(deviations.shape)
+        suprema, multiples[varying] = scaled.studentised_errors(null, level)
+        return finite_critical_value(suprema, level), multiples
+
+    def limit() -> tuple[float, Floats]:
         correlated = factor[:, deviations > 0] / deviations[deviations > 0]
-        suprema = gaussian_suprema(correlated, calibration.count, random_state)
-        pointwise = np.full(deviations.shape, ndtri((1 + level) / 2))
-    critical = float(max(finite_critical_value(suprema, level), pointwise.max()))
+        suprema = gaussian_suprema(correlated, null.count, random_state)
+        multiples = np.full(deviations.shape, ndtri((1 + level) / 2))
+        return finite_critical_value(suprema, level), multiples
+
+    simultaneous, pointwise = null.either(bootstrap, limit)
+    critical = float(max(simultaneous, pointwise.max()))
     mean = space.evaluate(sample.curves.mean[np.newaxis], points)
     errors = deviations / math.sqrt(len(sample))
 
@@ -226,7 +232,7 @@ def mean_confidence_band(
         edge(pointwise),
         level,
         critical,
-        calibration.method,
+        null.method,
         covariance,
     )
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from skfda.representation import FData
@@ -21,9 +21,9 @@ from .._math.least_squares import polynomials, residuals_of
 from .._math.norms import norm
 from .._preprocessing.missing import Missing
 from .._summary import Result, Table
-from ._calibration import Calibration, Method, simulated_pvalue
 from ._distributions.break_date import argmax_quantile
 from ._distributions.suprema import bridge_suprema, critical_value
+from ._null import Method, NullDistribution, simulated_pvalue
 from ._observed import ObservedCurves
 from ._pictures import draw_means
 from ._result import TestResult
@@ -32,6 +32,9 @@ from ._statistics import cusum
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+#: An estimate with draws of the statistic: first for the test, and then for the interval.
+_Calibrated: TypeAlias = tuple[CovarianceFunction, Floats, CovarianceFunction, Floats]
 
 #: Tuned on the calibration study. A break up to the null's 99% quantile may be chance.
 _CHANCE = 0.99
@@ -224,7 +227,7 @@ def change_point_test(
     """
     level = check_level(level)
     sample = ObservedCurves.read(X, estimator, missing)
-    calibration = Calibration.choose(sample, method, n_simulations, random_state)
+    null = NullDistribution.choose(sample, method, n_simulations, random_state)
     values = sample.values
     n = len(sample)
     curves = sample.curves
@@ -234,14 +237,22 @@ def change_point_test(
     after = values[k:].mean(axis=0)
     step = np.repeat([before, after], [k, n - k], axis=0)
 
-    covariance, suprema = _null_distribution(sample, calibration, step, heights[k])
-    for_interval = covariance
-    null_suprema = suprema
-    if calibration.resamples:
+    def bootstrap() -> _Calibrated:
+        # Taking out a trend and a break would cost degrees of freedom, and so power.
+        noise = StabilityNull.of(sample, null, detrend=False)
+        constant = polynomials(sample.times, 0)
+        draws = noise.draws(lambda x: cusum.cusums(residuals_of(x, constant)).max(axis=0))
         # The interval needs the variance in one direction, and the few cosines of the
         # bootstrap's estimate give that too roughly.
-        for_interval = sample.covariance(values - step, 2)
-        null_suprema = _limit_suprema(for_interval, n, calibration)
+        finer = sample.covariance(values - step, 2)
+        return noise.covariance, draws, finer, _limit_suprema(finer, n, null)
+
+    def limit() -> _Calibrated:
+        estimate = _limit_covariance(sample, null, step, heights[k])
+        draws = _limit_suprema(estimate, n, null)
+        return estimate, draws, estimate, draws
+
+    covariance, suprema, for_interval, null_suprema = null.either(bootstrap, limit)
     index = int(sample.times[k])
     # The best of many splits overstates the shift. So the share of its square that chance
     # alone would give is taken out.
@@ -262,40 +273,30 @@ def change_point_test(
         cusum=heights[np.searchsorted(sample.times, np.arange(len(labels) + 1))],
         critical_value=critical_value(suprema, level),
         level=level,
-        method=calibration.method,
+        method=null.method,
         covariance=covariance,
         curve_labels=labels,
     )
 
 
-def _null_distribution(
-    sample: ObservedCurves, calibration: Calibration, step: Floats, statistic: float
-) -> tuple[CovarianceFunction, Floats]:
-    """Return the covariance and draws of the statistic, given the fitted break."""
-    if calibration.resamples:
-        # Taking out a trend and a break would cost degrees of freedom, and so power.
-        noise = StabilityNull.of(sample, calibration, detrend=False)
-        constant = polynomials(sample.times, 0)
-        draws = noise.draws(lambda x: cusum.cusums(residuals_of(x, constant)).max(axis=0))
-        return noise.covariance, draws
-    if sample.by_default:
-        covariance = StabilityNull.of(sample, calibration).covariance
-    else:
-        # Taking out a break that is only chance would shrink the estimate, and the test
-        # would reject too often. So as much of it as chance could explain stays in.
-        without = sample.covariance(sample.values - step)
-        chance = np.quantile(_limit_suprema(without, len(sample), calibration), _CHANCE)
-        kept = min(1, math.sqrt(chance / statistic))
-        covariance = sample.covariance(sample.values - (1 - kept) * step)
-    return covariance, _limit_suprema(covariance, len(sample), calibration)
+def _limit_covariance(
+    sample: ObservedCurves, null: NullDistribution, step: Floats, statistic: float
+) -> CovarianceFunction:
+    """Return the estimate for the asymptotic distribution, given the fitted break."""
+    if not null.is_as_published:
+        return StabilityNull.of(sample, null).covariance
+    # Taking out a break that is only chance would shrink the estimate, and the test would
+    # reject too often. So as much of it as chance could explain stays in.
+    without = sample.covariance(sample.values - step)
+    chance = np.quantile(_limit_suprema(without, len(sample), null), _CHANCE)
+    kept = min(1, math.sqrt(chance / statistic))
+    return sample.covariance(sample.values - (1 - kept) * step)
 
 
 def _limit_suprema(
-    covariance: CovarianceFunction, n: int, calibration: Calibration
+    covariance: CovarianceFunction, n: int, null: NullDistribution
 ) -> Floats:
-    return bridge_suprema(
-        covariance.eigenvalues, n, calibration.count, calibration.random_state
-    )
+    return bridge_suprema(covariance.eigenvalues, n, null.count, null.random_state)
 
 
 def _interval(

@@ -21,8 +21,8 @@ from .._input.curves import Curves
 from .._math.least_squares import principal_axes
 from .._preprocessing.missing import Missing
 from .._summary import Result, Table, numbered
-from ._calibration import Calibration, block_sums
 from ._distributions.suprema import finite_critical_value
+from ._null import NullDistribution, block_sums
 from ._observed import ObservedCurves
 from ._pictures import draw_means
 from ._stability import StabilityNull
@@ -174,13 +174,11 @@ def change_points(
     """
     level = check_level(level)
     sample = ObservedCurves.read(X, None, missing)
-    calibration = Calibration.choose(
-        sample, "bootstrap", n_simulations, random_state, level
-    )
+    null = NullDistribution.choose(sample, "bootstrap", n_simulations, random_state, level)
     blocks = block_sums(sample.values)
     length = len(sample) // len(blocks)
     coarse = replace(sample, values=blocks, times=sample.times[::length][: len(blocks)])
-    breaks, covariance = _search(coarse, calibration, level)
+    breaks, covariance = _search(coarse, null, level)
     breaks = segmentation.refined(sample.values, [length * k for k in breaks])
     means = segmentation.segment_means(sample.values, breaks)
     curves = sample.curves
@@ -196,18 +194,18 @@ def change_points(
         scores=scores,
         curve_labels=labels,
         level=level,
-        method=calibration.method,
+        method=null.method,
         covariance=covariance,
     )
 
 
 def _search(
-    sample: ObservedCurves, calibration: Calibration, level: float
+    sample: ObservedCurves, null: NullDistribution, level: float
 ) -> tuple[list[int], CovarianceFunction]:
     """Find breaks. Those found no longer count as noise, which may show further ones."""
     breaks: list[int] = []
     for _ in range(_MOST_ROUNDS):
-        noise = StabilityNull.of(sample, calibration, breaks=breaks)
+        noise = StabilityNull.of(sample, null, breaks=breaks)
         draws = noise.draws(lambda batch: segmentation.interval_cusums(batch).max(axis=0))
         found = segmentation.find_breaks(sample.values, finite_critical_value(draws, level))
         if len(found) <= len(breaks):

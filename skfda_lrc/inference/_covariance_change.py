@@ -34,8 +34,8 @@ from .._preprocessing.reader import read_curves, read_series
 from .._smoothing.smoother import CurveSmoother
 from .._summary import Result, Table, record
 from ..exceptions import AccuracyWarning, MissingDataWarning
-from ._calibration import Method
 from ._change import change_point_test
+from ._null import Method
 from ._observed import FEWEST_CURVES, ObservedCurves
 from ._statistics.evident_changes import with_evident_changes
 

@@ -36,9 +36,9 @@ from .._preprocessing.missing import Missing
 from .._preprocessing.reader import read_curves
 from .._summary import Result, Table, as_text, long_table, numbered
 from ..exceptions import AccuracyWarning
-from ._calibration import fewest_draws
 from ._distributions import eigenpairs
 from ._distributions.suprema import finite_critical_value
+from ._null import fewest_draws
 from ._observed import testable_values
 from ._statistics.cosines import cosine_factor, cosine_method, most_cosines, n_cosines
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -22,8 +23,8 @@ from .._outliers.screening import WITH_MISSING, scaling_line, screen_to_fit
 from .._preprocessing.missing import Missing, Treatment
 from .._smoothing.coverage import check_readable
 from ..exceptions import AccuracyWarning
-from ._calibration import Calibration, Method, block_sums, simulated_pvalue
 from ._distributions import chi_square
+from ._null import Method, NullDistribution, block_sums
 from ._observed import ObservedCurves, points_for_mean
 from ._result import TestResult
 from ._statistics import cusum
@@ -102,22 +103,22 @@ def mean_test(
         # The default basis follows the departures, whatever they are.
         misfit = 0.0 if smoother.basis is None else _misfit(space, points, claimed)
     statistic = len(sample) * norm(space.to_orthonormal(gap)) ** 2
-    calibration = Calibration.choose(sample, method, n_simulations, random_state)
-    covariance = calibration.covariance(sample)
+    null = NullDistribution.choose(sample, method, n_simulations, random_state)
+    covariance = null.covariance(sample)
     if len(sample) * misfit**2 > _MISFIT_SHARE * covariance.trace():
         warn(
             f"The given mean does not lie in {space}, so only its projection is tested. "
             "To test all of it, put the curves in a larger basis or on a grid.",
             AccuracyWarning,
         )
-    if calibration.resamples:
-        means, traces = _replicate_means(sample, calibration)
-        ratios = cusum.squared_norms(means) / traces
-        pvalue = simulated_pvalue(statistic / covariance.trace(), ratios)
-    else:
-        pvalue = chi_square.tail(statistic, covariance.eigenvalues)
-    null = "the mean is the given function"
-    return TestResult(statistic, pvalue, null, calibration.method, covariance)
+
+    def replicates() -> Floats:
+        means, traces = _replicate_means(sample, null)
+        return np.asarray(cusum.squared_norms(means) / traces)
+
+    hypothesis = "the mean is the given function"
+    tail = partial(chi_square.tail, statistic, covariance.eigenvalues)
+    return null.test(hypothesis, statistic, covariance, replicates, tail)
 
 
 def two_sample_mean_test(
@@ -193,39 +194,37 @@ def two_sample_mean_test(
     gap = space.to_orthonormal(first.curves.mean - second.curves.mean)
     statistic = n * m / (n + m) * norm(gap) ** 2
     shorter = min(first, second, key=len)
-    calibration = Calibration.choose(shorter, method, n_simulations, random_state)
+    null = NullDistribution.choose(shorter, method, n_simulations, random_state)
     share = m / (n + m)
-    first_covariance = calibration.covariance(first)
-    second_covariance = calibration.covariance(second)
+    first_covariance = null.covariance(first)
+    second_covariance = null.covariance(second)
     pooled = share * first_covariance + (1 - share) * second_covariance
-    if calibration.resamples:
-        rng = as_generator(random_state)
-        a, a_traces = _replicate_means(first, calibration, rng)
-        b, b_traces = _replicate_means(second, calibration, rng)
-        gaps = _squared_gaps(first, math.sqrt(share) * a, second, math.sqrt(1 - share) * b)
-        ratios = gaps / (share * a_traces + (1 - share) * b_traces)
-        pvalue = simulated_pvalue(statistic / pooled.trace(), ratios)
-    else:
-        pvalue = chi_square.tail(statistic, pooled.eigenvalues)
     pooled.method = "weighted mean of the two series' estimates"
-    return TestResult(
-        statistic, pvalue, "the two means are equal", calibration.method, pooled
-    )
+
+    def replicates() -> Floats:
+        rng = as_generator(random_state)
+        a, a_traces = _replicate_means(first, null, rng)
+        b, b_traces = _replicate_means(second, null, rng)
+        gaps = _squared_gaps(first, math.sqrt(share) * a, second, math.sqrt(1 - share) * b)
+        return gaps / (share * a_traces + (1 - share) * b_traces)
+
+    tail = partial(chi_square.tail, statistic, pooled.eigenvalues)
+    return null.test("the two means are equal", statistic, pooled, replicates, tail)
 
 
 def _replicate_means(
-    sample: ObservedCurves, calibration: Calibration, rng: np.random.Generator | None = None
+    sample: ObservedCurves, null: NullDistribution, rng: np.random.Generator | None = None
 ) -> tuple[Floats, Floats]:
     """Return sqrt(T) times each replicate's mean, as a column, and its estimated trace."""
 
     def mean_and_trace(batch: Floats, loadings: Floats) -> Floats:
         means = loadings.T @ batch.sum(axis=1) / math.sqrt(batch.shape[1])
-        traces = calibration.traces(batch).astype(float) * norm(loadings[0]) ** 2
+        traces = null.traces(batch).astype(float) * norm(loadings[0]) ** 2
         return np.vstack([means, traces])
 
-    values = sample.values if calibration.estimator else block_sums(sample.values)
+    values = sample.values if null.estimator else block_sums(sample.values)
     constant = polynomials(np.arange(len(values)), 0)
-    found = calibration.replicate(values, constant, mean_and_trace, rng)
+    found = null.replicate(values, constant, mean_and_trace, rng)
     return found[:-1], found[-1]
 
 

@@ -12,8 +12,8 @@ from .._math import seasons
 from .._math.least_squares import joined, polynomials, residuals_of
 from .._math.norms import norm
 from .._preprocessing.missing import Missing
-from ._calibration import Calibration, Method, simulated_pvalue
 from ._distributions import chi_square
+from ._null import Method, NullDistribution
 from ._observed import ObservedCurves
 from ._result import TestResult
 from ._statistics.cosines import n_cosines
@@ -68,7 +68,7 @@ def periodicity_test(
         True
     """
     sample = ObservedCurves.read(X, None, missing)
-    calibration = Calibration.choose(sample, method, n_simulations, random_state)
+    null = NullDistribution.choose(sample, method, n_simulations, random_state)
     n = len(sample)
     length = seasons.check_period(period, n)
     _, positions = sample.curves.data.periods.in_cycles([length], sample.present)
@@ -97,7 +97,8 @@ def periodicity_test(
         (stacked.conj().T @ stacked).real, method="mean periodogram beside the harmonics"
     ).nearest_psd()
     sample.check_noise(np.abs(stacked) * math.sqrt(n))
-    if calibration.resamples:
+
+    def replicates() -> Floats:
         exponentials = np.concatenate(neighbours)
         probes = np.vstack([exponentials.real, exponentials.imag])
         probes /= math.sqrt(len(frequencies))
@@ -110,14 +111,15 @@ def periodicity_test(
             )
             return np.asarray(own / (near + ROUNDING**2))
 
-        ratios = calibration.replicate(values, design, studentised)
-        pvalue = simulated_pvalue(statistic / covariance.trace(), ratios)
-    else:
+        return null.replicate(values, design, studentised)
+
+    def tail() -> float:
         weights = np.array([np.linalg.svd(f, compute_uv=False) ** 2 for f in factors])
         degrees = np.where(frequencies < np.pi - SLACK, 2.0, 1.0)[:, np.newaxis]
         # The fitted cycle takes a share of each neighbour, unless T holds whole cycles.
         taken = [norm(np.abs(waves @ design)) for waves in neighbours]
         weights /= np.maximum(1 - np.square(taken), ROUNDING)[:, np.newaxis]
-        pvalue = chi_square.studentised_tail(statistic, weights, degrees, len(steps))
-    null = f"the mean has no cycle of {length:g} curves"
-    return TestResult(statistic, pvalue, null, calibration.method, covariance)
+        return chi_square.studentised_tail(statistic, weights, degrees, len(steps))
+
+    hypothesis = f"the mean has no cycle of {length:g} curves"
+    return null.test(hypothesis, statistic, covariance, replicates, tail)

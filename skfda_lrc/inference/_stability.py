@@ -10,7 +10,7 @@ import numpy as np
 from .._common import Floats
 from .._functional.covariance import CovarianceFunction
 from .._math.least_squares import joined, polynomials, residuals_of
-from ._calibration import Calibration
+from ._null import NullDistribution
 from ._observed import ObservedCurves
 from ._statistics import cusum
 from ._statistics.evident_changes import with_evident_changes
@@ -27,7 +27,7 @@ class StabilityNull:
 
     Attributes:
         sample: The curves.
-        calibration: The procedure's choices.
+        null: Decides the estimate and the replicates.
         mean: The orthonormal columns of the null hypothesis' mean, and of evident changes.
         with_trend: Those and a linear trend, if that and the best break are taken out of
             the covariance, so that a change does not hide itself by inflating it.
@@ -35,7 +35,7 @@ class StabilityNull:
     """
 
     sample: ObservedCurves
-    calibration: Calibration
+    null: NullDistribution
     mean: Floats
     with_trend: Floats | None
     covariance: CovarianceFunction
@@ -44,7 +44,7 @@ class StabilityNull:
     def of(
         cls,
         sample: ObservedCurves,
-        calibration: Calibration,
+        null: NullDistribution,
         trend: bool = False,
         breaks: Sequence[int] = (),
         detrend: bool = True,
@@ -52,24 +52,31 @@ class StabilityNull:
         """Estimate the noise, under a null hypothesis with a trend or some breaks."""
         values = sample.values
         line = polynomials(sample.times, 1)
+        if null.is_as_published:
+            mean = line[:, : 1 + trend]
+            left = residuals_of(values, mean) if trend else values
+            return cls(sample, null, mean, None, sample.covariance(left, mean.shape[1]))
         mean = with_evident_changes(values, sample.times, line[:, : 1 + trend])
         mean = joined(mean, *(cusum.step(len(values), k) for k in breaks))
         design = joined(mean, line[:, 1]) if detrend else None
         batch = values.T[..., np.newaxis]  # The series as a batch of one replicate.
         residuals = _noise(batch, mean, design)[..., 0].T.copy()
         n_removed = mean.shape[1] if design is None else design.shape[1] + 1
-        covariance = calibration.covariance(sample, residuals, n_removed)
-        return cls(sample, calibration, mean, design, covariance)
+        covariance = null.covariance(sample, residuals, n_removed)
+        return cls(sample, null, mean, design, covariance)
 
     def draws(self, statistic: Callable[[Floats], Floats]) -> Floats:
         """Return a statistic's replicates: its ratios to the trace, times our trace."""
+        return self.ratios(statistic) * self.covariance.trace()
+
+    def ratios(self, statistic: Callable[[Floats], Floats]) -> Floats:
+        """Return each replicate's statistic over its own trace."""
 
         def studentised(batch: Floats, loadings: Floats) -> Floats:
-            traces = self.calibration.traces(_noise(batch, self.mean, self.with_trend))
+            traces = self.null.traces(_noise(batch, self.mean, self.with_trend))
             return statistic(batch) / traces
 
-        ratios = self.calibration.replicate(self.sample.values, self.mean, studentised)
-        return ratios * self.covariance.trace()
+        return self.null.replicate(self.sample.values, self.mean, studentised)
 
 
 def _noise(batch: Floats, mean: Floats, with_trend: Floats | None) -> Floats:

@@ -16,8 +16,8 @@ from .._functional.covariance import CovarianceFunction
 from .._input.curves import vectors_as_curves
 from .._math.least_squares import polynomials
 from .._math.norms import norm
-from ._calibration import Calibration
 from ._distributions.suprema import finite_critical_value
+from ._null import NullDistribution
 from ._observed import ObservedCurves
 
 
@@ -51,9 +51,9 @@ class Standardised:
         rotated = replace(sample, curves=curves, values=curves.series.values())
         return cls(sample, rotated, axes.T, sizes, np.linalg.lstsq(triangle.T, rows)[0])
 
-    def estimate(self, calibration: Calibration) -> tuple[Floats, CovarianceFunction]:
+    def estimate(self, null: NullDistribution) -> tuple[Floats, CovarianceFunction]:
         """Return f_j at the points, and the estimate, which is sum f_j(s) f_j(t)."""
-        scaled = calibration.covariance(self.rotated)
+        scaled = null.covariance(self.rotated)
         rows = scaled._operator.factor()
         factor = np.zeros((len(rows), *self.sizes.shape))
         factor[:, self.sizes > 0] = rows @ self.axes
@@ -63,7 +63,7 @@ class Standardised:
         return factor * self.sizes, covariance.nearest_psd()
 
     def studentised_errors(
-        self, calibration: Calibration, level: float
+        self, null: NullDistribution, level: float
     ) -> tuple[Floats, Floats]:
         """Return each replicate's largest error of the mean, and each point's quantile."""
 
@@ -73,11 +73,11 @@ class Standardised:
             shapes /= np.maximum(np.linalg.norm(shapes, axis=0), ROUNDING)
             shapes = shapes.T.astype(batch.dtype)
             means = shapes @ batch.sum(axis=1) / math.sqrt(batch.shape[1])
-            factors = calibration.factors(batch).swapaxes(0, 1)
+            factors = null.factors(batch).swapaxes(0, 1)
             variances = sum((shapes @ factor) ** 2 for factor in factors)
             return np.asarray(np.abs(means) / np.sqrt(variances + ROUNDING**2))
 
         constant = polynomials(self.rotated.times, 0)
-        found = calibration.replicate(self.rotated.values, constant, errors)
+        found = null.replicate(self.rotated.values, constant, errors)
         quantiles = [finite_critical_value(row, level) for row in found]
         return found.max(axis=0), np.array(quantiles)

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from .._common import Floats, RandomStateLike, check_choice
 from .._estimators.base import LongRunEstimator
-from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike
 from .._math.least_squares import polynomials, residuals_of
 from .._math.norms import norm
 from .._preprocessing.missing import Missing
-from ._calibration import Calibration, Method, simulated_pvalue
 from ._distributions import chi_square
+from ._null import Method, NullDistribution
 from ._observed import ObservedCurves
 from ._result import TestResult
 from ._stability import StabilityNull
@@ -89,9 +89,9 @@ def stationarity_test(
     """
     check_choice("trend", trend, (False, True))
     sample = ObservedCurves.read(X, estimator, missing)
-    calibration = Calibration.choose(sample, method, n_simulations, random_state)
+    null = NullDistribution.choose(sample, method, n_simulations, random_state)
     boundary = 1 - (_BOUNDARY_WITH_TREND if trend else _BOUNDARY) / math.sqrt(len(sample))
-    calibration = replace(calibration, most_persistent=boundary)
+    null = replace(null, most_persistent=boundary)
     design = polynomials(sample.times, int(trend))
 
     def mean_cusum(batch: Floats) -> Floats:
@@ -99,30 +99,14 @@ def stationarity_test(
 
     residuals = residuals_of(sample.values, design) if trend else sample.values
     statistic = (norm(residuals.cumsum(axis=0)) / len(sample)) ** 2
-    if sample.by_default or calibration.resamples:
-        sample.check_noise(residuals)
-        noise = StabilityNull.of(sample, calibration, bool(trend))
-        covariance = noise.covariance
-    else:
-        covariance = sample.covariance(residuals, design.shape[1])
-    if calibration.resamples:
-        pvalue = simulated_pvalue(statistic, noise.draws(mean_cusum))
-    else:
+    sample.check_noise(residuals)
+    noise = StabilityNull.of(sample, null, bool(trend))
+
+    def tail() -> float:
         weights, degrees = chi_square.bridge_terms(trend)
-        if sample.by_default:
-            values = _within_boundary(covariance, residuals, boundary)
-        else:
-            values = covariance.eigenvalues
-        pvalue = chi_square.tail(statistic, np.outer(values, weights), degrees)
-    null = "the series is stationary" + (" about a linear trend" if trend else "")
-    return TestResult(statistic, pvalue, null, calibration.method, covariance)
+        values = null.eigenvalues(noise.covariance, residuals)
+        return chi_square.tail(statistic, np.outer(values, weights), degrees)
 
-
-def _within_boundary(
-    covariance: CovarianceFunction, residuals: Floats, rho: float
-) -> Floats:
-    """Cap each eigenvalue at (1 + rho) / (1 - rho) times its score's variance."""
-    values, vectors = np.linalg.eigh(covariance._operator.matrix)
-    squares = np.sum(vectors * (residuals.T @ residuals @ vectors), axis=0)
-    caps = squares / len(residuals) * (1 + rho) / (1 - rho)
-    return np.asarray(np.minimum(values, caps).clip(0)[::-1])
+    hypothesis = "the series is stationary" + (" about a linear trend" if trend else "")
+    replicates = partial(noise.ratios, mean_cusum)
+    return null.test(hypothesis, statistic, noise.covariance, replicates, tail)

@@ -7,9 +7,9 @@ from oracles import ar1, assert_close
 from scipy import stats
 
 from skfda_lrc import inference
-from skfda_lrc.inference._calibration import simulated_pvalue
 from skfda_lrc.inference._distributions import lag_products, tube
 from skfda_lrc.inference._distributions.break_date import argmax_quantile
+from skfda_lrc.inference._null import simulated_pvalue
 from skfda_lrc.inference._statistics import segmentation
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -24,9 +24,11 @@ from .._input.curves import vectors_as_curves
 from .._math.autoregression.sieve import Sieve
 from .._math.sums.threads import single_threaded
 from ._observed import ObservedCurves
+from ._result import TestResult
 from ._statistics.cosines import cosine_factor, n_cosines
 
 Method: TypeAlias = Literal["auto", "bootstrap", "asymptotic"]
+_Found = TypeVar("_Found")
 
 #: Tuned on the calibration study. Beyond 2,000 curves the asymptotic distribution is as
 #: good, and faster.
@@ -39,8 +41,11 @@ _DRAWS = 4999
 
 
 @dataclass(frozen=True)
-class Calibration:
-    """A procedure's checked choices.
+class NullDistribution:
+    """Decides which estimate studentises a statistic, and where its p-value comes from.
+
+    A procedure hands over its statistic with a way to replicate it and its limit. Only one
+    of the two is used.
 
     Attributes:
         method: ``"bootstrap"`` or ``"asymptotic"``.
@@ -67,7 +72,7 @@ class Calibration:
         n_simulations: int | None,
         random_state: RandomStateLike,
         level: float | None = None,
-    ) -> Calibration:
+    ) -> NullDistribution:
         """Check the arguments. With a ``level``, the draws must reach its quantile."""
         check_choice("method", method, ("auto", "bootstrap", "asymptotic"))
         if method == "auto":
@@ -85,15 +90,59 @@ class Calibration:
         return cls(method, count, random_state, estimator)
 
     @property
-    def resamples(self) -> bool:
-        """Whether the method is the bootstrap."""
+    def _resamples(self) -> bool:
         return self.method == "bootstrap"
+
+    @property
+    def is_as_published(self) -> bool:
+        """Whether the user's estimator goes into the limit, with none of our safeguards."""
+        return self.estimator is not None and not self._resamples
+
+    def either(
+        self, bootstrap: Callable[[], _Found], limit: Callable[[], _Found]
+    ) -> _Found:
+        """Return what the chosen method finds."""
+        return bootstrap() if self._resamples else limit()
+
+    def test(
+        self,
+        hypothesis: str,
+        statistic: float,
+        covariance: CovarianceFunction,
+        replicates: Callable[[], Floats],
+        tail: Callable[[], float],
+    ) -> TestResult:
+        """Return the outcome of a test.
+
+        Args:
+            hypothesis: The null hypothesis, in words.
+            statistic: Its value in the data.
+            covariance: The estimate whose trace studentises it.
+            replicates: Gives each replicate's statistic over its own trace.
+            tail: Gives the statistic's tail probability in the limit.
+        """
+        ratio = statistic / covariance.trace()
+        pvalue = self.either(lambda: simulated_pvalue(ratio, replicates()), tail)
+        return TestResult(statistic, pvalue, hypothesis, self.method, covariance)
+
+    def eigenvalues(self, covariance: CovarianceFunction, residuals: Floats) -> Floats:
+        """Return the limit's weights, which are no more persistent than is allowed.
+
+        The cap is (1 + rho) / (1 - rho) times the variance of the eigenvalue's score.
+        """
+        rho = self.most_persistent
+        if rho is None or self.is_as_published:
+            return covariance.eigenvalues
+        values, vectors = np.linalg.eigh(covariance._operator.matrix)
+        squares = np.sum(vectors * (residuals.T @ residuals @ vectors), axis=0)
+        caps = squares / len(residuals) * (1 + rho) / (1 - rho)
+        return np.asarray(np.minimum(values, caps).clip(0)[::-1])
 
     def covariance(
         self, sample: ObservedCurves, residuals: Floats | None = None, n_removed: int = 1
     ) -> CovarianceFunction:
         """Estimate from the curves, or from what a fitted mean leaves of them."""
-        if self.estimator or not self.resamples:
+        if self.estimator or not self._resamples:
             return sample.covariance(residuals, n_removed)
         return sample.cosine_covariance(residuals, self.pointwise)
 
