@@ -15,7 +15,7 @@ from .._common import Flags, Floats, RandomStateLike, check_level, warn
 from .._drawing.axes import AxesLike, FigureLike, panels
 from .._drawing.labels import add_legend, argument_label, ink, value_label, write
 from .._drawing.shading import shade
-from .._estimators.base import LongRunEstimator
+from .._estimators.base import LongRunEstimator, Quadrature
 from .._functional.covariance import CovarianceFunction
 from .._functional.names import Names
 from .._input.coefficients import CurvesLike
@@ -148,6 +148,7 @@ def mean_confidence_band(
     level: float = 0.95,
     *,
     estimator: LongRunEstimator | None = None,
+    quadrature: Quadrature = "trapezoid",
     missing: Missing = "raise",
     method: Method = "auto",
     n_simulations: int | None = None,
@@ -165,6 +166,8 @@ def mean_confidence_band(
             default is the equal-weighted cosine estimate for the bootstrap, and
             ``LongRunCovariance(prewhiten=True)`` for the asymptotic distribution. Those are
             fitted with every point scaled to variance 1, so that units do not matter.
+        quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
+            weights, or an array with the weight of each point.
         missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
             empty curves at either end. ``"pairwise"`` allows curves that are wholly
             missing. ``"smooth"``, or a :class:`.CurveSmoother`, also smooths incomplete or
@@ -191,7 +194,9 @@ def mean_confidence_band(
     """
     level = check_level(level)
     # The default estimator scales every point, so the units do not matter to it.
-    sample = ObservedCurves.read(X, estimator, missing, checks_units=estimator is not None)
+    sample = ObservedCurves.read(
+        X, estimator, missing, quadrature, checks_units=estimator is not None
+    )
     null = NullDistribution.choose(sample, method, n_simulations, random_state, level)
     null = replace(null, pointwise=True)
     space = sample.curves.space

@@ -14,7 +14,7 @@ from .._common import Floats, RandomStateLike, check_level
 from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
 from .._drawing.labels import add_legend, ink, period_title, write
 from .._drawing.ticks import label_positions
-from .._estimators.base import LongRunEstimator
+from .._estimators.base import LongRunEstimator, Quadrature
 from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike
 from .._math.least_squares import polynomials, residuals_of
@@ -177,6 +177,7 @@ def change_point_test(
     level: float = 0.95,
     *,
     estimator: LongRunEstimator | None = None,
+    quadrature: Quadrature = "trapezoid",
     missing: Missing = "raise",
     method: Method = "auto",
     n_simulations: int | None = None,
@@ -195,6 +196,8 @@ def change_point_test(
         estimator: A long-run covariance estimator to use in place of the default. The
             default is the equal-weighted cosine estimate for the bootstrap, and
             ``LongRunCovariance(prewhiten=True)`` for the asymptotic distribution.
+        quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
+            weights, or an array with the weight of each point.
         missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
             empty curves at either end. ``"pairwise"`` allows curves that are wholly
             missing. ``"smooth"``, or a :class:`.CurveSmoother`, also smooths incomplete or
@@ -226,7 +229,7 @@ def change_point_test(
         (60, True)
     """
     level = check_level(level)
-    sample = ObservedCurves.read(X, estimator, missing)
+    sample = ObservedCurves.read(X, estimator, missing, quadrature)
     null = NullDistribution.choose(sample, method, n_simulations, random_state)
     values = sample.values
     n = len(sample)

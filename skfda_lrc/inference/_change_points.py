@@ -15,6 +15,7 @@ from .._common import Floats, Integers, RandomStateLike, check_level
 from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
 from .._drawing.labels import ink, period_title, write
 from .._drawing.ticks import label_positions
+from .._estimators.base import Quadrature
 from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike, as_coefficients
 from .._input.curves import Curves
@@ -134,6 +135,7 @@ def change_points(
     X: CurvesLike,
     level: float = 0.95,
     *,
+    quadrature: Quadrature = "trapezoid",
     missing: Missing = "raise",
     n_simulations: int = 499,
     random_state: RandomStateLike = 0,
@@ -147,6 +149,8 @@ def change_points(
     Args:
         X: One curve in each row, oldest first.
         level: The probability of finding no false break: 1 minus the familywise error rate.
+        quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
+            weights, or an array with the weight of each point.
         missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
             empty curves at either end. ``"pairwise"`` allows curves that are wholly
             missing. ``"smooth"``, or a :class:`.CurveSmoother`, also smooths incomplete or
@@ -173,7 +177,7 @@ def change_points(
         array([ 60, 140])
     """
     level = check_level(level)
-    sample = ObservedCurves.read(X, None, missing)
+    sample = ObservedCurves.read(X, None, missing, quadrature)
     null = NullDistribution.choose(sample, "bootstrap", n_simulations, random_state, level)
     blocks = block_sums(sample.values)
     length = len(sample) // len(blocks)

@@ -22,6 +22,7 @@ from .._common import (
 )
 from .._drawing.axes import AxesLike, FigureLike, panels
 from .._drawing.labels import add_legend, argument_label, period_title, value_label, write
+from .._estimators.base import Quadrature
 from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike
 from .._input.curves import centre, vectors_as_curves
@@ -188,6 +189,7 @@ def covariance_change_test(
     X: CurvesLike,
     level: float = 0.95,
     *,
+    quadrature: Quadrature = "trapezoid",
     missing: Missing = "raise",
     method: Method = "auto",
     n_simulations: int | None = None,
@@ -203,6 +205,8 @@ def covariance_change_test(
     Args:
         X: One curve in each row, oldest first.
         level: The confidence level of ``changed``, and of the interval for the date.
+        quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
+            weights, or an array with the weight of each point.
         missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
             empty curves at either end. ``"pairwise"`` allows curves that are wholly
             missing. ``"smooth"``, or a :class:`.CurveSmoother`, smooths incomplete curves
@@ -232,7 +236,9 @@ def covariance_change_test(
     """
     refuse_chunked(X, "Inference")
     level = check_level(level)
-    data = read_series(X, Treatment.of(missing), "curves", checks_units=True)
+    data = read_series(
+        X, Treatment.of(missing), "curves", quadrature=quadrature, checks_units=True
+    )
     smoothing = data.smoothing
     sample = ObservedCurves.read(centre(replace(data, allows_gaps=True)), None, Treatment())
     mean = with_evident_changes(sample.values, sample.times, polynomials(sample.times, 0))

@@ -11,7 +11,7 @@ import pandas as pd
 from skfda.representation import FDataBasis, FDataGrid, FDataIrregular
 
 from .._common import Floats, RandomStateLike, as_generator, once_each, warn
-from .._estimators.base import LongRunEstimator
+from .._estimators.base import LongRunEstimator, Quadrature
 from .._functional.grid_space import GridSpace
 from .._functional.space import FunctionLike, FunctionSpace
 from .._input.coefficients import CurvesLike, as_coefficients
@@ -40,6 +40,7 @@ def mean_test(
     mean: FunctionLike | pd.Series = 0.0,
     *,
     estimator: LongRunEstimator | None = None,
+    quadrature: Quadrature = "trapezoid",
     missing: Missing = "raise",
     method: Method = "auto",
     n_simulations: int | None = None,
@@ -58,6 +59,8 @@ def mean_test(
         estimator: A long-run covariance estimator to use in place of the default. The
             default is the equal-weighted cosine estimate for the bootstrap, and
             ``LongRunCovariance(prewhiten=True)`` for the asymptotic distribution.
+        quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
+            weights, or an array with the weight of each point.
         missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
             empty curves at either end. ``"pairwise"`` allows curves that are wholly
             missing. ``"smooth"``, or a :class:`.CurveSmoother`, also smooths incomplete or
@@ -84,7 +87,7 @@ def mean_test(
     treatment = Treatment.of(missing, estimator)
     smoother = treatment.smoother_for(X)
     if smoother is None:
-        sample = ObservedCurves.read(X, estimator, treatment)
+        sample = ObservedCurves.read(X, estimator, treatment, quadrature)
         space = sample.curves.space
         mean = _as_function(mean, space)
         gap = sample.curves.mean - _coefficients(space, mean)
@@ -97,7 +100,7 @@ def mean_test(
         points, claimed = _at_readings(mean, X, readings)
         places = np.searchsorted(points, readings.points)
         departures = replace(readings, values=readings.values - claimed[places])
-        sample = ObservedCurves.read(departures, estimator, treatment)
+        sample = ObservedCurves.read(departures, estimator, treatment, quadrature)
         space = sample.curves.space
         gap = sample.curves.mean
         # The default basis follows the departures, whatever they are.
@@ -126,6 +129,7 @@ def two_sample_mean_test(
     Y: CurvesLike,
     *,
     estimator: LongRunEstimator | None = None,
+    quadrature: Quadrature = "trapezoid",
     missing: Missing = "raise",
     method: Method = "auto",
     n_simulations: int | None = None,
@@ -145,6 +149,8 @@ def two_sample_mean_test(
         estimator: A long-run covariance estimator to use in place of the default. The
             default is the equal-weighted cosine estimate for the bootstrap, and
             ``LongRunCovariance(prewhiten=True)`` for the asymptotic distribution.
+        quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
+            weights, or an array with the weight of each point.
         missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
             empty curves at either end. ``"pairwise"`` allows curves that are wholly
             missing. ``"smooth"``, or a :class:`.CurveSmoother`, also smooths incomplete or
@@ -173,9 +179,9 @@ def two_sample_mean_test(
         True
     """
     with once_each():
-        first = ObservedCurves.read(X, estimator, missing)
+        first = ObservedCurves.read(X, estimator, missing, quadrature)
         try:
-            second = ObservedCurves.read(Y, estimator, missing)
+            second = ObservedCurves.read(Y, estimator, missing, quadrature)
         except (TypeError, ValueError) as error:
             error.add_note("This is about the second series, Y.")
             raise

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from sklearn.base import clone
 
 from .._calendar.periods import Periods
 from .._common import ROUNDING, Flags, Floats, Integers
 from .._estimators.arguments import clone_and_read
-from .._estimators.base import LongRunEstimator
+from .._estimators.base import LongRunEstimator, Quadrature
 from .._estimators.kernel import LongRunCovariance
 from .._functional.covariance import CovarianceFunction
 from .._functional.grid_space import GridSpace, flatten_grid
@@ -57,13 +58,17 @@ class ObservedCurves:
         X: CurvesLike | Curves | Readings,
         estimator: LongRunEstimator | None,
         missing: Missing | Treatment,
+        quadrature: Quadrature = "trapezoid",
         *,
         checks_units: bool = True,
     ) -> ObservedCurves:
-        """Check the arguments of a procedure."""
+        """Check a procedure's arguments. One left at its default is the estimator's."""
         by_default = estimator is None
         refuse_chunked(X, "Inference")
         wanted = LongRunCovariance(prewhiten=True) if by_default else estimator
+        is_default = isinstance(quadrature, str) and quadrature == "trapezoid"
+        if not is_default and isinstance(wanted, LongRunEstimator):
+            wanted = clone(wanted).set_params(quadrature=quadrature)
         estimator, curves = clone_and_read(
             wanted, X, missing, "mean", checks_units=checks_units
         )
@@ -86,11 +91,20 @@ class ObservedCurves:
 
     def check_noise(self, residuals: Floats) -> None:
         """Raise if a fitted mean leaves no more of the curves than rounding."""
-        if norm(residuals) <= ROUNDING * norm(self.values) + _rounding(self.curves):
-            raise ValueError(
-                "The curves follow the fitted trend or break exactly, so there is no "
-                "noise to test it against. Check that X holds the data, not fitted values."
+        if norm(residuals) > ROUNDING * norm(self.values) + _rounding(self.curves):
+            return
+        steps = np.linalg.norm(np.diff(self.values, axis=0), axis=1)
+        remedy = "Check that X holds the data, not fitted values."
+        if repeats := np.sum(steps <= ROUNDING * steps.max()):
+            remedy = (
+                f"{repeats} of the {len(self)} curves are repeated from the one before. If "
+                "they were filled forward, pass each distinct curve once. Otherwise check "
+                "that X holds the data, not fitted values."
             )
+        raise ValueError(
+            "The curves follow the fitted trend or break exactly, so there is no noise to "
+            f"test it against. {remedy}"
+        )
 
     def covariance(
         self, residuals: Floats | None = None, n_removed: int = 1

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from .._common import ROUNDING, SLACK, Floats, RandomStateLike
+from .._estimators.base import Quadrature
 from .._input.coefficients import CurvesLike
 from .._math import seasons
 from .._math.least_squares import joined, polynomials, residuals_of
@@ -26,6 +27,7 @@ def periodicity_test(
     X: CurvesLike,
     period: float = 7,
     *,
+    quadrature: Quadrature = "trapezoid",
     missing: Missing = "raise",
     method: Method = "auto",
     n_simulations: int | None = None,
@@ -42,6 +44,8 @@ def periodicity_test(
         period: The cycle's length in curves, whole or not. State it before looking at the
             curves. The series must hold it twice. If the curves have dates, dropped days
             count.
+        quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
+            weights, or an array with the weight of each point.
         missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
             empty curves at either end. ``"pairwise"`` allows curves that are wholly
             missing. ``"smooth"``, or a :class:`.CurveSmoother`, also smooths incomplete or
@@ -67,7 +71,7 @@ def periodicity_test(
         >>> periodicity_test(load_departures(), 7).pvalue < 0.001
         True
     """
-    sample = ObservedCurves.read(X, None, missing)
+    sample = ObservedCurves.read(X, None, missing, quadrature)
     null = NullDistribution.choose(sample, method, n_simulations, random_state)
     n = len(sample)
     length = seasons.check_period(period, n)

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from .._common import Floats, RandomStateLike, check_choice
-from .._estimators.base import LongRunEstimator
+from .._estimators.base import LongRunEstimator, Quadrature
 from .._input.coefficients import CurvesLike
 from .._math.least_squares import polynomials, residuals_of
 from .._math.norms import norm
@@ -34,6 +34,7 @@ def stationarity_test(
     trend: bool = False,
     *,
     estimator: LongRunEstimator | None = None,
+    quadrature: Quadrature = "trapezoid",
     missing: Missing = "raise",
     method: Method = "auto",
     n_simulations: int | None = None,
@@ -57,6 +58,8 @@ def stationarity_test(
         estimator: A long-run covariance estimator to use in place of the default. The
             default is the equal-weighted cosine estimate for the bootstrap, and
             ``LongRunCovariance(prewhiten=True)`` for the asymptotic distribution.
+        quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
+            weights, or an array with the weight of each point.
         missing: How to treat missing data. ``"raise"`` makes a NaN an error, except in
             empty curves at either end. ``"pairwise"`` allows curves that are wholly
             missing. ``"smooth"``, or a :class:`.CurveSmoother`, also smooths incomplete or
@@ -88,7 +91,7 @@ def stationarity_test(
         True
     """
     check_choice("trend", trend, (False, True))
-    sample = ObservedCurves.read(X, estimator, missing)
+    sample = ObservedCurves.read(X, estimator, missing, quadrature)
     null = NullDistribution.choose(sample, method, n_simulations, random_state)
     boundary = 1 - (_BOUNDARY_WITH_TREND if trend else _BOUNDARY) / math.sqrt(len(sample))
     null = replace(null, most_persistent=boundary)
