@@ -19,7 +19,7 @@ from .._input.smoothed import History
 from .._input.tables.consecutive import asks_for_consecutive
 from .._math.sums.threads import single_threaded
 from .._storage import Stored
-from ..exceptions import MissingDataWarning
+from ..exceptions import AccuracyWarning, MissingDataWarning
 from .basis import even_splines, scalar_bases
 from .bounds import limit_overshoot
 from .coverage import check_fits, check_readable, whole_curves
@@ -88,6 +88,18 @@ class FittedSmoother(Stored):
 
     def warn_of_design(self, readings: Readings) -> None:
         """Warn if the readings that were fitted cannot show the whole of the curves."""
+        for fit, layout, design in zip(
+            self.fits, readings.layouts, self.designs, strict=True
+        ):
+            is_coarser = design.is_table and not design.follows_grid
+            if is_coarser and isinstance(fit, LearnedFit) and not fit.keeps_detail(layout):
+                warn(
+                    f"The curves have finer detail than {fit.basis.n_basis} splines can "
+                    f"follow at {len(layout.points):,} points, so smoothing flattens peaks "
+                    "and lowers eigenvalues. If few cells are empty, fill them with "
+                    "table.interpolate(axis=1) and do not smooth. Or cut shorter curves.",
+                    AccuracyWarning,
+                )
         stretches = [design.stretches for design in self.designs]
         domain = self.basis.domain_range[0]
         warn_of_stretches(readings.layouts, stretches, domain, readings.names)

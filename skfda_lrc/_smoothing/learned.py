@@ -87,7 +87,7 @@ class LearnedFit(Stored):
                 binned = cls._learn(
                     None, layout, design, bins.refined(layout, coarse) or bins
                 )
-            if binned._keeps_detail(layout):
+            if binned.keeps_detail(layout):
                 return binned
         return cls._learn(basis, layout, design, None)
 
@@ -131,13 +131,23 @@ class LearnedFit(Stored):
             model = _fit_binned(cells, noise, derivatives, frequencies)
         return cls(basis, functions, level, level * one, scale, model, bins)
 
-    def _keeps_detail(self, layout: Layout) -> bool:
-        """Tell whether the residuals of neighbouring readings are nearly uncorrelated."""
-        residuals = self._residuals(layout.spread(_READINGS_CHECKED, _FEWEST_CHECKED))
-        products = residuals[1:] * residuals[:-1]
+    def keeps_detail(self, layout: Layout) -> bool:
+        """Tell whether the residuals look like noise.
+
+        Those of neighbouring readings must be nearly uncorrelated. So must those of two
+        curves at the same point, which share any detail that the mean has lost.
+        """
+        part = layout.spread(_READINGS_CHECKED, _FEWEST_CHECKED)
+        residuals = self._residuals(part)
+        order = np.argsort(part.columns, kind="stable")
+        same_point = np.diff(part.columns[order]) == 0
+        along = residuals[1:] * residuals[:-1]
+        across = (residuals[order[1:]] * residuals[order[:-1]]) * same_point
         allowed = _MOST_DETAIL * np.sum(self.model.factor**2)
-        margin = 3 * products.std() / math.sqrt(len(products))
-        return bool(products.mean() <= allowed + margin)
+        return all(
+            products.mean() <= allowed + 3 * products.std() / math.sqrt(len(products))
+            for products in (along, across)
+        )
 
     def _coarse_bins(self, layout: Layout) -> Integers:
         """Return the few bins that lose much more than the others, as at a sharp peak."""

@@ -92,3 +92,12 @@ def test_a_binned_table_keeps_a_sharp_opening_peak():
     found = long_run_covariance(table, bandwidth=4, missing="smooth").eigenvalues[:3]
     expected = long_run_covariance(pd.DataFrame(whole), bandwidth=4).eigenvalues[:3]
     assert found == pytest.approx(expected, rel=0.02)
+
+
+def test_detail_that_no_spline_can_follow_draws_a_warning():
+    rng = np.random.default_rng(0)
+    pulses = 5 * (np.arange(900) % 15 == 0)
+    table = pd.DataFrame(rng.normal(size=(12, 1)) + rng.normal(pulses, 0.1, (12, 900)))
+    table.iloc[3, 10] = np.nan
+    with pytest.warns(UserWarning, match="finer detail"):
+        CurveSmoother(progress=False).fit(table)
