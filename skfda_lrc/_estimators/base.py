@@ -22,7 +22,7 @@ from .._preprocessing.reader import read_curves
 from .._smoothing.smoother import CurveSmoother
 from .._storage import Stored
 from .scoring import distance_on_grid, unbiased_target
-from .self_check import warn_if_too_small
+from .self_check import warn_unless_plausible
 from .stationarity import warn_unless_stationary
 
 Quadrature: TypeAlias = Literal["trapezoid", "uniform"] | ArrayLike
@@ -49,18 +49,18 @@ class LongRunEstimator(Stored, CovarianceEstimator[FData]):
         return True
 
     def _advice(self) -> str:
-        """Name what to try if the estimate is too small."""
+        """Name what to try if the estimate is too small or large."""
         return "a larger bandwidth or prewhiten=True"
 
     def _checked_estimate(self, curves: Curves) -> CovarianceFunction:
-        """Estimate, and warn of a series that wanders or an estimate that is too small."""
+        """Estimate, and warn of a series that wanders or an estimate that looks wrong."""
         wanders = not self._is_ordinary() and warn_unless_stationary(curves)
         estimate = self._estimate(curves)
         if self._chooses_bandwidth():
             if estimate.bandwidth == 0:
                 curves.series.check_pairs(0, 2)  # Gaps may be why no dependence was found.
             if not wanders:
-                warn_if_too_small(estimate, curves.series.n_observed, self._advice())
+                warn_unless_plausible(estimate, curves.series, self._advice())
         return estimate
 
     def fit(self, X: CurvesLike | Curves, y: object = None) -> Self:

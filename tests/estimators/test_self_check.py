@@ -55,7 +55,7 @@ def test_ratio_is_near_one_with_gaps(missing):
     "fit", [lrc.long_run_covariance, lrc.LongRunCovariance().fit, lrc.LongRunFPCA(1).fit]
 )
 def test_hidden_slow_component_draws_the_warning(fit):
-    with pytest.warns(AccuracyWarning, match=r"too small.* \d+\.\d times") as caught:
+    with pytest.warns(AccuracyWarning, match=r"too small.* \d+\.\d+ times") as caught:
         fit(HIDDEN)
     assert len(caught) == 1
 
