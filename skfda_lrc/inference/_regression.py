@@ -17,7 +17,7 @@ from sklearn.utils.validation import check_is_fitted
 from .._common import ROUNDING, Floats, check_level, list_items, warn
 from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
 from .._drawing.labels import argument_label, ink, value_label, write
-from .._estimators.base import LongRunEstimator
+from .._estimators.base import LongRunEstimator, Quadrature
 from .._estimators.stationarity import lasting_correlation
 from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike
@@ -50,6 +50,10 @@ _INTERCEPT = "intercept"
 #: Convention. With normal critical values, a coefficient needs an effective number of
 #: curves of at least this: (sum of w^2)^2 / sum of w^4, for its weights w.
 _FEWEST_EFFECTIVE = 4
+#: Tuned on Gaussian walks and AR(0.7) errors, of 60 to 200 curves. Residuals draw a warning
+#: if their autocorrelation exceeds 1 - 1.8 / sqrt(T). A shorter series counts as 60.
+_BOUNDARY = 1.8
+_SHORT = 60
 _FILL_IN = 'Fill it in, or pass missing="pairwise" to leave those curves out.'
 
 
@@ -65,6 +69,8 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
             values. ``LongRunCovariance("bartlett", h)`` gives Newey and West's standard
             errors. The default is a cosine estimate that is corrected for the design, with
             t and F critical values, and holds its level far better.
+        quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
+            weights, or an array with the weight of each point.
         missing: ``"raise"`` refuses missing values; ``"pairwise"`` leaves out wholly
             missing curves, and those with a missing covariate; ``"smooth"`` or a
             :class:`.CurveSmoother` does that too, and takes raw readings.
@@ -97,9 +103,16 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         True
     """
 
+    quadrature: Quadrature = "trapezoid"  # That of a model stored before 0.5.0.
+
     def __init__(
-        self, estimator: LongRunEstimator | None = None, *, missing: Missing = "raise"
+        self,
+        estimator: LongRunEstimator | None = None,
+        *,
+        quadrature: Quadrature = "trapezoid",
+        missing: Missing = "raise",
     ) -> None:
+        self.quadrature = quadrature
         self.estimator = estimator
         self.missing = missing
 
@@ -117,7 +130,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         """
         table = as_table(X)
         treatment = Treatment.of(self.missing, self.estimator)
-        sample = ObservedCurves.read(y, self.estimator, treatment)
+        sample = ObservedCurves.read(y, self.estimator, treatment, self.quadrature)
         curves = sample.curves
         labels = sample.labels()
         table = for_curves(table, y, curves.data.periods, sample.present).iloc[sample.times]
@@ -451,10 +464,14 @@ def _warn_if_few_curves(weights: Floats, names: list[Hashable]) -> None:
 
 def _warn_if_spurious(residuals: Floats) -> None:
     found = lasting_correlation(CentredSeries.from_centred(residuals))
+    # This is 1 - DW / 2, as in the test of cointegration of Sargan and Bhargava (1983).
+    first = 1 - (norm(np.diff(residuals, axis=0)) / norm(residuals)) ** 2 / 2
+    if not found and first > 1 - _BOUNDARY / math.sqrt(max(len(residuals), _SHORT)):
+        found = 1, first
     if found:
         lag, correlation = found
         warn(
-            f"The residuals look non-stationary: those {lag} periods apart still have "
+            f"The residuals look non-stationary: those {lag} period(s) apart have "
             f"a correlation of {correlation:.2f}. The regression may be spurious, and its "
             "p-values far too small. Add covariates for a trend or a season, or regress "
             "the differences of the curves on those of the covariates.",
