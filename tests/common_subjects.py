@@ -137,9 +137,17 @@ def white_noise_test(c):
 
 
 @subject
+def long_memory(c):
+    return [inference.long_memory(c.X, **c.options).interval]
+
+
+@subject
 def mean_test(c):
     claimed = c.values[0] + 20.5 * c.values[1]
-    return [inference.mean_test(c.X, claimed, **FEW, **c.options).pvalue]
+    tests = (
+        inference.mean_test(c.X, claimed, memory=d, **FEW, **c.options) for d in (0, 0.2)
+    )
+    return [test.pvalue for test in tests]
 
 
 @subject

@@ -127,6 +127,9 @@ def catalogue():
         with mock.patch("skfda_lrc._input.curves._VERY_WIDE", 0):
             objects["very wide"] = lrc.long_run_covariance(WIDE)
         estimators["penalised fpca"] = lrc.LongRunFPCA(2, regularization="auto"), X
+    if lrc.__version__ not in ("0.1.0", "0.2.0", "0.3.0", "0.4.0"):
+        objects["memory"] = lrc.inference.long_memory(X)
+        objects["band with memory"] = lrc.inference.mean_confidence_band(X, memory=0.2)
     found = {name: (thing, None) for name, thing in objects.items()}
     for name, (estimator, curves) in estimators.items():
         kept = curves.to_dict("split") if isinstance(curves, pd.DataFrame) else curves

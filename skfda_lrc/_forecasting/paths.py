@@ -155,7 +155,9 @@ class Horizon:
 
         # Unlike a loop, map lets go of one step's paths before it draws the next.
         paths = islice(self.paths(copies * len(values), rng, past), first, None)
-        return float(widening) * np.array(list(map(width, paths, self.expected()[first:])))
+        return np.asarray(
+            widening * np.array(list(map(width, paths, self.expected()[first:])))
+        )
 
     def _in_place(self, rows: Floats) -> Floats:
         """Return the values of some rows. On a grid they take the rows' own memory."""

@@ -10,6 +10,7 @@ from ._change import ChangePointResult, change_point_test
 from ._change_points import ChangePoints, change_points
 from ._covariance_change import CovarianceChange, covariance_change_test
 from ._eigenfunctions import EigenfunctionBands, eigenfunction_bands
+from ._long_memory import LongMemory, long_memory
 from ._mean import mean_test, two_sample_mean_test
 from ._periodicity import periodicity_test
 from ._regression import LongRunRegression
@@ -23,6 +24,7 @@ __all__ = [
     "ConfidenceBand",
     "CovarianceChange",
     "EigenfunctionBands",
+    "LongMemory",
     "LongRunRegression",
     "TestResult",
     "autocorrelation",
@@ -30,6 +32,7 @@ __all__ = [
     "change_points",
     "covariance_change_test",
     "eigenfunction_bands",
+    "long_memory",
     "mean_confidence_band",
     "mean_test",
     "periodicity_test",

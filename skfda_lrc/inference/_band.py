@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import stats
 from scipy.special import ndtri
 from skfda.representation import FDataGrid
 
@@ -22,7 +23,9 @@ from .._input.coefficients import CurvesLike
 from .._preprocessing.missing import Missing
 from .._summary import Result, Table, long_table
 from ..exceptions import AccuracyWarning
+from ._distributions import tube
 from ._distributions.suprema import finite_critical_value, gaussian_suprema
+from ._mean_error import Memory
 from ._null import Method, NullDistribution
 from ._observed import ObservedCurves, points_for_mean
 from ._standardised import Standardised
@@ -48,7 +51,8 @@ class ConfidenceBand(Result):
         pointwise_upper: Its upper edge.
         level: The confidence level of both.
         critical_value: The simultaneous half-width, in standard errors.
-        method: ``"bootstrap"`` or ``"asymptotic"``: how the null distribution was found.
+        method: ``"bootstrap"``, ``"asymptotic"`` or ``"long memory"``: how the null
+            distribution was found.
         covariance: The long-run covariance that was used. It is None in a result stored by
             0.1.0.
         name: What is estimated: the mean, or the effect of a covariate.
@@ -147,6 +151,7 @@ def mean_confidence_band(
     X: CurvesLike,
     level: float = 0.95,
     *,
+    memory: Memory = 0,
     estimator: LongRunEstimator | None = None,
     quadrature: Quadrature = "trapezoid",
     missing: Missing = "raise",
@@ -162,6 +167,9 @@ def mean_confidence_band(
     Args:
         X: One curve in each row, oldest first.
         level: The confidence level.
+        memory: The memory parameter d, from 0 to below 0.5, or ``"estimate"`` to allow for
+            an unknown one. The default, 0, assumes a finite long-run covariance. Any other
+            value has its own distribution, and takes no ``estimator`` or ``method``.
         estimator: A long-run covariance estimator to use in place of the default. The
             default is the equal-weighted cosine estimate for the bootstrap, and
             ``LongRunCovariance(prewhiten=True)`` for the asymptotic distribution. Those are
@@ -197,16 +205,20 @@ def mean_confidence_band(
     sample = ObservedCurves.read(
         X, estimator, missing, quadrature, checks_units=estimator is not None
     )
-    null = NullDistribution.choose(sample, method, n_simulations, random_state, level)
+    null = NullDistribution.choose(
+        sample, method, n_simulations, random_state, level, memory
+    )
     null = replace(null, pointwise=True)
     space = sample.curves.space
     points = space.where_read(points_for_mean(sample))
     scaled = Standardised.of(sample, points)
     varying = scaled.sizes > 0
     if null.estimator is None:
-        factor, covariance = scaled.estimate(null)
+        error = null.mean_error(scaled.rotated)
+        factor, covariance = scaled.estimate(error.covariance)
     else:
-        covariance = sample.covariance()
+        error = null.mean_error(sample)
+        covariance = error.covariance
         factor = _resolved_factor(covariance, points, varying)
     deviations = np.linalg.norm(factor, axis=0)
 
@@ -216,6 +228,10 @@ def mean_confidence_band(
         return finite_critical_value(suprema, level), multiples
 
     def limit() -> tuple[float, Floats]:
+        if math.isfinite(error.freedom):
+            whole = error.critical_value(tube.tail_of(factor, error.freedom), level)
+            single = error.critical_value(lambda q: 2 * stats.t.sf(q, error.freedom), level)
+            return whole, np.full(deviations.shape, single)
         correlated = factor[:, deviations > 0] / deviations[deviations > 0]
         suprema = gaussian_suprema(correlated, null.count, random_state)
         multiples = np.full(deviations.shape, ndtri((1 + level) / 2))

@@ -23,7 +23,7 @@ from .._outliers.screening import WITH_MISSING, scaling_line, screen_to_fit
 from .._preprocessing.missing import Missing, Treatment
 from .._smoothing.coverage import check_readable
 from ..exceptions import AccuracyWarning
-from ._distributions import chi_square
+from ._mean_error import Memory
 from ._null import Method, NullDistribution, block_sums
 from ._observed import ObservedCurves, points_for_mean
 from ._result import TestResult
@@ -39,6 +39,7 @@ def mean_test(
     X: CurvesLike,
     mean: FunctionLike | pd.Series = 0.0,
     *,
+    memory: Memory = 0,
     estimator: LongRunEstimator | None = None,
     quadrature: Quadrature = "trapezoid",
     missing: Missing = "raise",
@@ -56,6 +57,9 @@ def mean_test(
         mean: :math:`\mu`: a number, a function of an array of points, or one curve:
             an ``FData``, or a ``Series`` like a table's row. For curves in a basis it is
             projected on that basis.
+        memory: The memory parameter d, from 0 to below 0.5, or ``"estimate"`` to allow for
+            an unknown one. The default, 0, assumes a finite long-run covariance. Any other
+            value has its own distribution, and takes no ``estimator`` or ``method``.
         estimator: A long-run covariance estimator to use in place of the default. The
             default is the equal-weighted cosine estimate for the bootstrap, and
             ``LongRunCovariance(prewhiten=True)`` for the asymptotic distribution.
@@ -106,8 +110,11 @@ def mean_test(
         # The default basis follows the departures, whatever they are.
         misfit = 0.0 if smoother.basis is None else _misfit(space, points, claimed)
     statistic = len(sample) * norm(space.to_orthonormal(gap)) ** 2
-    null = NullDistribution.choose(sample, method, n_simulations, random_state)
-    covariance = null.covariance(sample)
+    null = NullDistribution.choose(
+        sample, method, n_simulations, random_state, memory=memory
+    )
+    error = null.mean_error(sample)
+    covariance = error.covariance
     if len(sample) * misfit**2 > _MISFIT_SHARE * covariance.trace():
         warn(
             f"The given mean does not lie in {space}, so only its projection is tested. "
@@ -120,7 +127,7 @@ def mean_test(
         return np.asarray(cusum.squared_norms(means) / traces)
 
     hypothesis = "the mean is the given function"
-    tail = partial(chi_square.tail, statistic, covariance.eigenvalues)
+    tail = partial(error.tail, statistic)
     return null.test(hypothesis, statistic, covariance, replicates, tail)
 
 
@@ -128,6 +135,7 @@ def two_sample_mean_test(
     X: CurvesLike,
     Y: CurvesLike,
     *,
+    memory: Memory = 0,
     estimator: LongRunEstimator | None = None,
     quadrature: Quadrature = "trapezoid",
     missing: Missing = "raise",
@@ -146,6 +154,9 @@ def two_sample_mean_test(
         X: One series: a curve in each row, oldest first.
         Y: The other, on the same grid or basis. With ``missing="smooth"``, each series is
             smoothed on its own, and the means are compared where both were read.
+        memory: The memory parameter d, from 0 to below 0.5, or ``"estimate"`` to allow for
+            an unknown one. The default, 0, assumes a finite long-run covariance. Any other
+            value has its own distribution, and takes no ``estimator`` or ``method``.
         estimator: A long-run covariance estimator to use in place of the default. The
             default is the equal-weighted cosine estimate for the bootstrap, and
             ``LongRunCovariance(prewhiten=True)`` for the asymptotic distribution.
@@ -182,8 +193,8 @@ def two_sample_mean_test(
         first = ObservedCurves.read(X, estimator, missing, quadrature)
         try:
             second = ObservedCurves.read(Y, estimator, missing, quadrature)
-        except (TypeError, ValueError) as error:
-            error.add_note("This is about the second series, Y.")
+        except (TypeError, ValueError) as failure:
+            failure.add_note("This is about the second series, Y.")
             raise
     if any(sample.curves.data.smoothing for sample in (first, second)):
         _check_same_columns(first, second)
@@ -200,12 +211,12 @@ def two_sample_mean_test(
     gap = space.to_orthonormal(first.curves.mean - second.curves.mean)
     statistic = n * m / (n + m) * norm(gap) ** 2
     shorter = min(first, second, key=len)
-    null = NullDistribution.choose(shorter, method, n_simulations, random_state)
+    null = NullDistribution.choose(
+        shorter, method, n_simulations, random_state, memory=memory
+    )
     share = m / (n + m)
-    first_covariance = null.covariance(first)
-    second_covariance = null.covariance(second)
-    pooled = share * first_covariance + (1 - share) * second_covariance
-    pooled.method = "weighted mean of the two series' estimates"
+    with once_each():
+        error = null.mean_error(first).pooled(null.mean_error(second), share)
 
     def replicates() -> Floats:
         rng = as_generator(random_state)
@@ -214,8 +225,10 @@ def two_sample_mean_test(
         gaps = _squared_gaps(first, math.sqrt(share) * a, second, math.sqrt(1 - share) * b)
         return gaps / (share * a_traces + (1 - share) * b_traces)
 
-    tail = partial(chi_square.tail, statistic, pooled.eigenvalues)
-    return null.test("the two means are equal", statistic, pooled, replicates, tail)
+    tail = partial(error.tail, statistic)
+    return null.test(
+        "the two means are equal", statistic, error.covariance, replicates, tail
+    )
 
 
 def _replicate_means(

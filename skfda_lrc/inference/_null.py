@@ -23,6 +23,7 @@ from .._functional.covariance import CovarianceFunction
 from .._input.curves import vectors_as_curves
 from .._math.autoregression.sieve import Sieve
 from .._math.sums.threads import single_threaded
+from ._mean_error import MeanError, Memory, check_memory
 from ._observed import ObservedCurves
 from ._result import TestResult
 from ._statistics.cosines import cosine_factor, n_cosines
@@ -48,19 +49,21 @@ class NullDistribution:
     of the two is used.
 
     Attributes:
-        method: ``"bootstrap"`` or ``"asymptotic"``.
+        method: ``"bootstrap"``, ``"asymptotic"`` or ``"long memory"``.
         count: The number of bootstrap replicates, or of draws from an asymptotic
             distribution.
         random_state: The user's seed or generator.
         estimator: The user's estimator, or None for the method's own.
+        memory: The d that a mean's error allows for, or ``"estimate"``.
         pointwise: Whether the statistic looks at single points, and not at norms.
         most_persistent: The largest AR(1) coefficient that the null hypothesis allows.
     """
 
-    method: Literal["bootstrap", "asymptotic"]
+    method: str
     count: int
     random_state: RandomStateLike
     estimator: LongRunEstimator | None
+    memory: Memory = 0
     pointwise: bool = False
     most_persistent: float | None = None
 
@@ -72,22 +75,32 @@ class NullDistribution:
         n_simulations: int | None,
         random_state: RandomStateLike,
         level: float | None = None,
+        memory: Memory = 0,
     ) -> NullDistribution:
         """Check the arguments. With a ``level``, the draws must reach its quantile."""
         check_choice("method", method, ("auto", "bootstrap", "asymptotic"))
-        if method == "auto":
+        check_memory(memory)
+        chosen: str = method
+        if memory != 0:
+            if method == "bootstrap" or not sample.by_default:
+                raise ValueError(
+                    "Under long memory there is no long-run covariance to estimate or to "
+                    "resample from. With memory=, omit estimator= and method=."
+                )
+            chosen = "long memory"
+        elif method == "auto":
             is_short = sample.by_default and len(sample) <= LONG_SERIES
-            method = "bootstrap" if is_short else "asymptotic"
+            chosen = "bootstrap" if is_short else "asymptotic"
         least = 1 if level is None else fewest_draws(level)
         if n_simulations is None:
-            usual = _REPLICATES if method == "bootstrap" else _DRAWS
+            usual = _REPLICATES if chosen == "bootstrap" else _DRAWS
             n_simulations = usual if least <= usual else min(least, _DRAWS)
         name = "n_simulations" if level is None else "n_simulations, at this level,"
         count = check_count(name, n_simulations, least=least, most=MOST_DRAWS)
         if not isinstance(random_state, np.random.RandomState):
             as_generator(random_state)  # It raises for a bad seed, even if none is needed.
         estimator = None if sample.by_default else sample.estimator
-        return cls(method, count, random_state, estimator)
+        return cls(chosen, count, random_state, estimator, memory)
 
     @property
     def _resamples(self) -> bool:
@@ -145,6 +158,12 @@ class NullDistribution:
         if self.estimator or not self._resamples:
             return sample.covariance(residuals, n_removed)
         return sample.cosine_covariance(residuals, self.pointwise)
+
+    def mean_error(self, sample: ObservedCurves) -> MeanError:
+        """Estimate the distribution of sqrt(T) times the error of the curves' mean."""
+        if self.memory == 0:
+            return MeanError(self.covariance(sample))
+        return MeanError.under(self.memory, sample, self.pointwise)
 
     def factors(self, residuals: Floats) -> Floats:
         """Return F, for each replicate's estimate F F': coordinates x rank x replicates."""

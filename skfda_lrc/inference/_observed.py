@@ -113,7 +113,7 @@ class ObservedCurves:
         residuals = self._residuals_or_values(residuals)
         series = replace(CentredSeries.from_centred(residuals), n_removed=n_removed)
         estimate = self.estimator.fit(replace(self.curves, series=series)).covariance_
-        return _checked_positive(estimate.nearest_psd(), residuals)
+        return checked_positive(estimate.nearest_psd(), residuals)
 
     def cosine_covariance(
         self, residuals: Floats | None, pointwise: bool
@@ -123,7 +123,7 @@ class ObservedCurves:
         count = n_cosines(len(residuals), pointwise)
         factor = cosine_factor(residuals.T[..., np.newaxis], count)[..., 0]
         estimate = self.curves.covariance(factor @ factor.T, method=cosine_method(count))
-        return _checked_positive(estimate.nearest_psd(), residuals)
+        return checked_positive(estimate.nearest_psd(), residuals)
 
     def _residuals_or_values(self, residuals: Floats | None) -> Floats:
         if residuals is None:
@@ -173,9 +173,8 @@ def testable_values(curves: Curves) -> Floats:
     return values
 
 
-def _checked_positive(
-    estimate: CovarianceFunction, residuals: Floats
-) -> CovarianceFunction:
+def checked_positive(estimate: CovarianceFunction, residuals: Floats) -> CovarianceFunction:
+    """Return an estimate, unless it is zero beside the curves' variance."""
     if estimate.trace() <= ROUNDING * norm(residuals) ** 2 / len(residuals):
         raise ValueError(
             "The estimated long-run covariance is zero. Check that the series is not "

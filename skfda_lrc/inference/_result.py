@@ -17,10 +17,12 @@ class TestResult(Result):
         pvalue: The probability of a statistic at least as large, if the null hypothesis
             holds.
         null_hypothesis: That hypothesis, in words.
-        method: ``"bootstrap"`` or ``"asymptotic"``: how the null distribution was found.
+        method: ``"bootstrap"``, ``"asymptotic"`` or ``"long memory"``: how the null
+            distribution was found.
         covariance: The long-run covariance that the test used. The white noise test has the
             ordinary covariance, and the periodicity test the spectrum at the cycle's
-            frequencies. It is None in a result stored by 0.1.0.
+            frequencies. Under long memory it is T times the covariance of the mean. It is
+            None in a result stored by 0.1.0.
 
     See Also:
         :func:`.mean_test`, :func:`.two_sample_mean_test`, :func:`.stationarity_test`,

@@ -51,9 +51,8 @@ class Standardised:
         rotated = replace(sample, curves=curves, values=curves.series.values())
         return cls(sample, rotated, axes.T, sizes, np.linalg.lstsq(triangle.T, rows)[0])
 
-    def estimate(self, null: NullDistribution) -> tuple[Floats, CovarianceFunction]:
-        """Return f_j at the points, and the estimate, which is sum f_j(s) f_j(t)."""
-        scaled = null.covariance(self.rotated)
+    def estimate(self, scaled: CovarianceFunction) -> tuple[Floats, CovarianceFunction]:
+        """Undo an estimate's scaling. Return its factors f_j at the points, and it."""
         rows = scaled._operator.factor()
         factor = np.zeros((len(rows), *self.sizes.shape))
         factor[:, self.sizes > 0] = rows @ self.axes
