@@ -14,6 +14,7 @@ from ._forecasting.forecaster import CurveForecaster
 from ._forecasting.result import Forecast
 from ._functional.covariance import CovarianceFunction
 from ._functional.spectral_density import SpectralDensity
+from ._input.export import to_xarray
 from ._input.smoothed import SmoothedCurves
 from ._input.tables.long_table import curves_from_frame
 from ._input.tables.time_stamps import curves_from_series
@@ -61,4 +62,5 @@ __all__ = [
     "seasonal_decompose",
     "simulation",
     "spectral_density",
+    "to_xarray",
 ]

@@ -30,6 +30,7 @@ class Periods:
             label. It is None if the curves stay as they stand.
         skipped: Flags the empty curves that stand for periods which the labels skip.
         sorting_code: The pandas line that puts a table in time order.
+        dimension: The name of time in the user's table or array.
         drop_gaps_code: The line that drops the empty curves from what the user passed.
     """
 
@@ -41,6 +42,7 @@ class Periods:
     skipped: Flags | None = None
     sorting_code: str = "frame"
     drop_gaps_code: str = "X[~np.isnan(X).all(axis=1)]"
+    dimension: Any = None
 
     @classmethod
     def of(cls, labels: Sequence[Any]) -> Periods:

@@ -25,10 +25,10 @@ from .._storage import Stored
 from .roughness import Regularization, check_regularization, penalise
 from .scores import (
     as_given,
-    centred_rows,
     count_components,
     feature_names,
     labels_of,
+    project,
     read_new_curves,
     read_scores,
 )
@@ -169,7 +169,7 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
 
     def _scores(self, X: CurvesLike, data: Coefficients) -> Floats:
         axes = data.space.to_orthonormal(data.space.coefficients_of(self.components_))
-        return as_given(self, X, centred_rows(data, self.mean_) @ axes.T, data.periods)
+        return as_given(self, X, project(data, self.mean_, axes), data.periods)
 
     def fit_transform(self, X: CurvesLike, y: object = None) -> Floats:
         """Fit to curves, and return their scores.

@@ -14,8 +14,12 @@ from sklearn import get_config
 from .._calendar.periods import Periods
 from .._common import ROUNDING, Floats, is_number, is_whole
 from .._functional.space import FunctionSpace
+from .._functional.surface_spaces import SurfaceGridSpace
+from .._input.chunked_fields import is_chunked_field, project_chunked, read_in_space
 from .._input.coefficients import Coefficients, CurvesLike, as_real
 from .._input.tables.containers import as_pandas
+from .._input.tables.fields import in_order_of
+from .._math.sums.cell_blocks import CellBlocks
 from .._math.sums.chunks import refuse_chunked
 from .._preprocessing.missing import Missing, Treatment
 from .._preprocessing.reader import read_series
@@ -54,11 +58,16 @@ def read_new_curves(
     X: CurvesLike, space: FunctionSpace, missing: Missing, smoother: CurveSmoother | None
 ) -> Coefficients:
     """Read the curves that a fitted transformer is given, each where it stands."""
-    refuse_chunked(X, "Computing scores")
+    if isinstance(space, SurfaceGridSpace):
+        X = in_order_of(X, space.arguments)
     treatment = Treatment.of(missing)
     if smoother is None:  # A fit that smoothed nothing takes no raw readings now.
         treatment = replace(treatment, smooths=False)
-    data = read_series(X, treatment, "curves", fitted=smoother, arrange=False)
+    if is_chunked_field(X) and not treatment.smooths:
+        data = replace(read_in_space(X, space), allows_gaps=treatment.allows_gaps)
+    else:
+        refuse_chunked(X, "Computing scores")
+        data = read_series(X, treatment, "curves", fitted=smoother, arrange=False)
     space.check_same(data.space, "Convert X with to_grid or to_basis, or fit again.")
     space.names.check_new_curves(data.space.names)
     return replace(data, space=space)  # It has the weights of the fit.
@@ -69,6 +78,13 @@ def centred_rows(data: Coefficients, mean: FData) -> Floats:
     refuse_chunked(data.rows, "Computing scores")
     rows = data.rows if data.smoothing is None else data.smoothing.rows
     return data.space.to_orthonormal(rows - data.space.coefficients_of(mean))
+
+
+def project(data: Coefficients, mean: FData, axes: Floats) -> Floats:
+    """Return the scores on some orthonormal rows."""
+    if isinstance(data.rows, CellBlocks):
+        return project_chunked(data, data.space.coefficients_of(mean), axes)
+    return centred_rows(data, mean) @ axes.T
 
 
 def feature_names(prefix: str, count: int) -> ArrayLike:

@@ -17,6 +17,7 @@ from .._math.bandwidth import BandwidthSelection
 from .._math.kernels import Kernel
 from .._math.norms import norm
 from .._summary import Result, Table, numbered
+from .holes import with_blank_holes
 from .interpolation import on_given_grid
 from .operator import Operator
 from .space import FunctionLike
@@ -246,9 +247,10 @@ class CovarianceFunction(Result):
         if isinstance(space, SurfaceSpace):
             check_choice("kind, for surfaces,", kind, ("heatmap",))
             values = self._operator.variances().reshape([len(axis) for axis in space.axes])
+            axes, (values,) = with_blank_holes(space.axes, values[np.newaxis])
             maps = {f"{title}\nat each point with itself": values}
             is_signed = bool(self.lag)
-            return draw_maps(space.axes, space.arguments, maps, is_signed, ax, fig, options)
+            return draw_maps(axes, space.arguments, maps, is_signed, ax, fig, options)
         points = thinned(space.display_points())
         values = self._operator.evaluate(points, points)
         thin = space.stretches.thin
@@ -293,11 +295,12 @@ class CovarianceFunction(Result):
         if isinstance(space, SurfaceSpace):
             if vertical:
                 refuse_surfaces("vertical=True")
+            axes, stack = with_blank_holes(space.axes, space.maps(functions))
             maps = {
                 f"Eigenfunction {k + 1} ({shares[k]:.1%})": values
-                for k, values in enumerate(space.maps(functions))
+                for k, values in enumerate(stack)
             }
-            return draw_maps(space.axes, space.arguments, maps, True, ax, fig, options)
+            return draw_maps(axes, space.arguments, maps, True, ax, fig, options)
         points = space.line_points()
         values = space.evaluate(functions, points)
         thin = space.stretches.thin

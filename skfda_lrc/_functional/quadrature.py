@@ -16,7 +16,7 @@ from skfda.representation.basis import (
     VectorValuedBasis,
 )
 
-from .._common import SQRT_TINY, Floats, check_choice, warn
+from .._common import SQRT_TINY, Flags, Floats, check_choice, warn
 from ..exceptions import AccuracyWarning
 from .cardinal import SplineBasis, as_spline
 
@@ -48,8 +48,10 @@ def check_quadrature(quadrature: QuadratureLike, *, on_grid: bool) -> None:
         )
 
 
-def checked_weights(given: ArrayLike, shape: tuple[int, ...]) -> Floats:
-    """Return a user's weight for each point of a grid."""
+def checked_weights(
+    given: ArrayLike, shape: tuple[int, ...], used: Flags | None = None
+) -> Floats:
+    """Return a user's weight for each point of a grid. Only those ``used`` are checked."""
     weights = np.asarray(given, dtype=float)
     fits = weights.ndim == len(shape) and all(
         n == m or (n == 1 and len(shape) > 1)
@@ -61,6 +63,8 @@ def checked_weights(given: ArrayLike, shape: tuple[int, ...]) -> Floats:
             "weight for each point. For surfaces an axis of length 1 is repeated, as in "
             "weights[:, None]."
         )
+    if used is not None:
+        weights = np.where(used, weights, 0)
     largest = weights.max()
     is_negative = weights.min() < -_ZERO_WEIGHT * largest
     if not np.isfinite(weights).all() or largest <= 0 or is_negative:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
+from types import MappingProxyType
 from typing import Any, NoReturn
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import RegularGridInterpolator
 from skfda.representation import FData, FDataBasis, FDataGrid
 from skfda.representation.basis import TensorBasis
+from skfda.representation.interpolation import SplineInterpolation
 
 from .._common import SLACK, Flags, Floats, Integers, is_number
 from .basis_space import BasisSpace
@@ -40,10 +42,12 @@ class SurfaceSpace(FunctionSpace):
     Attributes:
         axes: The points along each argument at which the functions are drawn.
         arguments: The name of each.
+        settings: Keywords of the user's FData that functions in this space keep.
     """
 
     axes: list[Floats]
     arguments: tuple[str | None, ...]
+    settings: Mapping[str, Any] = MappingProxyType({})
 
     @property
     def domain(self) -> NoReturn:  # type: ignore[override]
@@ -96,6 +100,7 @@ class SurfaceSpace(FunctionSpace):
         return self.names.univariate() | {
             "argument_names": self.arguments,
             "sample_names": labels,
+            **self.settings,
         }
 
 
@@ -109,8 +114,10 @@ class SurfaceGridSpace(SurfaceSpace):
         kept: Flags,
         names: Names,
         arguments: tuple[str | None, ...],
+        settings: Mapping[str, Any],
     ) -> None:
         self.axes = axes
+        self.settings = settings
         self.kept = kept
         self.names = names
         self.arguments = arguments
@@ -166,6 +173,9 @@ class SurfaceGridSpace(SurfaceSpace):
 
     def _evaluate(self, coefficients: Floats, points: Floats) -> Floats:
         """Interpolate linearly. A point is NaN only if a masked cell has weight there."""
+        is_linear = self.settings.get("interpolation") in (None, SplineInterpolation())
+        if not is_linear and self.kept.all():
+            return np.asarray(self.to_fdata(coefficients)(points))
         maps = np.moveaxis(self.maps(coefficients), 0, -1)
         filled = np.where(self.kept[..., None], maps, 0)
         values = RegularGridInterpolator(self.axes, filled)(points)
@@ -261,6 +271,12 @@ def _same_axes(ours: Sequence[Floats], theirs: Sequence[Floats]) -> bool:
 
 
 def _extremes(values: Floats, names: Names) -> tuple[FunctionSpace, Floats]:
-    """Return each surface's least and greatest value, as a curve of two points."""
+    """Return each surface's least and greatest value, as a curve of two points.
+
+    Cells that never vary are left out, or a fill value on land would hide one at sea.
+    """
+    varies = np.fmax.reduce(values) > np.fmin.reduce(values)
+    if varies.any() and not varies.all():
+        values = values[:, varies]
     rows = np.column_stack([values.min(axis=1), values.max(axis=1)])
     return GridSpace(np.arange(2.0), names=names), rows

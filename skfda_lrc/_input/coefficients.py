@@ -21,6 +21,7 @@ from .._functional.names import Names
 from .._functional.quadrature import QuadratureLike, check_quadrature, checked_weights
 from .._functional.space import FunctionSpace
 from .._math.sums.blocks import Rows, block_length
+from .._math.sums.cell_blocks import Survey
 from .._math.sums.chunks import is_chunked, refuse_chunked
 from .._math.sums.segments import LONG_SERIES, Segments
 from ..exceptions import LabelWarning
@@ -65,6 +66,7 @@ class Coefficients:
         given_order: For an unsorted grid, the place in the space of each point as it came.
         allows_gaps: Whether curves between others may be wholly missing.
         history: That of smoothed curves.
+        survey: What the one pass over a chunked field found.
         smoothing: How they were smoothed, if that was done just now.
     """
 
@@ -75,6 +77,7 @@ class Coefficients:
     allows_gaps: bool = False
     history: History | None = None
     smoothing: Smoothing | None = None
+    survey: Survey | None = None
 
     @property
     def smoother(self) -> Any:
@@ -87,14 +90,23 @@ class Coefficients:
         is_long = len(self.rows) > LONG_SERIES and not is_chunked(self.rows)
         return Segments.of(self.rows) if is_long else None
 
+    def over_time(self, rows: Floats, labels: list[Any] | None) -> FData:
+        """Return curves for these periods, with the name of time for ``to_xarray``."""
+        curves = self.space.to_fdata(rows, labels)
+        if self.periods.dimension is not None:
+            curves.time_dimension = self.periods.dimension
+        return curves
+
     def derived(self, rows: Floats, labels: list[Any] | None) -> FData:
         """Return curves that were computed from these, and so share their history."""
-        curves = self.space.to_fdata(rows, labels)
+        curves = self.over_time(rows, labels)
         is_plain = self.history is None or self.history == History()
         return curves if is_plain else with_source(curves, None, self.history)
 
     def scan(self) -> tuple[Flags, Flags]:
         """Flag the curves with some NaN, and with only NaN. Raise for infinity."""
+        if self.survey is not None:
+            return replace(self, rows=self.survey.extremes, survey=None).scan()
         if is_chunked(self.rows):
             raise ValueError(
                 "The Dask array has missing or infinite values. Fill them in, or "
@@ -169,7 +181,7 @@ def as_coefficients(
             table = read_wide_table(frame, arrange=arrange)
             if not isinstance(quadrature, str):  # The weights follow the table's columns.
                 quadrature = checked_weights(quadrature, frame.shape[1:])[table.columns]
-            periods = table.periods
+            periods = replace(table.periods, dimension=frame.index.name)
             if frame is not X:
                 start = "frame = X.to_pandas(), indexed by date, and "
                 periods = replace(periods, drop_gaps_code=start + periods.drop_gaps_code)
@@ -216,6 +228,8 @@ def as_real(X: Any) -> Rows:
     if isinstance(X, list | tuple) and any(map(np.ma.is_masked, X)):
         X = np.ma.array(X)
     try:
+        if not is_chunked(X):
+            X = np.asanyarray(X)  # A netCDF variable gives a masked array.
         values: Rows = X if is_chunked(X) else np.asarray(X)
     except ValueError as error:
         raise ValueError(

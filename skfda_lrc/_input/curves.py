@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from .._functional.space import FunctionSpace
 from .._functional.span import RowSpan, Span
 from .._math.centred_series import CentredSeries
 from .._math.low_frequencies import low_frequency_ratio
+from .._math.sums.cell_blocks import Survey
 from .._math.sums.chunks import is_chunked
 from .coefficients import Coefficients, as_coefficients
 
@@ -119,6 +120,8 @@ def centre(data: Coefficients) -> Curves:
     rows = data.rows
     noise = None if data.smoothing is None else data.smoothing.noise
     _check_length(len(rows))
+    if data.survey is not None:
+        return _from_survey(data, data.survey)
     wide = noise is None and space.size > max(len(rows), _WIDE) and not is_chunked(rows)
     size = len(rows) if wide else space.size
     check_matrix_size(size, size)
@@ -151,6 +154,22 @@ def centre(data: Coefficients) -> Curves:
         return Curves(data, series, mean, span, first)
     noise = space.to_orthonormal(space.to_orthonormal(noise).T)
     return Curves(data, series, mean, span, first, (noise + noise.T) / 2)
+
+
+def _from_survey(data: Coefficients, survey: Survey) -> Curves:
+    """Put a chunked field in the span of its maps, from their inner products."""
+    observed = data.observed()
+    if observed is None:
+        observed = np.ones(len(data.rows), dtype=bool)
+    _check_length(int(observed.sum()))
+    first, last = np.flatnonzero(observed)[[0, -1]].tolist()
+    kept = slice(first, last + 1)
+    coordinates, span = RowSpan.of(data.rows[kept], survey.products[kept, kept])
+    coordinates[~observed[kept]] = 0
+    present = None if observed[kept].all() else observed[kept]
+    series = CentredSeries.from_centred(coordinates, present)
+    _check_scale(replace(series, typical_size=float(np.abs(coordinates).max())))
+    return Curves(data, series, survey.means, span, first)
 
 
 def _check_length(n_curves: int) -> None:

@@ -24,6 +24,7 @@ def periods_of_curves(X: FData, arrange: bool = True) -> Periods:
         Periods.of(X.sample_names),
         skipped=None if source is None else source.skipped,
         drop_gaps_code=_drop_gaps_code(X),
+        dimension=getattr(X, "time_dimension", None),
     )
     if not arrange or periods.index is None or len(X) < 2 or are_consecutive(X):
         return periods

@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 from functools import reduce
+from typing import NoReturn
 
 import numpy as np
 from skfda.representation import FData, FDataBasis, FDataGrid
 from skfda.representation.basis import TensorBasis
 
 from .._calendar.periods import Periods
-from .._common import Flags, Floats, warn
+from .._common import Flags, Floats
 from .._functional.names import Names
 from .._functional.quadrature import QuadratureLike, checked_weights, grid_weights
 from .._functional.space import FunctionSpace
 from .._functional.surface_spaces import SurfaceGridSpace, TensorSpace
-from ..exceptions import AccuracyWarning
-
-#: Convention. An axis that wraps round leaves a step over five times the usual one.
-_SEAM = 5
 
 
 def read_surfaces(X: FData, quadrature: QuadratureLike) -> tuple[FunctionSpace, Floats]:
@@ -35,7 +32,9 @@ def read_surfaces(X: FData, quadrature: QuadratureLike) -> tuple[FunctionSpace, 
             f"Surfaces in a {type(X.basis).__name__} are not supported. Put them in a "
             "TensorBasis, or on a grid with X.to_grid(points)."
         )
-    return TensorSpace(X.basis, Names.of(X), tuple(X.argument_names)), X.coefficients
+    space = TensorSpace(X.basis, Names.of(X), tuple(X.argument_names))
+    space.settings = {"extrapolation": X.extrapolation}
+    return space, X.coefficients
 
 
 def _read_grid(X: FDataGrid, quadrature: QuadratureLike) -> tuple[FunctionSpace, Floats]:
@@ -47,36 +46,30 @@ def _read_grid(X: FDataGrid, quadrature: QuadratureLike) -> tuple[FunctionSpace,
     axes = [np.sort(np.asarray(axis, dtype=float)) for axis in X.grid_points]
     if not all(np.isfinite(axis).all() and np.diff(axis).all() for axis in axes):
         raise ValueError("An axis has repeated or missing points. Average or drop them.")
-    if isinstance(quadrature, str):
-        _warn_of_seams(X)
-        along_axes = [grid_weights(axis, quadrature) for axis in axes]
-        weights = reduce(np.multiply.outer, along_axes)
-    else:
-        weights = checked_weights(quadrature, values.shape[1:])
-        weights = weights[np.ix_(*map(np.argsort, X.grid_points))]
     for k, given in enumerate(X.grid_points, 1):
         if (np.diff(given) < 0).any():
             values = values.take(np.argsort(given), axis=k)
     kept = _cells_with_values(X, values, axes)
+    if isinstance(quadrature, str):
+        along_axes = [grid_weights(axis, quadrature) for axis in axes]
+        weights = reduce(np.multiply.outer, along_axes)
+    else:
+        orders = list(map(np.argsort, X.grid_points))
+        used = kept[np.ix_(*map(np.argsort, orders))]
+        weights = checked_weights(quadrature, kept.shape, used)[np.ix_(*orders)]
     rows = values.reshape(len(values), -1)
     if not kept.all():
         rows = rows.compress(kept.ravel(), axis=1)
-    return SurfaceGridSpace(axes, weights, kept, Names.of(X), tuple(X.argument_names)), rows
-
-
-def _warn_of_seams(X: FDataGrid) -> None:
-    """Warn of an axis that wraps round, as the longitudes 350, 0, 10 do."""
-    for name, axis in zip(X.argument_names, X.grid_points, strict=True):
-        given = np.diff(axis)
-        steps = np.diff(np.sort(axis))
-        turns = (given < 0).any() and (given > 0).any()
-        if turns and steps.max() > _SEAM * np.median(steps):
-            warn(
-                f"The axis {name!r} seems to wrap round. It was sorted, so integrals "
-                f"include its hole of width {steps.max():g}. Make it increase, as "
-                "np.unwrap(longitudes, period=360) does.",
-                AccuracyWarning,
-            )
+    settings = {
+        "domain_range": [
+            (min(low, axis[0]), max(high, axis[-1]))
+            for (low, high), axis in zip(X.domain_range, axes, strict=True)
+        ],
+        "interpolation": X.interpolation,
+        "extrapolation": X.extrapolation,
+    }
+    arguments = tuple(X.argument_names)
+    return SurfaceGridSpace(axes, weights, kept, Names.of(X), arguments, settings), rows
 
 
 def _cells_with_values(X: FDataGrid, values: Floats, axes: list[Floats]) -> Flags:
@@ -94,11 +87,16 @@ def _cells_with_values(X: FDataGrid, values: Floats, axes: list[Floats]) -> Flag
             f"{n} = {a[i]:g}" for n, a, i in zip(names, axes, cell, strict=True)
         )
         first = int(np.argmax(present & empty[(slice(None), *cell)]))
-        raise ValueError(
-            f"{at_times.sum():,} cell(s) are empty at some times only, such as that at "
-            f"{place} in surface {Periods.of(X.sample_names).describe(first)}. Fill them "
-            "in, or make them NaN at every time to leave them out, as "
-            'X.where(X.notnull().all("time")) '
-            "does for a DataArray."
-        )
+        where = f"at {place} in surface {Periods.of(X.sample_names).describe(first)}"
+        time = getattr(X, "time_dimension", "time")
+        refuse_cells_empty_at_times(int(at_times.sum()), where, time)
     return np.asarray(kept)
+
+
+def refuse_cells_empty_at_times(count: int, where: str, time: object) -> NoReturn:
+    """Raise for cells that only some maps lack, as under a cloud."""
+    raise ValueError(
+        f"{count:,} cell(s) are empty at some times only, such as one {where}. Fill them "
+        "in, or make them NaN at every time to leave them out. For a DataArray, pass "
+        f"X.where(X.dropna({time!r}, how='all').notnull().all({time!r}))."
+    )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from skfda.representation import FDataGrid
 
-from .tables.fields import is_field, time_dimension
+from .tables.fields import is_data_array, time_first
 
 
 def weights_for(X: Any, weights: Any) -> Any:
@@ -23,6 +23,7 @@ def weights_for(X: Any, weights: Any) -> Any:
     if isinstance(weights, pd.Series) and not isinstance(weights.index, pd.RangeIndex):
         theirs = {weights.index.name: weights.index}
     elif hasattr(weights, "dims"):
+        weights = weights.squeeze(drop=True) if weights.size > 1 else weights
         theirs = {dim: weights.indexes.get(dim) for dim in weights.dims}
     else:
         return weights
@@ -61,7 +62,7 @@ def _axes_of(X: Any) -> list[tuple[Any, Any]]:
         return list(zip(X.argument_names, X.grid_points, strict=True))
     if isinstance(X, pd.DataFrame):
         return [(X.columns.name, X.columns)]
-    if not (hasattr(X, "dims") and hasattr(X, "indexes")):
+    if not is_data_array(X) or X.ndim < 2:
         return []
-    time = time_dimension(X) if is_field(X) else next(iter(X.dims))
-    return [(dim, X.indexes.get(dim)) for dim in X.dims if dim != time]
+    X = time_first(X)
+    return [(dim, X.indexes.get(dim)) for dim in X.dims[1:]]

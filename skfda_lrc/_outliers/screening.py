@@ -14,6 +14,7 @@ from .._common import Flags, check_choice, list_items, warn
 from .._drawing.labels import value_label
 from .._functional.grid_space import GridSpace
 from .._functional.names import Names
+from .._functional.space import FunctionSpace
 from .._input.coefficients import Coefficients
 from .._input.readings import Readings
 from .._math.sums.chunks import is_chunked
@@ -71,13 +72,20 @@ def screen_to_fit(
 def screen_curves(
     data: Coefficients, remedy: str | None, scaling: str | None = None
 ) -> None:
-    """Warn as ``screen_readings`` does, for a grid or a basis. Dask arrays are skipped."""
-    if not len(data.rows) or is_chunked(data.rows):
+    """Warn as ``screen_readings`` does, for a grid or a basis. A Dask array is skipped."""
+    space: FunctionSpace
+    if data.survey is not None:
+        space, rows = (
+            GridSpace(np.arange(2.0), names=data.space.names),
+            data.survey.extremes,
+        )
+    elif len(data.rows) and not is_chunked(data.rows):
+        space, rows = data.space.for_screening(data.rows)
+    else:
         return
-    space, rows = data.space.for_screening(data.rows)
     if space is not data.space:
         remedy = remedy and "replace them, or make those cells NaN at every time"
-        data = replace(data, space=space, rows=rows)
+        data = replace(data, space=space, rows=rows, survey=None)
     coordinates = range(data.space.n_coordinates)
     if not scaling and (not remedy or all(is_clean(data, i) for i in coordinates)):
         return

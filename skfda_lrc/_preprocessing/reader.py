@@ -20,8 +20,10 @@ from typing import Literal, TypeAlias, cast
 from .._common import warn
 from .._functional.limits import check_matrix_size
 from .._functional.quadrature import QuadratureLike, check_quadrature
+from .._input.chunked_fields import is_chunked_field, read_chunked_field
 from .._input.coefficients import Coefficients, CurvesLike, Smoothing, as_coefficients
 from .._input.curves import Curves, centre
+from .._input.holes import warn_of_holes
 from .._input.readings import Readings, as_readings
 from .._input.smoothed import source_of
 from .._input.tables.containers import without_column
@@ -96,11 +98,16 @@ def read_series(
             return _smoothed(smoother, smoother._fit(readings, remedy, scaling), need)
         return _smoothed(fitted, fitted._screen(readings, remedy), need)
     assert not isinstance(X, Readings)
-    data = as_coefficients(X, quadrature, arrange=arrange)
+    if is_chunked_field(X) and need in ("mean", "lags"):
+        data = read_chunked_field(X, quadrature)
+    else:
+        data = as_coefficients(X, quadrature, arrange=arrange)
     data = replace(data, allows_gaps=treatment.allows_gaps)
     if need in ("mean", "lags"):  # Before the next step reads every value.
         size = min(len(data.rows), data.space.size)
         check_matrix_size(size, size)
+        if isinstance(quadrature, str) and quadrature == "trapezoid":
+            warn_of_holes(X, data.space)
         if data.history and data.history.loss > _MOST_LOSS:
             _warn_of_shrinkage(X, data.history.loss)
     if treatment.is_robust:  # No value can be taken out of a basis, so its curve goes.

@@ -95,7 +95,7 @@ def seasonal_decompose(
     level, amplitudes = seasons.decompose(rows, slow, terms)
     cycles = terms @ amplitudes
     labels = data.periods.names()
-    slow_part, seasonal = (space.to_fdata(part, labels) for part in (level, cycles))
+    slow_part, seasonal = (data.over_time(part, labels) for part in (level, cycles))
     turns = {}
     for period, turn in seasons.first_turns(lengths, frequencies, amplitudes).items():
         # A period that counts closed times too has curves at some of its positions only.

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
-from skfda.representation import FData
+from skfda.representation import FData, FDataGrid
 
 from .._calendar.words import period_label
 from .._common import Floats, RandomStateLike, check_level
-from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
+from .._drawing.axes import AxesLike, FigureLike, panels
 from .._drawing.labels import add_legend, ink, period_title, write
 from .._drawing.ticks import label_positions
 from .._estimators.base import LongRunEstimator, Quadrature
@@ -25,7 +25,7 @@ from ._distributions.break_date import argmax_quantile
 from ._distributions.suprema import bridge_suprema, critical_value
 from ._null import Method, NullDistribution, simulated_pvalue
 from ._observed import ObservedCurves
-from ._pictures import draw_means
+from ._pictures import count_panels, draw_means
 from ._result import TestResult
 from ._stability import StabilityNull
 from ._statistics import cusum
@@ -96,7 +96,10 @@ class ChangePointResult(Result):
     @property
     def change(self) -> FData:
         """The mean from the break on, less the mean before it."""
-        return self.mean_after - self.mean_before
+        after = self.mean_after
+        if isinstance(after, FDataGrid):  # scikit-fda fails on a grid that is not square.
+            return after.copy(data_matrix=after.data_matrix - self.mean_before.data_matrix)
+        return after - self.mean_before
 
     def summary(self) -> Table:
         """Tabulate the test and the date of the break.
@@ -135,7 +138,7 @@ class ChangePointResult(Result):
             >>> from skfda_lrc.datasets import load_el_nino
             >>> figure = change_point_test(load_el_nino()).plot()
         """
-        count = 1 if count_axes(ax, fig) == 1 else 1 + self.mean_before.dim_codomain
+        count = count_panels(self.mean_before, ax, fig)
         figure, (axis, *others) = panels(ax, fig, (1, count), size=(5.2, 3.8))
         first, last, date = map(period_title, (*self.interval_labels, self.label))
         title = "No significant break"
@@ -161,7 +164,8 @@ class ChangePointResult(Result):
             f"{title}: p = {self.pvalue:.2g}",
         )
         label_positions(axis, self.curve_labels)
-        draw_means(others, self.mean_before.concatenate(self.mean_after), names)
+        if others:
+            draw_means(others, self.mean_before.concatenate(self.mean_after), names)
         return figure
 
     def __repr__(self) -> str:

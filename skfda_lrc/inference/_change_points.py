@@ -12,7 +12,7 @@ from skfda.representation import FData
 
 from .._calendar.words import period_label
 from .._common import Floats, Integers, RandomStateLike, check_level
-from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
+from .._drawing.axes import AxesLike, FigureLike, panels
 from .._drawing.labels import ink, period_title, write
 from .._drawing.ticks import label_positions
 from .._estimators.base import Quadrature
@@ -25,7 +25,7 @@ from .._summary import Result, Table, numbered
 from ._distributions.suprema import finite_critical_value
 from ._null import NullDistribution, block_sums
 from ._observed import ObservedCurves
-from ._pictures import draw_means
+from ._pictures import count_panels, draw_means
 from ._stability import StabilityNull
 from ._statistics import segmentation
 
@@ -109,7 +109,7 @@ class ChangePoints(Result):
             >>> X[60:140] += 3
             >>> figure = change_points(X).plot()
         """
-        count = 1 if count_axes(ax, fig) == 1 else 1 + self.means.dim_codomain
+        count = count_panels(self.means, ax, fig)
         figure, (axis, *others) = panels(ax, fig, (1, count), size=(5.2, 3.8))
         axis.plot(self.scores, color=ink(), alpha=0.5, linewidth=0.7)
         for k, (start, stop) in enumerate(pairwise([0, *self.indices, len(self.scores)])):
@@ -123,7 +123,8 @@ class ChangePoints(Result):
         names = ["all curves"]
         if dates:
             names = [f"before {dates[0]}", *(f"from {date}" for date in dates)]
-        draw_means(others, self.means, names)
+        if others:
+            draw_means(others, self.means, names)
         return figure
 
     def __repr__(self) -> str:

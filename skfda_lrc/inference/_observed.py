@@ -20,7 +20,7 @@ from .._input.curves import Curves, centre
 from .._input.readings import Readings
 from .._math.centred_series import CentredSeries
 from .._math.norms import norm
-from .._math.sums.chunks import refuse_chunked
+from .._math.sums.chunks import is_chunked, refuse_chunked
 from .._preprocessing.missing import Missing, Treatment
 from .._smoothing.coverage import points_read
 from ._statistics.cosines import cosine_factor, cosine_method, n_cosines
@@ -186,5 +186,10 @@ def checked_positive(estimate: CovarianceFunction, residuals: Floats) -> Covaria
 
 def _rounding(curves: Curves) -> float:
     """Return how large the rounding of the data's constant part can be."""
-    mean = norm(curves.space.to_orthonormal(curves.mean))
-    return _STORAGE_ERROR * mean * float(np.sqrt(curves.series.n_observed))
+    rows = curves.data.rows
+    mean = 0 * curves.mean
+    if not is_chunked(rows):
+        # A column that never varies, such as a fill value, is centred to exactly zero.
+        mean = np.where(np.fmax.reduce(rows) > np.fmin.reduce(rows), curves.mean, 0)
+    size = norm(curves.space.to_orthonormal(mean))
+    return _STORAGE_ERROR * size * float(np.sqrt(curves.series.n_observed))

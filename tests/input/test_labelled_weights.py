@@ -58,7 +58,7 @@ def test_decimal_years_with_a_gap_are_refused():
 
 
 def test_longitudes_across_the_seam_draw_a_warning():
-    with pytest.warns(AccuracyWarning, match="wrap round"):
+    with pytest.warns(AccuracyWarning, match="hole from 20 to 340"):
         trace(FIELD.assign_coords(lon=[340, 350, 0, 10, 20]))
 
 

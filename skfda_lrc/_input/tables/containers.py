@@ -13,7 +13,14 @@ from skfda.representation import FData
 
 from ..._common import Flags
 from ..._math.sums.chunks import is_chunked
-from .fields import TIME_NAMES, as_surfaces, is_field
+from .fields import (
+    TIME_NAMES,
+    as_surfaces,
+    check_fits_in_memory,
+    is_data_array,
+    time_first,
+    without_fill_values,
+)
 
 #: An object with one of these has labels, which ``np.asarray`` would drop.
 _SIGNS_OF_LABELS = ("columns", "column_names", "colnames", "dims", "__dataframe__")
@@ -45,8 +52,8 @@ def without_column(X: Any) -> Any:
     A column's curves are named by the column's index, unless that has no name and counts
     from 0.
     """
-    if is_field(X):
-        return as_surfaces(X)
+    if is_data_array(X) and X.ndim > 2 and not is_chunked(X):
+        return as_surfaces(_labelled(X)) if time_first(X).ndim > 2 else X
     column = X.iloc[:, 0] if isinstance(X, pd.DataFrame) and X.shape[1] == 1 else X
     if not (isinstance(column, pd.Series) and isinstance(column.array, FData)):
         return X
@@ -57,7 +64,9 @@ def without_column(X: Any) -> Any:
 
 
 def _converted(X: Any, index_dates: bool) -> Any:
-    if isinstance(X, np.ndarray | FData | pd.DataFrame | pd.Series) or is_chunked(X):
+    if isinstance(X, np.ndarray | FData | pd.DataFrame | pd.Series):
+        return X
+    if is_chunked(X) and not is_data_array(X):
         return X
     if isinstance(X, list | tuple):
         rows = [_converted(row, False) if hasattr(row, "dims") else row for row in X]
@@ -124,8 +133,15 @@ def _index_dates(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.set_index(dates[0]) if unlabelled and len(dates) == 1 else frame
 
 
+def _labelled(X: Any) -> Any:
+    check_fits_in_memory(X)
+    return without_fill_values(time_first(X))
+
+
 def _from_xarray(X: Any) -> Any:
     is_dataset = hasattr(X, "data_vars")
+    if not is_dataset and X.ndim > 1:
+        X = _labelled(X)
     most_dimensions = 1 if is_dataset else 2
     if len(X.dims) > most_dimensions:
         raise ValueError(
@@ -133,7 +149,7 @@ def _from_xarray(X: Any) -> Any:
             "dimension for the curves and one for their points; select along others with "
             "sel."
         )
-    for dim in tuple(X.dims):
+    for dim in tuple(X.dims):  # A series' stamps, or the times of day, may lie beside it.
         along = [
             name
             for name, values in X.coords.items()
@@ -151,6 +167,8 @@ def _from_xarray(X: Any) -> Any:
 def with_cells_missing(X: Any, frame: pd.DataFrame, marks: Flags) -> Any:
     """Return a copy of a container without some cells of its pandas form, ``frame``."""
     if hasattr(X, "dims"):
+        if is_data_array(X) and X.ndim > 1:
+            return X.where(time_first(X).variable.copy(data=~marks))
         return X.where(~marks)
     wrapped = nw.from_native(X, pass_through=True)
     if X is frame or not isinstance(wrapped, nw.DataFrame):

@@ -11,18 +11,28 @@ import numpy as np
 from ..._common import Floats
 from .blocks import Rows, Task, sum_over_blocks
 
-_FAN_IN = 8
+#: Numerical. So many sums are added at once. Those of a field are large.
+_FAN_IN = 4
+
+
+class ChunkedRows:
+    """Rows that stand for a Dask array."""
 
 
 def is_chunked(rows: object) -> bool:
-    """Tell whether this is a Dask array, without importing Dask."""
+    """Tell a Dask array or what is backed by one, without importing Dask."""
     module = sys.modules.get("dask.array")
-    return module is not None and isinstance(rows, module.Array)
+    if module is None:
+        return False
+    is_backed = hasattr(rows, "dims") and isinstance(getattr(rows, "chunks", None), tuple)
+    return is_backed or isinstance(rows, module.Array | ChunkedRows)
 
 
 def refuse_chunked(rows: object, what: str, remedy: str = "") -> None:
     """Raise if the rows are a Dask array, which ``what`` would have to gather."""
     if is_chunked(rows):
+        if hasattr(rows, "dims") and not remedy:
+            remedy = "Without smoothing, estimates and the scores of LongRunFPCA can. "
         raise ValueError(
             f"{what} needs the whole series in one place, so it cannot run on a "
             f"Dask array. {remedy}If the curves fit in memory, pass X.compute()."
@@ -57,11 +67,11 @@ def _sum_over_chunks(rows: Any, task: Task, overlap: int) -> Floats:
         delayed(_sum_over_chunk)(shared, overlap, chunk, *heads(index + 1))
         for index, (chunk, _) in enumerate(chunks)
     ]
-    return add_up(sums)
+    return np.asarray(added(sums).compute())
 
 
-def add_up(sums: list[Any]) -> Floats:
-    """Compute the total of some delayed arrays, on the workers."""
+def added(sums: list[Any]) -> Any:
+    """Return the delayed total of some delayed arrays, which the workers add up."""
     from dask.delayed import delayed
 
     while len(sums) > 1:
@@ -69,19 +79,19 @@ def add_up(sums: list[Any]) -> Floats:
             delayed(sum)(sums[start : start + _FAN_IN])
             for start in range(0, len(sums), _FAN_IN)
         ]
-    total: Floats = sums[0].compute()
-    return total
+    return sums[0]
 
 
-def _unmasked(chunk: Rows) -> Rows:
+def unmasked(chunk: Rows) -> Rows:
+    """Return a chunk with NaN in its masked cells."""
     masked = isinstance(chunk, np.ma.MaskedArray)
     return np.ma.filled(chunk.astype(float), np.nan) if masked else chunk
 
 
 def _head(chunk: Rows, length: int) -> Rows:
-    return _unmasked(chunk[:length]).copy()  # A view would keep the chunk alive.
+    return unmasked(chunk[:length]).copy()  # A view would keep the chunk alive.
 
 
 def _sum_over_chunk(task: Task, overlap: int, chunk: Rows, *heads: Rows) -> Floats:
-    rows = np.concatenate([_unmasked(chunk), *heads]) if heads else _unmasked(chunk)
+    rows = np.concatenate([unmasked(chunk), *heads]) if heads else unmasked(chunk)
     return sum_over_blocks(rows, task, overlap, n_own=len(chunk))

@@ -17,7 +17,7 @@ import numpy as np
 from ..._common import Floats, Integers
 from .blocks import Rows, map_over_blocks
 from .centring import Centring
-from .chunks import add_up, is_chunked
+from .chunks import added, is_chunked
 from .cosines import slow_cosines
 
 #: Numerical. Over so many segments, the 12th cosine loses under 0.1% of its variance.
@@ -118,7 +118,8 @@ def _of_chunks(rows: Any, length: int, weights: Floats) -> Floats:
     starts = np.cumsum([0, *rows.chunks[0][:-1]]).tolist()
     pieces = zip(rows.to_delayed().ravel(), starts, strict=True)
     shared = delayed(weights)
-    return add_up([delayed(_of_chunk)(chunk, at, length, shared) for chunk, at in pieces])
+    parts = [delayed(_of_chunk)(chunk, at, length, shared) for chunk, at in pieces]
+    return np.asarray(added(parts).compute())
 
 
 def _of_chunk(chunk: Rows, start: int, length: int, weights: Floats) -> Floats:

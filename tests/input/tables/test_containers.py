@@ -104,8 +104,6 @@ class Labelled:
             "'year'",
         ),
         (pl.from_pandas(TABLE).lazy(), "X.collect"),
-        (xr.DataArray(TABLE).T, "frame.T"),
-        (xr.DataArray(TABLE).chunk(), "X.compute"),
         (xr.DataArray(np.ones((9, 3, 2))), "dimensions"),
         (Labelled(), "labels cannot be read"),
         (TABLE["1 Yr"], "curves_from_series"),

@@ -27,7 +27,7 @@ X = ar1(230, 4, phi=0.7)
 
 @pytest.fixture(scope="module")
 def client():
-    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}
     with (
         LocalCluster(host="127.0.0.1", processes=True, **options) as cluster,
         Client(cluster, set_as_default=False) as client,
