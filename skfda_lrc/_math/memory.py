@@ -10,13 +10,14 @@ import scipy.signal
 from scipy.optimize import minimize_scalar
 
 from .._common import TINY, Floats, Integers
+from .least_squares import polynomials
 
 #: Published (Velasco, 1999). The estimate is normal for d from -0.5 to 0.75.
 _HIGHEST = 0.75
-#: Convention. Below this, the partial sums have a d in that range too. They are the safer
-#: choice, since leakage from the high frequencies pulls a low estimate up.
-_LOWEST = -0.25
-#: Convention. The series is differenced at most twice.
+#: Convention. Leakage from high frequencies can lift an estimate that is far below zero up
+#: to zero. The partial sums then show it, with a d below this.
+_LEAKED = 0.25
+#: Convention. The series is differenced or summed at most twice.
 _MOST_DIFFERENCES = 2
 #: Numerical. The search for d covers this range, to this accuracy.
 _SEARCHED = (-1.0, 2.0)
@@ -32,9 +33,16 @@ def periodogram(series: Floats, count: int) -> Floats:
 def local_whittle(series: Floats, count: int) -> float:
     """Estimate d from so many frequencies, after any differences or sums that it needs."""
     d = _minimiser(series, count)
-    if d < _LOWEST:
-        # The sums of centred values have a trend of their own, which is taken out.
-        return _minimiser(scipy.signal.detrend(series.cumsum()), count) - 1
+    sums = series
+    for order in range(1, _MOST_DIFFERENCES + 1):
+        # Each partial sum adds a power of time, which is removed.
+        sums = sums.cumsum()
+        trend = polynomials(np.arange(len(sums)), order)
+        summed = _minimiser(sums - trend @ (trend.T @ sums), count)
+        is_low = order == 1 and d + 1 <= _HIGHEST
+        if d > _HIGHEST or not (is_low or summed <= _LEAKED):
+            break
+        d = summed - order
     for order in range(1, _MOST_DIFFERENCES + 1):
         if d <= order - 1 + _HIGHEST:
             break

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import ndtri
 
-from .._common import ROUNDING, Floats, check_count, check_level
+from .._common import ROUNDING, Floats, check_count, check_level, warn
 from .._drawing.axes import AxesLike, FigureLike, panels
 from .._drawing.labels import add_legend, ink, write
 from .._estimators.base import Quadrature
@@ -22,6 +22,7 @@ from .._math.sums.chunks import refuse_chunked
 from .._preprocessing.missing import Missing
 from .._preprocessing.reader import read_curves
 from .._summary import Result, Table, record
+from ..exceptions import MissingDataWarning
 from ._observed import testable_values
 
 if TYPE_CHECKING:
@@ -29,6 +30,8 @@ if TYPE_CHECKING:
 
 #: Convention. A slope needs three frequencies.
 _FEWEST_FREQUENCIES = 3
+#: Convention. Variation cancels if its long-run variance is under 40% of the ordinary one.
+_CANCELLED = 0.4
 #: Convention. The plot gives the estimate for up to 40 numbers of frequencies, as far as
 #: T^0.8, which is the most that theory allows.
 _PLOTTED = 40
@@ -159,7 +162,7 @@ def long_memory(
     The long-run covariance is finite for :math:`d \le 0`. Between 0 and 0.5 the series has
     long memory, and from 0.5 on it is not stationary; a random walk has 1. The estimate is
     the local Whittle one, for the scores of ``LongRunFPCA(1)``. Above 0.75 it is made from
-    their differences, and below -0.25 from their partial sums.
+    their differences, and below about -0.25 from their partial sums.
 
     Args:
         X: One curve or surface in each row, oldest first. Remove any trend or cycle first,
@@ -201,15 +204,24 @@ def long_memory(
         values = values[series.observed]
     count = round(math.sqrt(len(values)))
     if n_frequencies is not None:
-        most = _most_frequencies(len(values))
-        count = check_count(
-            "n_frequencies", n_frequencies, least=_FEWEST_FREQUENCIES, most=most
-        )
+        count = check_count("n_frequencies", n_frequencies, least=_FEWEST_FREQUENCIES)
+        if count > (most := _most_frequencies(len(values))):
+            raise ValueError(
+                f"{len(values)} curves allow n_frequencies up to {most}; got {count}."
+            )
     kernel = KERNELS["bartlett"]
     bandwidth, _ = choose_bandwidth("plug-in", series, kernel, quiet=True)
     estimate = curves.without_noise(series.kernel_estimate(kernel, bandwidth))
     scores = values @ principal_axes(estimate, 1)[1][:, 0]
     _check_noise(scores, count)
+    level_at_zero = 2 * np.pi * periodogram(scores, count).mean()
+    if series.observed is not None and level_at_zero < _CANCELLED * scores.var():
+        warn(
+            "The series has gaps, and its variation largely cancels in the long run, as "
+            "that of differences does. Each gap breaks that cancellation, so d comes out "
+            "too near 0. Estimate it before taking differences, and subtract 1.",
+            MissingDataWarning,
+        )
     d = local_whittle(scores, count)
     margin = _margin(count, level)
     return LongMemory(d, (d - margin, d + margin), level, count, scores)

@@ -23,7 +23,7 @@ from .._functional.covariance import CovarianceFunction
 from .._math.memory import fractional_variances
 from .._math.norms import norm
 from .._math.sums.cosines import project_on_cosines
-from ..exceptions import StationarityWarning
+from ..exceptions import AccuracyWarning, StationarityWarning
 from ._distributions import chi_square
 from ._observed import ObservedCurves, checked_positive
 from ._statistics.cosines import n_cosines
@@ -40,6 +40,8 @@ _EXPONENT = 0.65
 _MOST_COSINES = 60
 #: Convention. A d of 0.5 is ruled out by a one-sided likelihood ratio test at 5%.
 _RULED_OUT = stats.chi2.isf(0.1, 1) / 2
+#: Convention. A given d is contradicted by such a test at 1%.
+_CONTRADICTED = stats.chi2.isf(0.02, 1) / 2
 #: Numerical. No critical value lies beyond this.
 _FAR = 1e12
 
@@ -81,8 +83,9 @@ class MeanError:
             prior = _PRIOR
             count = min(round(n**_EXPONENT), _MOST_COSINES)
         else:
-            memories = np.array([memory], dtype=float)
-            prior = np.ones(1)
+            # The larger values have no weight. They only check the given one.
+            memories = np.append(memory, _MEMORIES[memory < _MEMORIES])
+            prior = np.eye(len(memories))[0]
             count = n_cosines(n, pointwise)
         projections = project_on_cosines(sample.values, count)
         variances = fractional_variances(sample.times, count, memories)
@@ -90,8 +93,11 @@ class MeanError:
         traces = ratios @ np.sum(projections**2, axis=1) / count + TINY
         # The log likelihood of d, for each dimension, with the scale profiled out.
         fits = (np.log(ratios).sum(axis=1) - count * np.log(traces)) / 2
-        dimension = _dimension(projections * np.sqrt(ratios[fits.argmax(), :, np.newaxis]))
-        weights = softmax(dimension * fits + np.log(prior))
+        best = np.where(prior > 0, fits, -np.inf).argmax()
+        dimension = _dimension(projections * np.sqrt(ratios[best, :, np.newaxis]))
+        weights = softmax(
+            np.where(prior > 0, dimension * fits + np.log(prior + TINY), -np.inf)
+        )
         median = np.searchsorted(weights.cumsum(), 0.5)
         factor = projections * np.sqrt(ratios[median, :, np.newaxis] / count)
         method = f"estimate from {count} cosines, for d = {memories[median]:.2g}"
@@ -99,6 +105,12 @@ class MeanError:
         checked_positive(estimate, sample.values)
         if memory == "estimate" and dimension * (fits.max() - fits[-1]) < _RULED_OUT:
             _warn_of_no_mean()
+        if dimension * (fits.max() - fits[best]) > _CONTRADICTED:
+            warn(
+                f"The series shows a longer memory than d = {memory}, so the p-value is "
+                'too small, or the band too narrow. Pass memory="estimate".',
+                AccuracyWarning,
+            )
         return cls(estimate, count, dimension, traces / traces[median], weights)
 
     def pooled(self, other: MeanError, share: float) -> MeanError:

@@ -464,10 +464,17 @@ def _warn_if_few_curves(weights: Floats, names: list[Hashable]) -> None:
 
 def _warn_if_spurious(residuals: Floats) -> None:
     found = lasting_correlation(CentredSeries.from_centred(residuals))
-    # This is 1 - DW / 2, as in the test of cointegration of Sargan and Bhargava (1983).
-    first = 1 - (norm(np.diff(residuals, axis=0)) / norm(residuals)) ** 2 / 2
-    if not found and first > 1 - _BOUNDARY / math.sqrt(max(len(residuals), _SHORT)):
-        found = 1, first
+    # Noise hides a walk from the first autocorrelation. It hides it less from that of the
+    # leading component of means of blocks.
+    length = max(len(residuals) // _SHORT, 1)
+    whole = residuals[: len(residuals) // length * length]
+    means = whole.reshape(-1, length, whole.shape[1]).mean(axis=1)
+    leading = np.linalg.svd(means, full_matrices=False)[0][:, :1] * means.any()
+    for lag, rows in (1, residuals), (length, leading):
+        # This is 1 - DW / 2, as in the test of Sargan and Bhargava (1983).
+        first = 1 - (norm(np.diff(rows, axis=0)) / (norm(rows) or 1)) ** 2 / 2
+        if rows.any() and first > 1 - _BOUNDARY / math.sqrt(max(len(rows), _SHORT)):
+            found = found or (lag, first)
     if found:
         lag, correlation = found
         warn(

@@ -40,11 +40,13 @@ def test_d_matches_a_grid_search_of_the_objective():
 
 
 @pytest.mark.parametrize(
-    ("order", "words"), [(-1, "too many differences"), (1, "no stat"), (2, "no stat")]
+    ("order", "words"),
+    [(-2, "too many"), (-1, "too many differences"), (1, "no stat"), (2, "no stat")],
 )
 def test_sums_and_differences_move_d_by_one(order, words):
     X = arfima(np.random.default_rng(0), 1000)
-    X = {-1: np.diff(X, axis=0), 1: X.cumsum(0), 2: X.cumsum(0).cumsum(0)}[order]
+    X = np.diff(X, -order, axis=0) if order < 0 else X.cumsum(0)
+    X = X.cumsum(0) if order == 2 else X
     result = inference.long_memory(X, 100)
     assert result.d == pytest.approx(order, abs=0.15)
     assert words in result.summary()["conclusion"].item()
@@ -55,6 +57,18 @@ def test_gaps_do_not_hide_a_random_walk():
     X = arfima(rng, 600).cumsum(0)
     X[rng.random(600) < 0.3] = np.nan
     assert inference.long_memory(X, missing="pairwise").interval[0] > 0.5
+
+
+def test_gaps_in_differences_draw_a_warning():
+    X = arfima(np.random.default_rng(0), 1000)
+    X[50::100] = np.nan
+    with pytest.warns(UserWarning, match="before taking differences"):
+        inference.long_memory(np.diff(X, axis=0), missing="pairwise")
+
+
+def test_a_given_d_that_is_too_small_draws_a_warning():
+    with pytest.warns(AccuracyWarning, match="longer memory than d = 0.2"):
+        inference.mean_test(arfima(np.random.default_rng(0), 500).cumsum(0), memory=0.2)
 
 
 def test_plot_has_the_fitted_slope():
