@@ -68,7 +68,12 @@ def read_new_curves(
     else:
         refuse_chunked(X, "Computing scores")
         data = read_series(X, treatment, "curves", fitted=smoother, arrange=False)
-    space.check_same(data.space, "Convert X with to_grid or to_basis, or fit again.")
+    remedy = "Convert X with to_grid or to_basis, or fit again."
+    if isinstance(space, SurfaceGridSpace):
+        remedy = (
+            "Give X the dimensions, coordinates and empty cells of the fit, or fit again."
+        )
+    space.check_same(data.space, remedy)
     space.names.check_new_curves(data.space.names)
     return replace(data, space=space)  # It has the weights of the fit.
 

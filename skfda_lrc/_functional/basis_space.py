@@ -10,6 +10,7 @@ from skfda.representation import FData, FDataBasis
 from skfda.representation.basis import Basis, TensorBasis, VectorValuedBasis
 
 from .._common import EPSILON, ROUNDING, Floats, Integers
+from .cardinal import SplineBasis
 from .limits import check_basis_size
 from .names import Names
 from .quadrature import basis_rule, basis_values, break_points, gauss_rule, weighted
@@ -108,6 +109,11 @@ class BasisSpace(FunctionSpace):
         # The functions are orthonormal up to rounding, which the solve removes.
         scores = np.linalg.solve(functions @ functions.T, functions @ targets.T)
         return np.asarray(scores.T @ usable, dtype=float)
+
+    @property
+    def is_local(self) -> bool:
+        parts = getattr(self.basis, "basis_list", [self.basis])
+        return all(isinstance(part, SplineBasis) for part in parts)
 
     def coordinate_of_each(self) -> Integers:
         # Only a VectorValuedBasis keeps its coordinates apart. In any other basis, all

@@ -79,6 +79,13 @@ class GridSpace(FunctionSpace):
     def coefficients_of(self, f: FunctionLike) -> Floats:
         return flatten_grid(self._sample(f, self.points))
 
+    @property
+    def is_local(self) -> bool:
+        return True
+
+    def from_values(self, values: Floats) -> Floats:
+        return flatten_grid(values)
+
     def coordinate_of_each(self) -> Integers:
         return np.repeat(np.arange(self.n_coordinates), len(self.points))
 

@@ -50,6 +50,11 @@ class FunctionSpace(Stored, ABC):
         """The number of values that a curve has at each point."""
         return len(self.names.coordinates)
 
+    @property
+    def is_local(self) -> bool:
+        """Whether each coefficient is about the curve's value at one place."""
+        return False
+
     #: Where smoothed curves rest on few readings, or on none.
     stretches = Stretches()
 
@@ -94,6 +99,12 @@ class FunctionSpace(Stored, ABC):
     def cell_values(self, coefficients: Floats) -> Floats:
         """Return functions x points x coordinates, at points that show every feature."""
         return self.evaluate(coefficients, self.display_points())
+
+    def from_values(self, values: Floats) -> Floats:
+        """Return the coefficients that best fit curves x display points x coordinates."""
+        functions = self.cell_values(np.eye(self.size)).reshape(self.size, -1)
+        fit = np.linalg.lstsq(functions.T, values.reshape(len(values), -1).T)[0]
+        return np.asarray(fit.T)
 
     def for_screening(self, coefficients: Floats) -> tuple[FunctionSpace, Floats]:
         """Return the curves in which outliers are looked for, and their space."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import reduce
-from types import MappingProxyType
 from typing import Any, NoReturn
 
 import numpy as np
@@ -47,7 +46,7 @@ class SurfaceSpace(FunctionSpace):
 
     axes: list[Floats]
     arguments: tuple[str | None, ...]
-    settings: Mapping[str, Any] = MappingProxyType({})
+    settings: Mapping[str, Any]
 
     @property
     def domain(self) -> NoReturn:  # type: ignore[override]
@@ -188,10 +187,15 @@ class TensorSpace(SurfaceSpace):
     """Surfaces known by their coefficients in products of one basis for each argument."""
 
     def __init__(
-        self, basis: TensorBasis, names: Names, arguments: tuple[str | None, ...]
+        self,
+        basis: TensorBasis,
+        names: Names,
+        arguments: tuple[str | None, ...],
+        settings: Mapping[str, Any],
     ) -> None:
         check_basis_size(basis)
         self.basis = basis
+        self.settings = settings
         self.names = names
         self.arguments = arguments
         self.factors = [BasisSpace(part) for part in basis.basis_list]

@@ -24,6 +24,10 @@ from .surfaces import refuse_cells_empty_at_times
 from .tables.fields import is_data_array, time_first, without_fill_values
 from .weights import weights_for
 
+#: Numerical. A weight of zero becomes this share of the largest. The inner products would
+#: lose a smaller one in rounding, and with it the eigenfunctions' values in those cells.
+_LEAST_WEIGHT = 1e-10
+
 
 def is_chunked_field(X: Any) -> bool:
     """Tell a chunked ``DataArray`` of time and at least one argument."""
@@ -42,6 +46,10 @@ def read_chunked_field(X: Any, quadrature: QuadratureLike) -> Coefficients:
     check_matrix_size(len(times), len(times), remedy)
     # Weights may be NaN in cells that turn out to be masked.
     weights = quadrature if isinstance(quadrature, str) else weights_for(X, quadrature)
+    if not isinstance(weights, str):
+        weights = np.asarray(weights, dtype=float)
+        least = _LEAST_WEIGHT * np.nanmax(weights)
+        weights = np.where(np.abs(weights) < least, least, weights)
     with once_each():
         finite = weights if isinstance(weights, str) else np.nan_to_num(weights)
         whole, cells = _grid_of(X, finite)

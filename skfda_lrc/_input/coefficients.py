@@ -66,6 +66,7 @@ class Coefficients:
         given_order: For an unsorted grid, the place in the space of each point as it came.
         allows_gaps: Whether curves between others may be wholly missing.
         history: That of smoothed curves.
+        columns: A table's label for each point.
         survey: What the one pass over a chunked field found.
         smoothing: How they were smoothed, if that was done just now.
     """
@@ -78,6 +79,7 @@ class Coefficients:
     history: History | None = None
     smoothing: Smoothing | None = None
     survey: Survey | None = None
+    columns: pd.Index | None = None
 
     @property
     def smoother(self) -> Any:
@@ -91,10 +93,12 @@ class Coefficients:
         return Segments.of(self.rows) if is_long else None
 
     def over_time(self, rows: Floats, labels: list[Any] | None) -> FData:
-        """Return curves for these periods, with the name of time for ``to_xarray``."""
+        """Return curves for these periods, with the names and labels for ``to_xarray``."""
         curves = self.space.to_fdata(rows, labels)
         if self.periods.dimension is not None:
             curves.time_dimension = self.periods.dimension
+        if self.columns is not None and self.columns.dtype.kind not in "iuf":
+            curves.point_labels = self.columns
         return curves
 
     def derived(self, rows: Floats, labels: list[Any] | None) -> FData:
@@ -185,7 +189,8 @@ def as_coefficients(
             if frame is not X:
                 start = "frame = X.to_pandas(), indexed by date, and "
                 periods = replace(periods, drop_gaps_code=start + periods.drop_gaps_code)
-            return _read_grid(table.curves, quadrature, table.names, periods)
+            data = _read_grid(table.curves, quadrature, table.names, periods)
+            return replace(data, columns=frame.columns[table.columns])
     if isinstance(X, FData):
         return _read_fdata(X, quadrature, arrange)
     rows = as_real(X)

@@ -17,6 +17,8 @@ def to_xarray(fdata: FDataGrid) -> Any:
     :func:`seasonal_decompose`, it has the name and the labels of the series' own time. For
     other functions it is called ``time`` if they have dates, and otherwise ``sample``. The
     arguments follow, in increasing order. Vector-valued curves end with ``coordinate``.
+    The times are in order, so sort a field whose dates lie beside its dimension before you
+    combine the two.
 
     Args:
         fdata: Any result on a grid, such as eigenfunctions. For one in a basis, pass
@@ -51,6 +53,8 @@ def to_xarray(fdata: FDataGrid) -> Any:
     for name in fdata.argument_names:
         dims.append(_unused(name or "argument", dims))
     coordinates: dict[Any, Any] = dict(zip(dims[1:], fdata.grid_points, strict=True))
+    if (labels := getattr(fdata, "point_labels", None)) is not None:
+        coordinates[dims[1]] = labels.get_level_values(-1).rename(None)
     if periods.labels is not None:
         coordinates[first] = pd.Index(list(periods.labels), tupleize_cols=False)
     names = fdata.coordinate_names

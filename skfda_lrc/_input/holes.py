@@ -32,7 +32,9 @@ def warn_of_holes(X: Any, space: FunctionSpace) -> None:
         return
     for k, (points, name) in enumerate(zip(axes, names, strict=True)):
         before, step = find_holes(points)
-        if not len(before) and _wraps(X, k, name):
+        is_even = bool(len(before))
+        if not is_even and _wraps(X, k, name):
+            step = float(np.quantile(np.diff(points), 0.5, method="lower"))
             before = np.flatnonzero(np.diff(points) > _SEAM * step)
         widths = points[before + 1] - points[before]
         if (
@@ -43,7 +45,9 @@ def warn_of_holes(X: Any, space: FunctionSpace) -> None:
         low, high = points[before[widths.argmax()] + np.arange(2)]
         cell = np.prod([find_holes(axis)[1] for axis in axes])
         shape = len(points) if len(axes) == 1 else (1,) * len(axes)
-        rolling = _rolling(X, k, name, np.ptp(points) + step, (low + high) / 2)
+        rolling = "Make it increase, as np.unwrap(longitudes, period=360) does. "
+        if is_even:
+            rolling = _rolling(X, k, name, np.ptp(points) + step, (low + high) / 2)
         warn(
             f"The axis {name or k!r} has a hole from {low:g} to {high:g}. The trapezoid "
             f"rule gives its edges an extra {share:.0%} of all the weight, which distorts "
@@ -61,7 +65,7 @@ def _wraps(X: Any, k: int, name: str | None) -> bool:
         steps = np.diff(X[name].to_numpy().astype(float))
     else:
         return False
-    return len(steps) > 2 and 1 in (np.sum(steps < 0), np.sum(steps > 0))
+    return bool(min(np.sum(steps < 0), np.sum(steps > 0)) == 1)
 
 
 def _rolling(X: Any, k: int, name: str | None, period: float, cut: float) -> str:

@@ -44,13 +44,13 @@ def periods_of_curves(X: FData, arrange: bool = True) -> Periods:
             doubt = f"The curves' names {fault}: {after} comes after {before}."
         is_movable = (is_time and are_distinct) if len(falls) else not is_unbroken(calendar)
         if is_movable:
-            remedy = f"If they are consecutive, pass X.{AS_CONSECUTIVE}."
+            remedy = f"If they are consecutive, pass X.{_as_consecutive(X)}."
             periods = periods.moved(*place_in_time(calendar, remedy))
     if doubt:
         done = "taken as they stand" if periods.places is None else "put in time order"
         warn(
             f"{doubt} The curves were {done}. To use the order that they have, without "
-            f"this warning, pass X.{AS_CONSECUTIVE}.",
+            f"this warning, pass X.{_as_consecutive(X)}.",
             LabelWarning,
         )
     return periods
@@ -58,8 +58,15 @@ def periods_of_curves(X: FData, arrange: bool = True) -> Periods:
 
 def _drop_gaps_code(X: FData) -> str:
     if X.dim_domain > 1:
-        return f"X[wanted].{AS_CONSECUTIVE}, where wanted flags the others"
+        return f"X[wanted].{_as_consecutive(X)}, where wanted flags the others"
     if isinstance(X, FDataGrid):
-        return f"X[~np.isnan(X.data_matrix[:, 0, 0])].{AS_CONSECUTIVE}"
+        return f"X[~np.isnan(X.data_matrix[:, 0, 0])].{_as_consecutive(X)}"
     without_empty = "[~np.isnan(X.coefficients[:, 0])]" if isinstance(X, FDataBasis) else ""
-    return f'empty="drop" when building the curves, or X{without_empty}.{AS_CONSECUTIVE}'
+    return (
+        f'empty="drop" when building the curves, or X{without_empty}.{_as_consecutive(X)}'
+    )
+
+
+def _as_consecutive(X: FData) -> str:
+    """Return the call that ignores the labels. A ``DataArray`` has left its own."""
+    return getattr(X, "as_consecutive", AS_CONSECUTIVE)

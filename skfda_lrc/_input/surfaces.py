@@ -32,8 +32,8 @@ def read_surfaces(X: FData, quadrature: QuadratureLike) -> tuple[FunctionSpace, 
             f"Surfaces in a {type(X.basis).__name__} are not supported. Put them in a "
             "TensorBasis, or on a grid with X.to_grid(points)."
         )
-    space = TensorSpace(X.basis, Names.of(X), tuple(X.argument_names))
-    space.settings = {"extrapolation": X.extrapolation}
+    settings = {"extrapolation": X.extrapolation}
+    space = TensorSpace(X.basis, Names.of(X), tuple(X.argument_names), settings)
     return space, X.coefficients
 
 

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from skfda.representation import FDataGrid
 
+from .._common import warn
+from ..exceptions import LabelWarning
 from .tables.fields import is_data_array, time_first
 
 
@@ -23,7 +25,10 @@ def weights_for(X: Any, weights: Any) -> Any:
     if isinstance(weights, pd.Series) and not isinstance(weights.index, pd.RangeIndex):
         theirs = {weights.index.name: weights.index}
     elif hasattr(weights, "dims"):
-        weights = weights.squeeze(drop=True) if weights.size > 1 else weights
+        if is_data_array(X):  # X may be a section, at one of the weights' labels.
+            single = [d for d in weights.indexes if d in X.coords and X[d].size == 1]
+            weights = weights.sel({d: X[d].item() for d in single}, drop=True)
+        weights = weights.squeeze(drop=True)
         theirs = {dim: weights.indexes.get(dim) for dim in weights.dims}
     else:
         return weights
@@ -32,7 +37,15 @@ def weights_for(X: Any, weights: Any) -> Any:
     if not axes:
         return weights
     names = [name for name, _ in axes]
+    if not theirs:
+        return np.full(time_first(X).shape[1:], values) if is_data_array(X) else weights
     if len(axes) == len(theirs) == 1:
+        if is_data_array(X) and None not in theirs and list(theirs) != names:
+            warn(
+                f"The weights lie along {next(iter(theirs))!r}, and were applied along "
+                f"{names[0]!r}. If that is right, rename their dimension.",
+                LabelWarning,
+            )
         names = list(theirs)
     if not set(theirs) <= set(names):
         raise ValueError(

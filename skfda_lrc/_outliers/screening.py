@@ -33,6 +33,7 @@ from .search import (
 WITH_MISSING = "pass missing=CurveSmoother(robust=True)"
 WITH_SMOOTHER = "use CurveSmoother(robust=True)"
 WITH_CLEANED = "pass find_outliers(X).cleaned"
+_IN_SURFACES = "replace them, or make those cells NaN at every time"
 
 #: Tuned. A coordinate with under 1% of another's variance hardly moves a test.
 _NEGLIGIBLE_SHARE = 0.01
@@ -84,7 +85,7 @@ def screen_curves(
     else:
         return
     if space is not data.space:
-        remedy = remedy and "replace them, or make those cells NaN at every time"
+        remedy = remedy and _IN_SURFACES
         data = replace(data, space=space, rows=rows, survey=None)
     coordinates = range(data.space.n_coordinates)
     if not scaling and (not remedy or all(is_clean(data, i) for i in coordinates)):
@@ -144,10 +145,11 @@ def _warn_of_outliers(
             where = f" of {value_label(names, i)}" if len(found) > 1 else ""
             clauses.append(_describe(flagged, periods, where))
     if clauses and remedy:
+        listing = "" if remedy == _IN_SURFACES else "find_outliers(X).table lists them. "
         warn(
             f"{' '.join(clauses)} Such values are often codes for missing data or a "
             "sensor's faults, and they were used as data. To leave them out, "
-            f"{remedy}. find_outliers(X).table lists them. If they are real, as a "
+            f"{remedy}. {listing}If they are real, as a "
             "holiday may be, keep them and ignore this warning.",
             OutlierWarning,
         )

@@ -233,3 +233,42 @@ def test_a_covariance_of_several_coordinates_becomes_an_array():
     array = lrc.to_xarray(C.cov_fdata)
     assert array.dims == ("sample", "t", "t_2", "coordinate")
     assert array[0, 1, 3, 1] == pytest.approx(C([1 / 3], [1])[0, 0, 0, 1])
+
+
+@pytest.mark.parametrize("lat", [60, [60]])
+def test_a_section_takes_the_weight_of_its_latitude(lat):
+    section = FIELD.sel(lat=lat)
+    found = leading(section, quadrature=np.cos(np.deg2rad(FIELD.lat)))
+    assert_close(found, leading(section, quadrature=np.full(36, 0.5)))
+
+
+def test_chunks_keep_the_values_in_cells_without_weight():
+    X = FIELD[:, :, :4]
+    options = {"bandwidth": 3, "quadrature": (X.lat < 50) * 1.0}
+    found = (
+        lrc.long_run_covariance(Y, **options)([[60, 0]], [[60, 0]]) for Y in (X, X.chunk())
+    )
+    assert_close(*found, 1e-3)
+
+
+def test_dates_beside_a_spatial_axis_do_not_overrule_time():
+    X = FIELD.assign_coords(time=range(48), installed=("lon", MONTHS[:36]))
+    assert_close(leading(X), leading(FIELD))
+
+
+@pytest.mark.parametrize("labels", [None, list("bac"), pd.to_timedelta([1, 2, 3], "h")])
+def test_parts_of_curves_keep_any_labels_of_their_points(labels):
+    X = FIELD[:, 0, :3].drop_vars(["lat", "lon"])
+    X = X if labels is None else X.assign_coords(lon=labels)
+    left = X - lrc.to_xarray(lrc.seasonal_decompose(X, trend=0).trend)
+    assert left.shape == X.shape
+    assert float(abs(left.mean("time")).max()) < 1e-10
+
+
+def test_the_advice_for_shuffled_maps_works_on_a_data_array():
+    X = FIELD[::-1].rename(time="when")
+    with pytest.warns(LabelWarning, match="out of order") as caught:
+        expected = leading(X)
+    assert_close(
+        leading(eval(re.search(r"pass (X.*)\.$", str(caught[0].message))[1])), expected
+    )

@@ -160,7 +160,9 @@ def _from_xarray(X: Any) -> Any:
     table = (X.reset_coords(drop=True) if is_dataset else X).to_pandas()
     if not is_dataset and table.ndim == 2 and X.dims[1] not in X.coords:
         # Without a coordinate, the columns are those of a plain array.
-        return table.set_axis(np.linspace(0, 1, table.shape[1]), axis=1)
+        return table.set_axis(
+            pd.Index(np.linspace(0, 1, table.shape[1]), name=X.dims[1]), axis=1
+        )
     return table
 
 

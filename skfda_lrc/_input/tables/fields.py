@@ -47,10 +47,15 @@ def _find_time(X: Any) -> tuple[Any, Any]:
     } | {dim: dim for dim in X.dims}
     dated = [name for name in along if _holds_dates(X[name])]
     named = [name for name in along if _is_called_time(X[name])]
+    # Dates beside another dimension do not overrule one that is itself called time.
+    called = [name for name in named if name in X.dims and X.sizes[name] > 1]
+    if called and X.ndim > 2:
+        dated = [name for name in dated if name in X.dims or along[name] in called]
     found = dated or named
     found = [name for name in found if X.sizes[along[name]] > 1] or found
     # A dimension's own labels come before those beside it.
-    found = [name for name in found if name in X.dims] or found
+    found = [name for name in found if name in X.indexes] or found
+    found = [name for name in found if name in X.coords or len(found) == 1] or found
     dims = {along[name] for name in found}
     first = X.dims[0]
     is_period = str(first).lower() in _PERIOD_NAMES
@@ -163,6 +168,10 @@ def as_surfaces(X: Any) -> FDataGrid:
         coordinate_names=[None if X.name is None else str(X.name)],
     )
     surfaces.time_dimension = time
+    stamps = [name for name, values in X.coords.items() if time in values.dims]
+    surfaces.as_consecutive = f"drop_vars({stamps}, errors='ignore')"
+    if str(time).lower() not in TIME_NAMES:
+        surfaces.as_consecutive += f".rename({{{time!r}: 'time'}})"
     return surfaces
 
 
