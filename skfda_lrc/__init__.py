@@ -12,6 +12,7 @@ from ._estimators.spectral import spectral_density
 from ._forecasting.evaluation import evaluate_forecasts
 from ._forecasting.forecaster import CurveForecaster
 from ._forecasting.result import Forecast
+from ._forecasting.rolling import rolling_forecasts
 from ._functional.covariance import CovarianceFunction
 from ._functional.spectral_density import SpectralDensity
 from ._input.export import to_xarray
@@ -59,6 +60,7 @@ __all__ = [
     "long_run_covariance",
     "long_run_score",
     "plotting",
+    "rolling_forecasts",
     "seasonal_decompose",
     "simulation",
     "spectral_density",

@@ -233,6 +233,22 @@ def _smoothed_curves_4(state: State) -> None:
     state["_history"] = None
 
 
+def _forecaster_4(state: State) -> None:
+    state["coherent"] = False
+
+
+def _score_models_4(state: State) -> None:
+    state["remainder"] = None
+
+
+def _regression_4(state: State) -> None:
+    state["quadrature"] = "trapezoid"
+
+
+def _surface_space_4(state: State) -> None:
+    state["settings"] = {}
+
+
 def _source_4(state: State) -> None:
     state["smoother"] = None
 
@@ -276,5 +292,9 @@ UPGRADES: list[dict[str, Callable[[State], None]]] = [
         "TrainingSample": _training_sample_4,
         "SmoothedCurves": _smoothed_curves_4,
         "Source": _source_4,
+        "CurveForecaster": _forecaster_4,
+        "ScoreModels": _score_models_4,
+        "LongRunRegression": _regression_4,
+        "SurfaceSpace": _surface_space_4,
     },
 ]

@@ -112,6 +112,14 @@ def evaluate_forecasts(c):
 
 
 @subject
+def rolling_forecasts(c):
+    table = lrc.rolling_forecasts(
+        c.X, lrc.CurveForecaster(7), test_size=1, covariates=c.covariates, **c.options
+    )
+    return [np.sort(table[["forecast", "drift"]] - c.values[0], axis=0) / c.values[1]]
+
+
+@subject
 def LongRunRegression(c):
     model = c.fitted(inference.LongRunRegression(**c.options), c.covariates, c.X)
     kinds = [name for name in model.names_ if "[" in name]

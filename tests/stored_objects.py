@@ -129,6 +129,9 @@ def catalogue():
         estimators["penalised fpca"] = lrc.LongRunFPCA(2, regularization="auto"), X
     if lrc.__version__ not in ("0.1.0", "0.2.0", "0.3.0", "0.4.0"):
         objects["memory"] = lrc.inference.long_memory(X)
+        estimators["coherent forecaster"] = lrc.CurveForecaster(coherent=True), PAIR
+        drifting = lrc.CurveForecaster(components=lrc.LongRunFPCA(1), score_model="drift")
+        estimators["forecaster with drift"] = drifting, X
         objects["band with memory"] = lrc.inference.mean_confidence_band(X, memory=0.2)
     found = {name: (thing, None) for name, thing in objects.items()}
     for name, (estimator, curves) in estimators.items():

@@ -15,6 +15,7 @@ from stored_objects import FOLDER, X, catalogue, observe, public
 import skfda_lrc as lrc
 from skfda_lrc._legacy import MOVED
 from skfda_lrc._math.kernels import KERNELS
+from skfda_lrc._math.sums.cell_blocks import CellBlocks
 from skfda_lrc._storage import FORMAT, Stored
 
 COMPLETE = sorted(FOLDER.glob("*-complete.pickle"))
@@ -131,7 +132,8 @@ def test_every_pickled_name_is_in_a_fixture():
     own = {c for c in subclasses(Stored) if c.__module__.startswith("skfda_lrc")}
     wanted = {c for c in own if not inspect.isabstract(c)} | set(public(callable))
     wanted |= {k.weight for k in KERNELS.values() if inspect.isfunction(k.weight)}
-    assert wanted <= set(written.values())
+    # Dask does not promise to open its own pickles. test_fields.py stores a chunked field.
+    assert wanted - {CellBlocks} <= set(written.values())
 
 
 @pytest.mark.parametrize("path", COMPLETE, ids=lambda path: path.stem)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from skfda.representation import FData
-from sklearn.base import BaseEstimator, clone
+from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from .._calendar.periods import Periods
@@ -25,11 +25,11 @@ from .._common import (
     check_count,
     check_level,
     check_product,
+    warn,
 )
 from .._decomposition.fpca import LongRunFPCA
 from .._functional.grid_space import GridSpace, flatten_grid
 from .._input.coefficients import CurvesLike
-from .._input.curves import centre
 from .._input.tables.containers import as_pandas, record_features, without_column
 from .._math.sums.chunks import refuse_chunked
 from .._math.sums.threads import single_threaded
@@ -37,10 +37,12 @@ from .._outliers.screening import WITH_MISSING
 from .._preprocessing.covariates import CovariatesLike
 from .._preprocessing.encoding import check_new_values
 from .._preprocessing.missing import Missing, Treatment
-from .._preprocessing.reader import read_series
 from .._storage import Stored
+from ..exceptions import AccuracyWarning
 from .autoregression import AveragedAutoregression
 from .bounded import FEWEST_PATHS, within_bounds
+from .coherence import fit_coherent
+from .components import check_components, check_weights, fit_components
 from .known import check_bounds, future_design, past_design, warn_if_negative
 from .paths import ForecastModel, Horizon
 from .reading import ObservedSeries, grid_order, read_first_readings, warn_if_far
@@ -50,6 +52,8 @@ from .training import TrainingSample
 
 #: The most paths in one call. Each is an object, and draws on up to 500 past errors.
 _MOST_PATHS = 250_000
+#: Convention. Intervals reach at most so many times as far ahead as the series is long.
+_FURTHEST = 5
 
 
 class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
@@ -63,9 +67,14 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         periods: The lengths of any cycles in curves, whole or not, such as ``[7, 365.25]``.
             The series must hold each twice. If the curves have dates, dropped days count.
         components: A :class:`LongRunFPCA`, to forecast each of its scores with a scalar
-            model instead. A copy is fitted. This needs statsmodels.
-        score_model: The model for each score: ``"arima"``, or ``"ets"`` for exponential
-            smoothing. Its form is chosen by AICc.
+            model instead. A copy is fitted. One that is wrapped in scikit-learn's
+            ``FrozenEstimator`` is used as it was fitted, for example on differences.
+        score_model: The model for each score: ``"drift"`` for a random walk with drift,
+            ``"arima"``, or ``"ets"`` for exponential smoothing. The last two need
+            statsmodels, and their form is chosen by AICc.
+        coherent: Whether the coordinates of vector-valued curves are populations that
+            should not drift apart. Their mean is then forecast, with any ``components``,
+            and each one's gap from it stays bounded. They must share their units.
         missing: How to treat missing data. ``"pairwise"`` allows curves that are wholly
             missing, and an unfinished last one. ``"raise"`` makes those an error.
             ``"smooth"``, or a :class:`.CurveSmoother`, smooths incomplete or irregular
@@ -85,8 +94,8 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
 
     References:
         :doc:`Hansen and Racine (2012) </references>`,
-        :doc:`Shang (2020) </references>`,
-        :doc:`Shang and Hyndman (2011) </references>`
+        :doc:`Hyndman, Booth and Yasmeen (2013) </references>`,
+        :doc:`Shang (2020) </references>`
 
     Examples:
         >>> from skfda_lrc import CurveForecaster
@@ -101,12 +110,14 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         *,
         components: LongRunFPCA | None = None,
         score_model: ScoreModel = "arima",
+        coherent: bool = False,
         missing: Missing = "pairwise",
         bounds: tuple[ArrayLike | None, ArrayLike | None] | None = None,
     ) -> None:
         self.periods = periods
         self.components = components
         self.score_model = score_model
+        self.coherent = coherent
         self.missing = missing
         self.bounds = bounds
 
@@ -153,16 +164,23 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         )
         curves = without_column(X)
         order = grid_order(curves)
-        _check_weights(self.components, order)
+        check_weights(self.components, order)
         components = None
-        model: ForecastModel
-        with single_threaded():  # The matrices are small.
+
+        def fit(sample: TrainingSample, rows: Floats, times: Integers) -> ForecastModel:
+            nonlocal components
+            ends = sample.space.end_values()
             if self.components is None:
-                ends = training.space.end_values()
-                model = AveragedAutoregression.fit(rows, times, ends, training.periods)
+                return AveragedAutoregression.fit(rows, times, ends, sample.periods)
+            components, axes = fit_components(self.components, sample, rows, times)
+            return ScoreModels.fit(rows, times, axes, self.score_model, ends)
+
+        with single_threaded():  # The matrices are small.
+            model: ForecastModel
+            if self.coherent:
+                model = fit_coherent(training, rows, times, self.components is None, fit)
             else:
-                components, axes = _fit_components(self.components, training, rows, times)
-                model = ScoreModels.fit(rows, times, axes, self.score_model)
+                model = fit(training, rows, times)
         self._training = training
         self._model = model
         self._encoding = encoding
@@ -213,7 +231,7 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         """Forecast the next curves, with intervals from simulated paths.
 
         Args:
-            steps: How many curves: at most as many as the series has.
+            steps: How many curves. More than the series has draw a warning.
             level: The nominal coverage of the prediction intervals.
             simultaneous: Whether that coverage is for each step's whole curve, and not for
                 each point.
@@ -279,7 +297,7 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         """Draw whole future paths, for an interval of a total, a peak or the like.
 
         Args:
-            steps: The number of curves in a path: at most as many as the series has.
+            steps: The number of curves in a path. More than the series has draw a warning.
             n_paths: How many paths.
             covariates: Their covariates, if the fit had any: a row for each step, or a
                 dated table that holds those dates.
@@ -359,11 +377,18 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         steps = check_count("steps", steps, most=MOST_STEPS)
         training = self._training
         length = training.n_missing_at_end + steps
-        if paths and length > training.n_periods:
+        if paths and length > _FURTHEST * training.n_periods:
             raise ValueError(
                 f"A series of {training.n_periods} periods cannot tell the errors {length} "
                 "periods after an observed curve, so it gives no intervals that far ahead. "
                 "Use fewer steps, or call predict, which gives the forecasts alone."
+            )
+        if paths and length > training.n_periods:
+            warn(
+                "The forecast reaches further ahead than the series reaches back. Its "
+                "intervals assume that the trend keeps its pace, which so short a record "
+                "cannot show, so they are probably too narrow.",
+                AccuracyWarning,
             )
         size = max(training.space.size, training.shown[0].size)
         check_product(
@@ -416,44 +441,10 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         return space.on_grid(values, space.display_points(), labels)
 
     def _check_arguments(self) -> None:
-        check_choice("score_model", self.score_model, ("arima", "ets"))
-        if not isinstance(self.components, LongRunFPCA | None):
-            raise TypeError(
-                "components must be None or a LongRunFPCA, such as LongRunFPCA(3); got "
-                f"{self.components!r}."
-            )
+        check_choice("score_model", self.score_model, ("arima", "ets", "drift"))
+        check_choice("coherent", self.coherent, (False, True))
+        check_components(self.components)
         if self.components is None and self.score_model != "arima":
             raise ValueError(
                 "A score_model needs scores. Pass components=LongRunFPCA(3) too."
             )
-
-
-def _check_weights(components: LongRunFPCA | None, order: Integers | None) -> None:
-    """Raise if weights follow an unsorted grid, since components get the sorted one."""
-    estimator = None if components is None else components.estimator
-    if order is not None and estimator is not None and np.ndim(estimator.quadrature):
-        raise ValueError(
-            "The components have an array of weights, and the grid is not sorted. Put the "
-            "grid and the weights in increasing order."
-        )
-
-
-def _fit_components(
-    given: LongRunFPCA, training: TrainingSample, rows: Floats, times: Integers
-) -> tuple[LongRunFPCA, Floats]:
-    """Fit a copy to the curves without their cycles; return it and its orthonormal rows."""
-    space = training.space
-    components = clone(given)
-    rows_in_place = np.full((times[-1] + 1, space.size), np.nan)
-    rows_in_place[times] = training.mean + training.departures(rows)
-    # The forecaster has allowed any gaps, and checked the readings.
-    treatment = replace(Treatment.of(given.missing, given.estimator), allows_gaps=True)
-    quadrature = getattr(given.estimator, "quadrature", "trapezoid")
-    X = space.to_fdata(rows_in_place)
-    data = read_series(X, treatment, "lags", quadrature=quadrature, remedy=None)
-    components._fit(centre(data), warns=False)  # The scores' models allow for wandering.
-    components.estimator_.missing = treatment.argument
-    functions = components.components_
-    # Its quadrature or smoother may differ from ours, so only their span is taken.
-    axes = space.to_orthonormal(space.coefficients_of(functions))
-    return components, np.linalg.qr(axes.T)[0].T

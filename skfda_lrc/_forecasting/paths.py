@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TypeAlias
 
@@ -18,15 +18,16 @@ import numpy as np
 import scipy.linalg
 
 from .._common import ROUNDING, SLACK, TINY, Floats, Integers
-from .._functional.grid_space import GridSpace, flatten_grid
+from .._functional.grid_space import GridSpace
 from .autoregression import AveragedAutoregression
 from .levels import running_means
 from .score_models import ScoreModels
 from .training import PartCurve, TrainingSample
+from .two_parts import TwoParts
 from .unit_roots import UnitRootMixture
 from .updating import Update
 
-ForecastModel: TypeAlias = AveragedAutoregression | ScoreModels
+ForecastModel: TypeAlias = AveragedAutoregression | ScoreModels | TwoParts
 
 #: Numerical. Intervals come from 1,000 paths, driven by the last 500 errors.
 _PATHS = 1000
@@ -61,13 +62,8 @@ class PastErrors:
 
     def rescaled(self, rows: Floats) -> Floats:
         """Return these errors, or parts of them, each as large as it would be now."""
-        values = flatten_grid(_values(self.training, rows) * self.factors)
-        space = self.training.space
-        if not isinstance(space, GridSpace):  # Project the values back on the basis.
-            functions = space.evaluate(np.eye(space.size), space.display_points())
-            coefficients = np.linalg.lstsq(flatten_grid(functions).T, values.T)[0]
-            values = np.asarray(coefficients.T)
-        return self.training.to_rows(values)
+        values = _values(self.training, rows) * self.factors
+        return self.training.to_rows(self.training.space.from_values(values))
 
 
 @dataclass(frozen=True)
@@ -88,21 +84,21 @@ class Horizon:
 
     def expected(self) -> Floats:
         """Return the forecast row for each period."""
-        updates = self._updates(self._errors(_FEWEST_ERRORS)) if self.parts else {}
+        updates = self._updates(self._errors(self.model)) if self.parts else {}
         return self._centres(self.model, updates)
 
     def paths(
         self, count: int, rng: np.random.Generator, past: PastErrors | None = None
     ) -> Iterator[Floats]:
         """Yield the rows of all paths, a period further each time."""
-        past = past or self._errors(_FEWEST_ERRORS)
+        model = _complete(self.model)
+        past = past or self._errors(model)
         errors = past.rescaled(past.rows)
         updates = self._updates(past)
         n = len(errors)
         pools = {step: past.rescaled(update.errors) for step, update in updates.items()}
-        model = self.model
+        centres = self.expected()
         axes = None
-        mixture: ForecastModel | UnitRootMixture = model
         if isinstance(model, AveragedAutoregression):
             # Each level keeps a curve for each path. All lie in the span of these few rows.
             rows = [
@@ -117,8 +113,9 @@ class Horizon:
                 errors = errors @ axes
                 pools = {step: pool @ axes for step, pool in pools.items()}
                 updates = {step: update.within(axes) for step, update in updates.items()}
-            mixture = UnitRootMixture.of(model)
-        disagreement = self._centres(model, updates) - self._centres(mixture, updates)
+                centres = centres @ axes
+        mixture = _with_unit_roots(model)
+        disagreement = centres - self._centres(mixture, updates)
         drifts = rng.standard_normal((count, n)) @ (errors - errors.mean(axis=0)) / n
 
         def drawn(step: int, rows: Floats) -> Floats:
@@ -140,7 +137,7 @@ class Horizon:
         """Return half-widths from one period on, as periods x points x coordinates."""
         fewest = fewest_errors(level)
         rng = np.random.default_rng(0)
-        past = self._errors(fewest)
+        past = self._errors(_complete(self.model), fewest)
         # The paths repeat a few past errors many times. A new error exceeds their quantile
         # more often than they do, so the intervals are widened to allow for that.
         values = _values(self.training, past.rescaled(past.rows))
@@ -183,7 +180,7 @@ class Horizon:
         # Rescaled errors would pass the noise of each point's scale into the slopes.
         return {part.step: Update.of(self.training, part, past.rows) for part in self.parts}
 
-    def _errors(self, fewest: int) -> PastErrors:
+    def _errors(self, model: ForecastModel, fewest: int = _FEWEST_ERRORS) -> PastErrors:
         training = self.training
         rows = self.model.rows
         times = self.model.times
@@ -196,7 +193,7 @@ class Horizon:
                 f"these {len(rows)} curves give {len(known)}. Use a lower level or more "
                 "curves. If the gaps are regular, drop them."
             )
-        one_step = next(self.model.paths(origins[known], 1))
+        one_step = next(model.paths(origins[known], 1))
         errors = rows[origins[known] + 1] - one_step
         scales = local_scales(_values(training, rows[origins] - rows[origins - 1]))
         # The variance of new errors is (T + p) / (T - p) times that of the fitted ones, as
@@ -205,6 +202,21 @@ class Horizon:
         share = min(n_parameters / len(rows), _MOST_FITTED)
         errors *= math.sqrt((1 + share) / (1 - share))
         return PastErrors(training, errors, scales[-1] / scales[known])
+
+
+def _complete(model: ForecastModel) -> ForecastModel:
+    """Return a model that leaves nothing out, as the paths need."""
+    if isinstance(model, TwoParts):
+        return replace(model, main=_complete(model.main))
+    return model.with_remainder() if isinstance(model, ScoreModels) else model
+
+
+def _with_unit_roots(model: ForecastModel) -> ForecastModel | UnitRootMixture:
+    """Return a model that spreads as a random walk does, as far as it may be one."""
+    if isinstance(model, TwoParts):
+        rest = model.rest if model.is_bounded else _with_unit_roots(model.rest)
+        return replace(model, main=_with_unit_roots(model.main), rest=rest)
+    return UnitRootMixture.of(model) if isinstance(model, AveragedAutoregression) else model
 
 
 def _values(training: TrainingSample, rows: Floats) -> Floats:

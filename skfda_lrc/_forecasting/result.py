@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from skfda.representation import FDataGrid
 
 from .._common import Floats, check_choice
-from .._drawing.axes import AxesLike, FigureLike, panels
+from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
 from .._drawing.labels import (
     add_legend,
     argument_label,
@@ -26,6 +27,9 @@ if TYPE_CHECKING:
 
 #: A plot of curves side by side shows this many before the forecasts.
 RECENT = 7
+#: A figure is at most so many inches wide and high, and stacks up to three panels.
+_PAGE = 8, 10.5
+_MOST_STACKED = 3
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -128,8 +132,15 @@ class Forecast(Result):
         if points is None:
             points = np.quantile(grid, [0.2, 0.5, 0.8], method="nearest")
         at = points if kind == "fan" else None
-        size = 8, 3.2 if kind == "sequence" else 4.2
-        figure, axes = panels(ax, fig, (self.mean.dim_codomain, 1), size=size)
+        count = self.mean.dim_codomain
+        shape, size = _layout(count, 3.2 if kind == "sequence" else 4.2)
+        figure, axes = panels(
+            ax, fig, (count, 1) if count_axes(ax, fig) else shape, size=size
+        )
+        for spare in axes[count:]:
+            spare.remove()
+        axes = axes[:count]
+        is_grid = shape[1] > 1 and not count_axes(ax, None)
         past = self.recent if kind == "sequence" or self.past is None else self.past
         for i, axis in enumerate(axes):
             picture = self._picture(i, past, at)
@@ -140,11 +151,25 @@ class Forecast(Result):
             else:
                 picture.fan(axis, argument)
             x = {"sequence": f"period; within each, {argument}", "curves": argument}
-            write(axis, x.get(kind, "period"), value_label(names, i))
+            label = x.get(kind, "period")
+            if is_grid:  # Small panels share their labels.
+                write(axis, label * (i >= count - shape[1]), "", value_label(names, i))
+                axis.title.set_fontsize("small")
+                axis.tick_params(labelsize="x-small", labelbottom=i >= count - shape[1])
+            else:
+                write(axis, label, value_label(names, i))
         columns = 2 if kind == "fan" else 4
-        add_legend(
-            axes[0], loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False
-        )
+        if is_grid:
+            entries = axes[0].get_legend_handles_labels()
+            figure.legend(*entries, loc="outside upper left", ncols=columns, frameon=False)
+        else:
+            add_legend(
+                axes[0],
+                loc="lower left",
+                bbox_to_anchor=(0, 1),
+                ncols=columns,
+                frameon=False,
+            )
         return figure
 
     def _picture(
@@ -186,3 +211,11 @@ class Forecast(Result):
             f"Forecast(steps={len(self.mean)}, level={self.level:g}, "
             f"simultaneous={self.simultaneous})"
         )
+
+
+def _layout(count: int, height: float) -> tuple[tuple[int, int], tuple[float, float]]:
+    """Return the rows and columns of some panels, and a size for each that fits a page."""
+    columns = 1 if count <= _MOST_STACKED else math.ceil(math.sqrt(count / 2))
+    rows = math.ceil(count / columns)
+    width = _PAGE[0] / columns
+    return (rows, columns), (width, min(height, _PAGE[1] / rows, 0.8 * width))

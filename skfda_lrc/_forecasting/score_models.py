@@ -1,4 +1,4 @@
-"""Principal component scores, each forecast by a scalar model from statsmodels."""
+"""Principal component scores, each forecast by a scalar model."""
 
 from __future__ import annotations
 
@@ -11,11 +11,13 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from .._common import Floats, Integers, ignoring_warnings
+from .._common import SLACK, Floats, Integers, ignoring_warnings
+from .._math.norms import norm
 from .._storage import Stored
-from .autoregression import Outcome
+from .autoregression import AveragedAutoregression, Outcome
+from .two_parts import TwoParts
 
-ScoreModel: TypeAlias = Literal["arima", "ets"]
+ScoreModel: TypeAlias = Literal["arima", "ets", "drift"]
 
 #: Convention. ARIMA's orders go up to 2. A series is differenced while KPSS rejects at 5%.
 _HIGHEST_ORDER = 2
@@ -30,7 +32,7 @@ class ScalarModel(Stored):
     """A chosen model. It holds no object of statsmodels, whose pickles may not last.
 
     Attributes:
-        kind: ``"arima"`` or ``"ets"``.
+        kind: ``"arima"``, ``"ets"`` or ``"drift"``.
         options: The keywords that specify it.
         parameters: Their estimates.
         series: The scores in each period, with NaN for missing curves.
@@ -44,9 +46,12 @@ class ScalarModel(Stored):
     @classmethod
     def fit(cls, kind: ScoreModel, series: Floats) -> ScalarModel:
         """Take the model with the least corrected Akaike criterion."""
+        seen = np.flatnonzero(~np.isnan(series))
+        if kind == "drift":
+            slope = (series[seen[-1]] - series[seen[0]]) / (seen[-1] - seen[0])
+            return cls(kind, {}, np.array([slope]), series)
         _import_statsmodels()  # Now, because that adds warning filters of its own.
         fits = []
-        seen = np.flatnonzero(~np.isnan(series))
         # Starting values need a series without gaps. The likelihood does not.
         filled = np.interp(np.arange(len(series)), seen, series[seen])
         # A candidate that does not converge loses by its likelihood.
@@ -70,7 +75,13 @@ class ScalarModel(Stored):
 
     def forecasts(self, start: int, steps: int, further: Sequence[float] = ()) -> Floats:
         """Return one-step forecasts within the series, and later ones beyond its end."""
-        model = _build(self.kind, np.append(self.series, further), self.options)
+        series = np.append(self.series, further)
+        if self.kind == "drift":
+            seen = np.flatnonzero(~np.isnan(series))
+            periods = start + np.arange(steps)
+            last = seen[np.maximum(np.searchsorted(seen, periods) - 1, 0)]
+            return np.asarray(series[last] + (periods - last) * self.parameters[0])
+        model = _build(self.kind, series, self.options)
         fit = model.filter(self.parameters, cov_type="none")
         return np.asarray(fit.predict(start, start + steps - 1))
 
@@ -90,16 +101,19 @@ class ScoreModels(Stored):
         times: Their periods, from 0.
         loadings: Turn the models' series into such rows.
         models: One for each component that varies.
+        remainder: A model of what the components leave out, which only widens intervals.
+            Forecasters that were stored before 0.5.0 have none.
     """
 
     rows: Floats
     times: Integers
     loadings: Floats
     models: list[ScalarModel]
+    remainder: AveragedAutoregression | None = None
 
     @classmethod
     def fit(
-        cls, rows: Floats, times: Integers, axes: Floats, kind: ScoreModel
+        cls, rows: Floats, times: Integers, axes: Floats, kind: ScoreModel, ends: Floats
     ) -> ScoreModels:
         """Fit to the scores on orthonormal rows."""
         scores = np.full((times[-1] + 1, len(axes)), np.nan)
@@ -107,7 +121,21 @@ class ScoreModels(Stored):
         spread = np.nanstd(scores, axis=0)
         kept = np.flatnonzero(spread > 0)
         models = [ScalarModel.fit(kind, scores[:, k] / spread[k]) for k in kept]
-        return cls(rows, times, (spread[:, np.newaxis] * axes)[kept], models)
+        left = rows - scores[times][:, kept] @ axes[kept]
+        remainder = None
+        if norm(left) > SLACK * norm(rows):
+            remainder = AveragedAutoregression.fit(left, times, ends, ())
+        return cls(rows, times, (spread[:, np.newaxis] * axes)[kept], models, remainder)
+
+    def with_remainder(self) -> ScoreModels | TwoParts:
+        """Return the model that also follows what the components leave out."""
+        if self.remainder is None:
+            return self
+        axes = self.loadings / np.linalg.norm(self.loadings, axis=1, keepdims=True)
+        main = ScoreModels(
+            self.rows @ axes.T, self.times, self.loadings @ axes.T, self.models
+        )
+        return TwoParts(self.rows, self.times, axes.T, axes, main, self.remainder)
 
     @property
     def n_parameters(self) -> float:
@@ -142,7 +170,7 @@ def _import_statsmodels() -> Any:
     except ImportError as error:
         raise ImportError(
             "A model for each score needs statsmodels. Install "
-            '"skfda-lrc[statsmodels]", or use the default forecaster, without components.'
+            '"skfda-lrc[statsmodels]", or pass score_model="drift".'
         ) from error
     return api
 

@@ -26,6 +26,9 @@ _FEWEST_CURVES = 6
 #: than a quarter of the cycle, and than a weekend.
 _UNSEEN_SHARE = 0.25
 _WEEKEND = 2
+#: Tuned on Norway's death rates and the forecast benchmark. A point that hardly varies
+#: counts as having this share of the usual step.
+_FLOOR = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +109,7 @@ class TrainingSample(Stored):
     ) -> tuple[TrainingSample, Floats, Integers]:
         """Return the training sample, and the observed rows with their periods.
 
-        With ``standardise``, each coordinate's steps get the size 1, whatever its units.
+        With ``standardise``, the steps at each point get about the size 1.
         A ``calendar`` replaces that of the curves' labels, and may run on beyond them.
         """
         data = series.data
@@ -156,7 +159,7 @@ class TrainingSample(Stored):
             amplitudes *= shrinkage[:, np.newaxis]
             adjusted = adjusted - terms[times] @ amplitudes
         mean = adjusted.mean(axis=0)
-        units = _units(space, adjusted) if standardise else np.ones(space.size)
+        units = step_sizes(space, adjusted) if standardise else np.ones(space.size)
         training = cls(
             space=space,
             periods=lengths,
@@ -229,6 +232,21 @@ class TrainingSample(Stored):
         noise = np.zeros(values.shape[1]) + noise
         step = period - self.n_periods + self.n_missing_at_end
         return PartCurve(step, points, values, values - usual, noise)
+
+
+def step_sizes(space: FunctionSpace, rows: Floats) -> Floats:
+    """Return the size of each point's steps, so that noisy points do not decide a model.
+
+    In a basis whose functions are not local, it is that of the whole coordinate.
+    """
+    units = _units(space, rows)
+    if not space.is_local:
+        return units
+    coordinates = space.coordinate_of_each()
+    variances = np.var(np.diff(rows, axis=0) / units, axis=0)
+    usual = np.bincount(coordinates, variances) / np.bincount(coordinates)
+    relative = variances / np.where(usual > 0, usual, 1)[coordinates]
+    return np.asarray(units * np.sqrt(relative + _FLOOR**2))
 
 
 def _units(space: FunctionSpace, rows: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """The rest of a curve, given its first readings.
 
 The model's past one-step errors are regressed on their own values at the points that were
-read, with a ridge penalty chosen by leave-one-out error (after Shang and Hyndman, 2011).
+read, with a ridge penalty chosen by leave-one-out error.
 """
 
 from __future__ import annotations

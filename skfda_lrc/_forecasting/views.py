@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 _SLOT = 0.94
 #: Curves follow on in time if one starts within 30% of its range of where the last ended.
 _JOINS = 0.3
+#: Convention. Each end must also vary by a tenth as much as any point does.
+_MOVES = 0.1
 _TIME_ARGUMENT = re.compile(r"\b(second|minute|hour|day|month|time|fraction)\b", re.I)
 _MOST_NAMED = 5
 
@@ -53,7 +55,10 @@ class Picture:
         curves = np.where(np.isnan(self.mean), self.observed, self.mean)
         jumps = np.abs(curves[1:, 0] - curves[:-1, -1])
         allowed = _JOINS * np.ptp(curves[1:], axis=1)
-        return bool(np.sum(jumps <= allowed) > np.sum(jumps > allowed))
+        # Ends that stay put, as those of a density do, meet whatever the argument is.
+        spreads = np.ptp(curves[~np.isnan(curves).any(axis=1)], axis=0)
+        ends_move = spreads[[0, -1]].min() >= _MOVES * spreads.max()
+        return bool(ends_move and np.sum(jumps <= allowed) > np.sum(jumps > allowed))
 
     def in_sequence(self, axis: Axes) -> None:
         """Draw the curves side by side, as time runs."""

@@ -103,8 +103,6 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         True
     """
 
-    quadrature: Quadrature = "trapezoid"  # That of a model stored before 0.5.0.
-
     def __init__(
         self,
         estimator: LongRunEstimator | None = None,

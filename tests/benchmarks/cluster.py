@@ -40,7 +40,11 @@ def peak_memory():
 
 if __name__ == "__main__":
     X = da.map_blocks(chunk, chunks=((ROWS,) * N_CHUNKS, (POINTS,)), meta=np.empty((0, 0)))
-    options = {"threads_per_worker": 1, "memory_limit": LIMIT, "dashboard_address": None}
+    options = {
+        "threads_per_worker": 1,
+        "memory_limit": LIMIT,
+        "dashboard_address": "127.0.0.1:0",
+    }
     with (
         LocalCluster(host="127.0.0.1", n_workers=N_WORKERS, **options) as cluster,
         Client(cluster) as client,

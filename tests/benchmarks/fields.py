@@ -34,7 +34,11 @@ def field(n_times, n_lat, n_lon, chunks):
 
 
 def cluster():
-    options = {"threads_per_worker": 1, "memory_limit": 10**9, "dashboard_address": None}
+    options = {
+        "threads_per_worker": 1,
+        "memory_limit": 10**9,
+        "dashboard_address": "127.0.0.1:0",
+    }
     for name, chunks in {"space": (-1, 5, -1), "time": (15, -1, -1)}.items():
         X, weights = field(1500, 500, 1000, chunks)
         with (

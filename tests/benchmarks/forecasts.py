@@ -1,6 +1,7 @@
 """Accuracy, coverage and speed of the forecaster.
 
-python tests/benchmarks/forecasts.py [accuracy] [updating] [coverage] [drift] [speed]
+python tests/benchmarks/forecasts.py [accuracy] [updating] [coverage] [drift] [mortality]
+[speed]
 """
 
 import sys
@@ -13,7 +14,13 @@ from calibration import draw, rates, show
 from joblib import Parallel, delayed
 from measure import far, report, seconds
 
-from skfda_lrc import CurveForecaster, LongRunFPCA, datasets, long_run_covariance
+from skfda_lrc import (
+    CurveForecaster,
+    LongRunFPCA,
+    datasets,
+    long_run_covariance,
+    rolling_forecasts,
+)
 from skfda_lrc.simulation import FunctionalARMA
 
 STEPS = 7
@@ -186,6 +193,29 @@ def drift():
     show("Means over the processes", table[: -len(walks)].groupby(level=1).mean())
 
 
+def mortality():
+    from mortality_cases import two_sexes
+
+    def errors(seed, **options):
+        X = two_sexes(np.random.default_rng(seed), size=3e4)
+        table = rolling_forecasts(X, CurveForecaster(**options), steps=20, test_size=20)
+        table = table[table["origin"] == 49]
+        squares = table[["forecast", "drift"]].sub(table["observed"], axis=0) ** 2
+        squares["covered"] = 100 * table["observed"].between(table["lower"], table["upper"])
+        return squares.groupby([table["age"] >= 60, table["step"]]).mean()
+
+    scores = {"components": LongRunFPCA(1), "score_model": "drift"}
+    methods = {"default": {}, "coherent": {"coherent": True}, "scores": scores}
+    for name, options in methods.items():
+        parts = Parallel(-1)(delayed(errors)(seed, **options) for seed in range(60))
+        table = pd.concat(parts).groupby(level=[0, 1]).mean()
+        table["forecast"] /= table.pop("drift")
+        shown = table.loc[:, [1, 10, 20], :].unstack(0)
+        show(
+            f"{name}: error over that of the drift, and coverage, under and from 60", shown
+        )
+
+
 def speed():
     def forecast(X):
         return CurveForecaster([7]).fit(X).forecast(STEPS)
@@ -199,6 +229,6 @@ def speed():
 
 
 if __name__ == "__main__":
-    for part in (accuracy, updating, coverage, drift, speed):
+    for part in (accuracy, updating, coverage, drift, mortality, speed):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

@@ -11,7 +11,7 @@ from common_subjects import SUBJECTS
 REFUSED = {
     *("CurveSmoother", "find_outliers", "CurveForecaster", "evaluate_forecasts"),
     *("DynamicFPCA", "LongRunRegression", "mean_confidence_band", "eigenfunction_bands"),
-    *("long_run_score", "plot_smoothing", "plot_comparison"),
+    *("long_run_score", "plot_smoothing", "plot_comparison", "rolling_forecasts"),
 }
 
 

@@ -28,7 +28,10 @@ def test_matches_a_loop():
         squares = [(f - truth) ** 2 for f in (mean, past.mean(axis=0), past[-1])]
         inside = ((lower <= truth) & (truth <= upper)) + 0 * truth
         misses = np.maximum(lower - truth, 0) + np.maximum(truth - upper, 0)
-        rows.append([*squares, inside, np.abs(mean - truth), upper - lower + 5 * misses])
+        last = np.flatnonzero(~np.isnan(Y[:origin, 0]))[-1]
+        drift = past[0] + (past[-1] - past[0]) * (origin + 1) / last
+        score = upper - lower + 5 * misses
+        rows.append([*squares, inside, np.abs(mean - truth), score, (drift - truth) ** 2])
     expected = np.insert(np.nanmean(rows, axis=(0, 2)), 4, 8)
     assert found.loc[2].tolist() == pytest.approx(expected)
 

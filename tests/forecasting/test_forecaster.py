@@ -113,7 +113,9 @@ def test_each_coordinate_may_have_its_own_units():
     assert len(plain.plot().axes) == 2
 
 
-def test_a_grid_and_a_basis_agree():
+def test_a_grid_and_a_basis_agree(monkeypatch):
+    # Only a grid's points are scaled one by one. So high a floor gives all the same scale.
+    monkeypatch.setattr("skfda_lrc._forecasting.training._FLOOR", 1e5)
     basis = VectorValuedBasis([FourierBasis(n_basis=3), FourierBasis(n_basis=5)])
     curves = FDataBasis(basis, ar1(150, 8, 0.7) * np.geomspace(1, 9, 8))
     model = CurveForecaster([5]).fit(curves)
@@ -247,7 +249,7 @@ CELL = np.where(X[9, 0] == X, np.nan, X)
         (lambda: CurveForecaster().fit(X).predict(0), "steps must be a whole"),
         (lambda: CurveForecaster().fit(X).predict(X), "steps must be a whole"),
         (lambda: CurveForecaster().fit(X).forecast(1, 80), "level must lie"),
-        (lambda: CurveForecaster().fit(X).forecast(121), "Use fewer steps"),
+        (lambda: CurveForecaster().fit(X).forecast(601), "Use fewer steps"),
         (lambda: CurveForecaster().fit(X).forecast(1, 0.999), "needs 999 past errors"),
         (lambda: CurveForecaster(score_model="ets").fit(X), "Pass components"),
         (lambda: CurveForecaster(components=3).fit(X), "LongRunFPCA"),

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise, product, starmap
 from typing import Any
 
 import numpy as np
@@ -80,10 +81,8 @@ class CellBlocks(ChunkedRows, Stored):
 
     def survey(self) -> Survey:
         """Read the field once. Cells come as the columns do, and times as given."""
-        from dask.base import compute
-
         columns, tasks = self._tasks(_survey, self.roots)
-        total, parts = compute(added([task[0] for task in tasks]), [t[1] for t in tasks])
+        total, parts = _compute(added([task[0] for task in tasks]), [t[1] for t in tasks])
         means, by_cell, by_time, lows, highs = zip(*parts, strict=True)
         order = np.argsort(columns)
         return Survey(
@@ -96,13 +95,12 @@ class CellBlocks(ChunkedRows, Stored):
 
     def __rmatmul__(self, weights: Floats) -> Floats:
         """Return combinations of the centred rows, in orthonormal coordinates."""
-        from dask.base import compute
         from dask.delayed import delayed
 
         by_time = np.zeros((*weights.shape[:-1], len(self.values) + 1))
         by_time[..., self.times] = weights
         columns, tasks = self._tasks(_combine, self.roots, delayed(by_time[..., :-1]))
-        return np.concatenate(compute(*tasks), axis=-1)[..., np.argsort(columns)]
+        return np.concatenate(_compute(*tasks), axis=-1)[..., np.argsort(columns)]
 
     def project(self, mean: Floats, axes: Floats) -> tuple[Floats, Integers]:
         """Return (rows - mean) @ axes.T, and each row's number of cells without a value."""
@@ -129,13 +127,18 @@ class CellBlocks(ChunkedRows, Stored):
 
     def _blocks(self) -> Iterator[tuple[Any, Integers]]:
         """Yield each delayed block, with the column of each of its cells or else -1."""
-        from dask.array.core import slices_from_chunks
-
         columns = np.full(self.values.shape[1:], -1)
         columns.flat[self.cells] = np.arange(len(self.cells))
-        places = slices_from_chunks(self.values.chunks[1:])
+        edges = (np.cumsum([0, *sizes]) for sizes in self.values.chunks[1:])
+        places = product(*(starmap(slice, pairwise(own)) for own in edges))
         for block, place in zip(self.values.to_delayed().ravel(), places, strict=True):
             yield block, columns[place].ravel()
+
+
+def _compute(*tasks: Any) -> Any:
+    from dask.delayed import delayed
+
+    return delayed(tasks).compute()
 
 
 def _rows(block: Any, used: Any) -> Any:
