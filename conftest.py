@@ -18,7 +18,7 @@ settings.load_profile("seeded")
 
 def pytest_configure(config: pytest.Config) -> None:
     """Fail on a deprecation that points to the package, to a test or to a test's helper."""
-    helpers = [path.stem for path in (config.rootpath / "tests").glob("*.py")]
+    helpers = [path.stem for path in (config.rootpath / "tests/support").glob("*.py")]
     ours = "|".join(["skfda_lrc", "test_", *helpers])
     for category in ("DeprecationWarning", "PendingDeprecationWarning", "FutureWarning"):
         config.addinivalue_line("filterwarnings", f"error::{category}:({ours})")

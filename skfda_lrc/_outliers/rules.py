@@ -22,32 +22,36 @@ import pandas as pd
 
 from .._common import Floats, Integers
 
-#: Tuned. A repeated code occurs at least 3 times, and 3 times as often as its neighbours.
+#: Tuned on the outlier cases. A repeated code occurs at least 3 times, and 3 times as often
+#: as its neighbours.
 _REPEATS = 3
-#: Tuned. Up to this many distinct values at each end can be codes.
+#: Tuned on the outlier cases. Up to this many distinct values at each end can be codes.
 _CODES_PER_END = 4
 #: So this many values at each end tell whether there may be a code.
 END_VALUES = _CODES_PER_END + 1
-#: Tuned. The 5 distinct values next to a code give the resolution of the readings, and
-#: a gap must be more than 5 such steps wide, or it may be only rounding.
+#: Tuned on the outlier cases. The 5 distinct values next to a code give the resolution of
+#: the readings, and a gap must be more than 5 such steps wide, or it may be only rounding.
 _NEXT_VALUES = 5
-#: Tuned. The gap beside a rare code is wider than the range of the next 200 readings.
+#: Tuned on the outlier cases. The gap beside a rare code is wider than the range of the
+#: next 200 readings.
 _NEAREST = 200
-#: Tuned. A value is common if it occurs this often.
+#: Tuned on the outlier cases. A value is common if it occurs this often.
 _COMMON = 40
-#: Tuned. A gap need not be quite empty. Beside a value that occurs c times, it reaches as
-#: far as the nearest c / 20 other readings.
+#: Tuned on the outlier cases. A gap need not be quite empty. Beside a value that occurs c
+#: times, it reaches as far as the nearest c / 20 other readings.
 _SHARE_IN_GAP = 1 / 20
-#: Tuned. Beside a common code, the gap is over a fifth of the distance to the c-th nearest
-#: reading. Beside a real limit the readings spread evenly, so it is about a twentieth.
+#: Tuned on the outlier cases. Beside a common code, the gap is over a fifth of the distance
+#: to the c-th nearest reading. Beside a real limit the readings spread evenly, so it is
+#: about a twentieth.
 _LEAST_RELATIVE_GAP = 1 / 5
 #: The customary codes: 99, -999, 99.9, 9999.99 and so on.
 _NINES = re.compile(r"-?99+(\.9+)?")
 _BELOW_NINES = 98
-#: Tuned. A run of nines, or a repeated negative value, is a code if it lies outside the
-#: range of the other readings by this share of that range.
+#: Tuned on the outlier cases. A run of nines, or a repeated negative value, is a code if it
+#: lies outside the range of the other readings by this share of that range.
 _CLEARANCE = 1 / 4
-#: Tuned. An isolated reading is at least this many times as far out as any other.
+#: Tuned on the outlier cases. An isolated reading is at least this many times as far out as
+#: any other.
 _LEAST_RATIO = 2.5
 #: Convention. Under a fifth of the readings beyond the ordinary ones may lie in the gap.
 _SHARE_OF_STRAYS = 0.19
@@ -55,14 +59,17 @@ _SHARE_OF_STRAYS = 0.19
 #: most extreme curves, which even a sample of a long series holds.
 _FAULTY_CURVES = 6
 EXTREME_CURVES = 100
-#: Tuned. The tail's weight is judged from the most extreme curve and the 50th most extreme.
+#: Tuned on the outlier cases. The tail's weight is judged from the most extreme curve and
+#: the 50th most extreme.
 _TAIL_CURVES = 50
-#: Tuned. With fewer ordinary curves than this, nothing is called isolated.
+#: Tuned on the outlier cases. With fewer ordinary curves than this, nothing is called
+#: isolated.
 FEWEST_CURVES = 5
 #: Numerical. A median needs 10 readings, and scattered readings get up to 400 medians.
 FEWEST_FOR_MEDIAN = 10
 _MOST_POOLS = 400
-#: Tuned. Isolated readings are at most this share of all. More are a break or a regime.
+#: Tuned on the outlier cases. Isolated readings are at most this share of all. More are a
+#: break or a regime.
 MOST_ISOLATED = 0.05
 
 

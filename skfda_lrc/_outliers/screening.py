@@ -35,7 +35,7 @@ WITH_SMOOTHER = "use CurveSmoother(robust=True)"
 WITH_CLEANED = "pass find_outliers(X).cleaned"
 _IN_SURFACES = "replace them, or make those cells NaN at every time"
 
-#: Tuned. A coordinate with under 1% of another's variance hardly moves a test.
+#: Convention. A coordinate with under 1% of another's variance hardly moves a test.
 _NEGLIGIBLE_SHARE = 0.01
 #: Convention. Leaving out more than this share of the readings draws a warning.
 _MOST_LEFT_OUT = 0.6

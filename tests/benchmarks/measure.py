@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from scipy.signal import lfilter
 
-sys.path.insert(0, str(Path(__file__).parents[1]))  # For the tests' helpers.
+sys.path.insert(0, str(Path(__file__).parents[1] / "support"))  # For the tests' helpers.
 
 
 def far(n_curves, n_points, seed=0):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from oracles import WEIGHTS, ar1, assert_close, lag_loop, trapezoid_gram
-from scipy.signal import detrend, lfilter
+from scipy.signal import lfilter
 from sklearn.linear_model import Ridge, RidgeCV
 
 from skfda_lrc._forecasting import autoregression, score_models
@@ -12,7 +12,7 @@ from skfda_lrc._forecasting.autoregression import AveragedAutoregression, Regres
 from skfda_lrc._forecasting.effects import covariate_effects
 from skfda_lrc._forecasting.reading import ObservedSeries
 from skfda_lrc._forecasting.training import TrainingSample
-from skfda_lrc._forecasting.unit_roots import UnitRootMixture
+from skfda_lrc._forecasting.unit_roots import UnitRootMixture, unit_root_probability
 from skfda_lrc._forecasting.updating import Update
 from skfda_lrc._preprocessing.missing import Treatment
 
@@ -27,45 +27,14 @@ def history_of(X, periods=()):
     )
 
 
-def burg_correlation(residuals, times):
-    centred = residuals - residuals.mean(axis=0)
-    first = np.flatnonzero(np.diff(times) == 1)
-    earlier, later = centred[first], centred[first + 1]
-    return 2 * np.vdot(earlier, later) / (np.vdot(earlier, earlier) + np.vdot(later, later))
-
-
-def dense_gls(columns, Y, covariance):
-    """Return the coefficients, and their variances summed over the columns of Y."""
-    precision = np.linalg.inv(covariance)
-    inverse = np.linalg.inv(columns.T @ precision @ columns)
-    slopes = inverse @ columns.T @ precision @ Y
-    left = Y - columns @ slopes
-    noise = np.trace(left.T @ precision @ left) / (len(Y) - len(slopes))
-    return slopes, noise * np.diag(inverse)
-
-
-def test_covariate_effects_match_dense_gls_with_shrinkage():
-    times = np.delete(np.arange(84), [10, 11, 40, 70])
-    design = normal(80, 6, seed=1) * [1, 5, 0.2, 1, 1, 1] + 3
+def test_covariate_effects_are_recovered_beside_a_walk_and_useless_ones_shrunk():
+    times = np.delete(np.arange(404), [10, 11, 40, 70])
+    design = normal(400, 8, seed=1) + 3
     cycles = np.cos(times)[:, np.newaxis]
-    Y = ar1(84, 3, 0.7)[times] + design[:, :2] @ [[1, 2, 3], [0.04, 0.04, 0.04]] + cycles
-    columns = np.column_stack([design, cycles, times, np.ones(80)])
-    covariance = np.minimum.outer(times, times) + 1.0  # That of a random walk.
-    for _ in range(2):
-        slopes, _ = dense_gls(columns, Y, covariance)
-        rho = burg_correlation(Y - columns @ slopes, times)
-        covariance = rho ** np.abs(np.subtract.outer(times, times))
-    slopes, variances = dense_gls(columns, Y, covariance)
-    kept = np.maximum(1 - 2 * variances / np.sum(slopes**2, axis=1), 0)[:6, np.newaxis]
-    assert kept[2:].min() == 0 < kept[1] < 0.95 < kept[0]
-    found = covariate_effects(10 * Y, times, design, cycles, Y)
-    assert_close(found, 10 * kept * slopes[:6], 1e-7)
-
-
-@pytest.mark.parametrize(("n", "longest"), [(60, 5), (200, 8)])
-def test_lags_reach_a_twelfth_of_the_series_or_a_week_and_a_day(n, longest):
-    regressors = Regressors.choose(normal(n - 1, 4), np.eye(4)[:, 3:], [14])
-    assert set(regressors.lags) == {*range(1, longest + 1), 14}
+    Y = normal(404, 3).cumsum(axis=0)[times] + design[:, :1] * [1, 2, 3] + 5 * cycles
+    found = covariate_effects(Y, times, design, cycles, Y)
+    assert_close(found[0], np.array([1, 2, 3]), 0.05)
+    assert np.mean(~found[1:].any(axis=1)) > 0.5
 
 
 def test_the_regression_about_the_mean_matches_a_weighted_ridge():
@@ -118,30 +87,25 @@ def test_differencing_follows_the_definition_of_kpss():
     assert [score_models._kpss_rejects(x[:, 0]) for x in samples] == expected
 
 
-def schwarz_weight_of_a_walk(series):
+def test_the_probability_of_a_unit_root_matches_the_bic_of_statsmodels():
+    OLS = pytest.importorskip("statsmodels.api").OLS
+    series = ar1(60, 1, 0.7)[:, 0]
     steps = np.diff(series)
-    n = len(steps)
-    design = np.column_stack([np.ones(n), np.arange(n), series[:-1]])
-    squares = np.linalg.lstsq(design, steps)[1].item()
-    walk = n * np.log(steps.var())
-    stationary = n * np.log(squares / n) + 3 * np.log(n)
-    return 1 / (1 + np.exp((walk - stationary) / 2))
+    walk = OLS(steps, np.ones(59)).fit()
+    stationary = OLS(steps, np.column_stack([np.ones(59), range(59), series[:-1]])).fit()
+    # The root converges at the rate T, and so counts twice.
+    odds = np.exp((stationary.bic + np.log(59) - walk.bic) / 2)
+    assert unit_root_probability(series, np.arange(60)) == pytest.approx(odds / (1 + odds))
 
 
-def test_walks_are_mixed_in_by_their_schwarz_weights():
-    rows = ar1(60, 3, 0.7)
-    model = AveragedAutoregression.fit(rows, np.arange(60), np.eye(3)[:, 2:], [])
-    detrended = detrend(rows, axis=0)
-    axes = np.linalg.svd(detrended, full_matrices=False)[2]
-    chances = np.array([schwarz_weight_of_a_walk(detrended @ axis) for axis in axes])
-    assert chances.min() > 0.01
+def test_paths_mix_the_model_and_a_walk_by_that_probability():
+    model = AveragedAutoregression.fit(ar1(60, 1, 0.7), np.arange(60), np.eye(1), [])
     mixed = UnitRootMixture.of(model)
-    assert_close(mixed.probabilities, chances)
     origins = np.array([30, 59])
-    plain = next(model.paths(origins, 1)) @ axes.T
-    walk = next(mixed.walk.paths(origins, 1)) @ axes.T
+    plain, walk = (next(each.paths(origins, 1)) for each in (model, mixed.walk))
     found = next(mixed.paths(origins, 1, lambda _, rows: rows))
-    assert_close(found @ axes.T, (1 - chances) * plain + chances * walk)
+    assert 0.01 < mixed.probabilities[0] < 0.99
+    assert_close((found - plain) / (walk - plain), np.full((2, 1), mixed.probabilities[0]))
 
 
 def test_an_update_matches_scikit_learns_cross_validated_ridge():

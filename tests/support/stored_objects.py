@@ -1,6 +1,6 @@
 """Everything that a user can pickle, and what each object shows them.
 
-Running this file stores the installed release's objects in ``stored/``. It uses public
+Running this file stores the installed release's objects in ``tests/stored/``. It uses public
 names only, so that it runs with any release.
 """
 
@@ -20,7 +20,7 @@ from sklearn.base import clone
 
 import skfda_lrc as lrc
 
-FOLDER = Path(__file__).parent / "stored"
+FOLDER = Path(__file__).parents[1] / "stored"
 MODULES = lrc, lrc.inference, lrc.plotting, lrc.simulation, lrc.datasets
 KERNELS = "bartlett", "parzen", "th", "qs", "daniell", "flat-top", "truncated"
 X = lrc.datasets.load_el_nino()
