@@ -19,7 +19,7 @@ Table: TypeAlias = pd.DataFrame
 #: A notebook shows this many rows.
 _MOST_ROWS = 10
 #: Columns that describe the whole result. A notebook gives them once, above the table.
-_SETTINGS = "method", "kernel", "bandwidth", "level", "simultaneous"
+_SETTINGS = "method", "estimate", "kernel", "bandwidth", "level", "simultaneous"
 
 
 class Result(Stored, ABC):

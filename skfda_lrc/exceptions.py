@@ -18,7 +18,7 @@ class OutlierWarning(UserWarning):
     """Some readings stand apart from all others, like a code of -999 or a sensor's fault.
 
     See Also:
-        :func:`.find_outliers`, :doc:`/outliers`
+        :func:`.find_outliers`, :doc:`/guide/outliers`
     """
 
 
@@ -26,7 +26,7 @@ class UnitsWarning(UserWarning):
     """A coordinate of vector-valued curves varies too little to affect the result.
 
     See Also:
-        :doc:`/outliers`
+        :doc:`/guide/outliers`
     """
 
 
@@ -34,7 +34,7 @@ class StationarityWarning(UserWarning):
     """The series seems to have a trend, or to wander like a random walk.
 
     See Also:
-        :func:`.seasonal_decompose`, :func:`.difference`, :doc:`/trends`
+        :func:`.seasonal_decompose`, :func:`.difference`, :doc:`/guide/trends`
     """
 
 
@@ -42,7 +42,7 @@ class LabelWarning(UserWarning):
     """The labels of rows or columns may not mean what they were taken to mean.
 
     See Also:
-        :doc:`/raw-data`
+        :doc:`/guide/raw-data`
     """
 
 
@@ -50,7 +50,7 @@ class MissingDataWarning(UserWarning):
     """Part of the result is a guess, because the readings do not cover it.
 
     See Also:
-        :doc:`/smoothing`
+        :doc:`/guide/smoothing`
     """
 
 
@@ -58,5 +58,5 @@ class AccuracyWarning(UserWarning):
     """The method has met one of its limits, so the result is less accurate than usual.
 
     See Also:
-        :doc:`/limits`
+        :doc:`/guide/limits`
     """

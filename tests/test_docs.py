@@ -3,6 +3,7 @@
 import doctest
 import inspect
 import re
+import warnings
 from pathlib import Path
 from pkgutil import resolve_name
 
@@ -16,7 +17,8 @@ from skfda_lrc import CovarianceFunction, SpectralDensity, exceptions, long_run_
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```(python|pycon)\n(.*?)^```", re.M | re.S)
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+EXPECTED = re.compile(r"^<!-- warns: (.+) -->$", re.M)
 
 
 class WithoutTrailingSpaces(doctest.OutputChecker):
@@ -30,9 +32,24 @@ class WithoutTrailingSpaces(doctest.OutputChecker):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda p: p.name
 )
-@pytest.mark.filterwarnings("ignore:The estimate is probably too small")  # Air pressure.
-def test_code_in_page(page, tmp_path, monkeypatch):
+def test_code_in_page_runs_with_the_warnings_that_it_states(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    with warnings.catch_warnings(
+        record=True, action="always", category=UserWarning
+    ) as caught:
+        run(page)
+    expected = EXPECTED.findall(page.read_text("utf-8"))
+    messages = [str(w.message) for w in caught if issubclass(w.category, UserWarning)]
+    assert not [text for text in messages if not any(words in text for words in expected)]
+    assert all(any(words in text for text in messages) for words in expected)
+
+
+def test_the_guide_can_be_read_in_an_hour():
+    pages = (ROOT / "docs/guide").glob("*.md")
+    assert 0 < sum(len(page.read_text("utf-8").split()) for page in pages) <= 14_000
+
+
+def run(page):
     names = {}
     for language, code in BLOCK.findall(page.read_text("utf-8")):
         if language == "python":
@@ -55,7 +72,9 @@ def documented():
 
 
 def test_reference_lists_every_public_name():
-    listed = re.findall(r"^   (\w+)$", (ROOT / "docs/api.md").read_text("utf-8"), re.M)
+    listed = re.findall(
+        r"^   (\w+)$", (ROOT / "docs/reference/api.md").read_text("utf-8"), re.M
+    )
     names = [thing.__name__ for thing in public(callable)] + exceptions.__all__
     assert sorted(listed) == sorted(names)
 
@@ -92,18 +111,20 @@ def test_example_runs_when_pasted(thing):
 
 def test_citations_are_in_the_bibliography():
     texts = [inspect.getdoc(thing) for thing in documented()]
-    cited = set(re.findall(r":doc:`([^`]+) </references>`", " ".join(texts)))
+    cited = set(re.findall(r":doc:`([^`]+) </reference/references>`", " ".join(texts)))
     for page in PAGES:
         text = " ".join(page.read_text("utf-8").split())
-        cited |= set(re.findall(r"\[([^]]+\(\d{4}\))\]\([a-z/]*references.md\)", text))
+        cited |= set(re.findall(r"\[([^]]+\(\d{4}\))\]\([a-z/.]*references.md\)", text))
     listed = re.findall(
-        r"^- \*\*(.+?)\.\*\*", (ROOT / "docs/references.md").read_text("utf-8"), re.M
+        r"^- \*\*(.+?)\.\*\*",
+        (ROOT / "docs/reference/references.md").read_text("utf-8"),
+        re.M,
     )
     assert cited == set(listed)
 
 
 def test_method_points_to_code_that_exists():
-    text = (ROOT / "docs/method.md").read_text("utf-8")
+    text = (ROOT / "docs/reference/method.md").read_text("utf-8")
     places = re.findall(r"`([\w/]+)\.py`: `([\w.]+)`", text)
     assert len(places) > 8
     for path, name in places:
@@ -112,7 +133,7 @@ def test_method_points_to_code_that_exists():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_plain_numpy_version_matches_the_package(seed):
-    blocks = BLOCK.findall((ROOT / "docs/method.md").read_text("utf-8"))
+    blocks = BLOCK.findall((ROOT / "docs/reference/method.md").read_text("utf-8"))
     names = {}
     exec(next(code for _, code in blocks if "def rice_shang" in code), names)
     X = ar1(50 * 4**seed, 9, 0.4 * seed, seed)

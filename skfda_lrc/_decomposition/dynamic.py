@@ -98,10 +98,10 @@ class DynamicFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         smoother_ (CurveSmoother | None): The fitted smoother, if one was used.
 
     See Also:
-        :class:`LongRunFPCA`, :func:`spectral_density`, :doc:`/spectra`
+        :class:`LongRunFPCA`, :func:`spectral_density`, :doc:`/guide/spectra`
 
     References:
-        :doc:`Hörmann, Kidziński and Hallin (2015) </references>`
+        :doc:`Hörmann, Kidziński and Hallin (2015) </reference/references>`
 
     Examples:
         >>> from skfda_lrc import DynamicFPCA

@@ -58,7 +58,7 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
             weight that is chosen by cross-validation. As in scikit-fda's ``FPCA``, each
             component's squared norm and its penalty then add up to 1, and shares are
             those of the penalised eigenvalues, whose sum is less than the trace. See
-            :doc:`/smoothing`.
+            :doc:`/guide/smoothing`.
 
     Attributes:
         components_ (FData): The eigenfunctions.
@@ -78,9 +78,9 @@ class LongRunFPCA(Stored, TransformerMixin, BaseEstimator):  # type: ignore[misc
         :func:`.long_run_covariance`, :func:`.plot_components`
 
     References:
-        :doc:`Lam and Yao (2012) </references>`;
-        :doc:`Ahn and Horenstein (2013) </references>`;
-        :doc:`Silverman (1996) </references>`
+        :doc:`Lam and Yao (2012) </reference/references>`;
+        :doc:`Ahn and Horenstein (2013) </reference/references>`;
+        :doc:`Silverman (1996) </reference/references>`
 
     Examples:
         >>> from skfda_lrc import LongRunFPCA

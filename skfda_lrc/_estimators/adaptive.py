@@ -15,7 +15,7 @@ class AdaptiveLongRunCovariance(LongRunEstimator):
     It removes the autoregression that the principal components share, and averages
     two estimates of what is left: a regularised vector autoregression, and the
     paper's plug-in estimate. The result is always positive semidefinite. The method
-    is this project's own and rests on simulation; see :doc:`/choosing`.
+    is this project's own and rests on simulation; see :doc:`/guide/long-run-covariance`.
 
     Args:
         quadrature: How to integrate on a grid: ``"trapezoid"``, ``"uniform"`` for equal
@@ -33,7 +33,7 @@ class AdaptiveLongRunCovariance(LongRunEstimator):
             was used.
 
     See Also:
-        :class:`.LongRunCovariance`, :doc:`/choosing`
+        :class:`.LongRunCovariance`, :doc:`/guide/long-run-covariance`
 
     Examples:
         >>> from skfda_lrc import AdaptiveLongRunCovariance

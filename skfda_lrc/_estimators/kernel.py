@@ -42,10 +42,10 @@ class LongRunCovariance(LongRunEstimator):
             was used.
 
     See Also:
-        :func:`.long_run_covariance`, :class:`.AdaptiveLongRunCovariance`, :doc:`/method`
+        :func:`.long_run_covariance`, :class:`.AdaptiveLongRunCovariance`, :doc:`/reference/method`
 
     References:
-        :doc:`Rice and Shang (2017) </references>`
+        :doc:`Rice and Shang (2017) </reference/references>`
 
     Examples:
         >>> from skfda_lrc import LongRunCovariance
@@ -118,7 +118,7 @@ def long_run_covariance(
             ``FDataGrid``, an ``FDataBasis``, a wide table (pandas, polars, pyarrow or
             xarray), or a NumPy or Dask array whose columns are equally spaced on [0, 1].
             With ``missing="smooth"``, also an ``FDataIrregular``. For a series of
-            surfaces, see :doc:`/surfaces`.
+            surfaces, see :doc:`/guide/fields`.
         kernel: :math:`W`: ``"bartlett"``, ``"parzen"``, ``"tukey-hanning"``,
             ``"quadratic-spectral"``, ``"daniell"``, ``"flat-top"``,
             ``"truncated"``, a :class:`Kernel`, or a weight function.
@@ -135,17 +135,17 @@ def long_run_covariance(
             also takes irregular readings and empty cells: it smooths them into a basis and
             corrects the estimate for the smoother's shrinkage, leaving no negative
             eigenvalue. A :class:`CurveSmoother` may stand for ``"smooth"``; a copy of it is
-            fitted, and one with a fixed penalty gets no correction. See :doc:`/smoothing`.
+            fitted, and one with a fixed penalty gets no correction. See :doc:`/guide/smoothing`.
 
     Returns:
         The estimate, on the curves' own grid or basis.
 
     See Also:
         :class:`.LongRunCovariance`, :class:`.AdaptiveLongRunCovariance`,
-        :func:`.autocovariance`, :doc:`/method`
+        :func:`.autocovariance`, :doc:`/reference/method`
 
     References:
-        :doc:`Rice and Shang (2017) </references>`
+        :doc:`Rice and Shang (2017) </reference/references>`
 
     Examples:
         >>> from skfda_lrc import long_run_covariance

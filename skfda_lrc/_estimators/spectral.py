@@ -50,7 +50,7 @@ def spectral_density(
 
     See Also:
         :func:`.long_run_covariance`, :class:`.DynamicFPCA`, :func:`.periodicity_test`,
-        :doc:`/spectra`
+        :doc:`/guide/spectra`
 
     Examples:
         >>> import numpy as np

@@ -51,7 +51,7 @@ def evaluate_forecasts(
         ``drift`` is the mean squared error of a random walk with drift.
 
     See Also:
-        :class:`CurveForecaster`, :doc:`/forecasting`
+        :class:`CurveForecaster`, :doc:`/guide/forecasting`
 
     Examples:
         >>> from skfda_lrc import evaluate_forecasts

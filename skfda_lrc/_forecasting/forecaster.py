@@ -90,12 +90,12 @@ class CurveForecaster(Stored, BaseEstimator):  # type: ignore[misc]
         smoother_ (CurveSmoother | None): The fitted smoother, if one was used.
 
     See Also:
-        :func:`evaluate_forecasts`, :doc:`/forecasting`
+        :func:`evaluate_forecasts`, :doc:`/guide/forecasting`
 
     References:
-        :doc:`Hansen and Racine (2012) </references>`,
-        :doc:`Hyndman, Booth and Yasmeen (2013) </references>`,
-        :doc:`Shang (2020) </references>`
+        :doc:`Hansen and Racine (2012) </reference/references>`,
+        :doc:`Hyndman, Booth and Yasmeen (2013) </reference/references>`,
+        :doc:`Shang (2020) </reference/references>`
 
     Examples:
         >>> from skfda_lrc import CurveForecaster

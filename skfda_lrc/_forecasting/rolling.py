@@ -81,7 +81,7 @@ def rolling_forecasts(
         same curves: their ``mean``, the ``last curve``, and a random walk with ``drift``.
 
     See Also:
-        :func:`evaluate_forecasts`, :class:`CurveForecaster`, :doc:`/forecasting`
+        :func:`evaluate_forecasts`, :class:`CurveForecaster`, :doc:`/guide/forecasting`
 
     Examples:
         >>> from skfda_lrc import rolling_forecasts

@@ -46,7 +46,7 @@ class CovarianceFunction(Result):
             frequencies, divided by what this estimate implies. It is near 1 if the estimate
             accounts for the slowest variation. It is None for anything but a long-run
             estimate from 16 curves or more, and if gaps leave few neighbours;
-            see :doc:`/choosing`.
+            see :doc:`/guide/long-run-covariance`.
 
     See Also:
         :func:`long_run_covariance`, :func:`autocovariance`

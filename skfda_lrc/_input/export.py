@@ -28,7 +28,7 @@ def to_xarray(fdata: FDataGrid) -> Any:
         The array, with its coordinates. xarray must be installed.
 
     See Also:
-        :class:`LongRunFPCA`, :doc:`/surfaces`
+        :class:`LongRunFPCA`, :doc:`/guide/fields`
 
     Examples:
         >>> from skfda_lrc import LongRunFPCA, to_xarray

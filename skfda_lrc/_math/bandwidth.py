@@ -157,8 +157,8 @@ class FlatTopRule(DataRule):
         :class:`.PlugIn`, :class:`.PowerRule`
 
     References:
-        :doc:`Horváth, Rice and Whipple (2016) </references>`;
-        :doc:`Politis (2003) </references>`
+        :doc:`Horváth, Rice and Whipple (2016) </reference/references>`;
+        :doc:`Politis (2003) </reference/references>`
 
     Examples:
         >>> from skfda_lrc import FlatTopRule, long_run_covariance
@@ -224,10 +224,10 @@ class PlugIn(DataRule):
             :math:`\gamma_0` to :math:`C^{(q)}`, as R's ftsa 6.6 does.
 
     See Also:
-        :class:`.BandwidthSelection`, :func:`.plot_bandwidth`, :doc:`/method`
+        :class:`.BandwidthSelection`, :func:`.plot_bandwidth`, :doc:`/reference/method`
 
     References:
-        :doc:`Rice and Shang (2017) </references>`
+        :doc:`Rice and Shang (2017) </reference/references>`
 
     Examples:
         >>> from skfda_lrc import PlugIn, long_run_covariance

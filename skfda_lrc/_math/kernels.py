@@ -38,7 +38,7 @@ class Kernel(Stored):
         plateau: :math:`W(x) = 1` for :math:`|x|` up to this.
 
     See Also:
-        :class:`.PlugIn`, :doc:`/method`
+        :class:`.PlugIn`, :doc:`/reference/method`
 
     Examples:
         >>> from skfda_lrc import Kernel

@@ -142,10 +142,10 @@ def find_outliers(X: CurvesLike, threshold: float = 1.0) -> Outliers:
         ``plot``. ``X`` itself is not changed.
 
     See Also:
-        :class:`.CurveSmoother`, :class:`.OutlierWarning`, :doc:`/outliers`
+        :class:`.CurveSmoother`, :class:`.OutlierWarning`, :doc:`/guide/outliers`
 
     References:
-        :doc:`Durre et al. (2010) </references>`
+        :doc:`Durre et al. (2010) </reference/references>`
 
     Examples:
         >>> from skfda_lrc import find_outliers

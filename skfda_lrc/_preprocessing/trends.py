@@ -57,7 +57,7 @@ def seasonal_decompose(
         The parts, with the curves' labels. A table's come in time order.
 
     See Also:
-        :func:`difference`, :func:`.periodicity_test`, :doc:`/trends`
+        :func:`difference`, :func:`.periodicity_test`, :doc:`/guide/trends`
 
     Examples:
         >>> from skfda_lrc import seasonal_decompose
@@ -127,7 +127,7 @@ def difference(X: CurvesLike, lag: int = 1) -> FData:
         is missing. A table's come in time order.
 
     See Also:
-        :func:`seasonal_decompose`, :doc:`/trends`
+        :func:`seasonal_decompose`, :doc:`/guide/trends`
 
     Examples:
         >>> from skfda_lrc import difference

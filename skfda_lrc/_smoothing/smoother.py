@@ -84,11 +84,11 @@ class CurveSmoother(Stored, TransformerMixin, BaseEstimator, auto_wrap_output_ke
             curves to be as rough as the learned covariance does.
 
     See Also:
-        :func:`.plot_smoothing`, :func:`.curves_from_series`, :doc:`/smoothing`
+        :func:`.plot_smoothing`, :func:`.curves_from_series`, :doc:`/guide/smoothing`
 
     References:
-        :doc:`Rice and Wu (2001) </references>`;
-        :doc:`Craven and Wahba (1979) </references>`
+        :doc:`Rice and Wu (2001) </reference/references>`;
+        :doc:`Craven and Wahba (1979) </reference/references>`
 
     Examples:
         >>> from skfda_lrc import CurveSmoother, curves_from_series

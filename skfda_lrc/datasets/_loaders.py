@@ -73,7 +73,7 @@ def load_co2() -> pd.Series:
         :func:`.curves_from_series`
 
     References:
-        :doc:`Keeling and Whorf (2004) </references>`
+        :doc:`Keeling and Whorf (2004) </reference/references>`
 
     Examples:
         >>> from skfda_lrc.datasets import load_co2

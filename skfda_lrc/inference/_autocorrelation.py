@@ -167,10 +167,10 @@ def white_noise_test(
         The statistic and its p-value.
 
     See Also:
-        :func:`.autocorrelation`, :doc:`/inference`
+        :func:`.autocorrelation`, :doc:`/guide/inference`
 
     References:
-        :doc:`Kokoszka, Rice and Shang (2017) </references>`
+        :doc:`Kokoszka, Rice and Shang (2017) </reference/references>`
 
     Examples:
         >>> from skfda_lrc.inference import white_noise_test

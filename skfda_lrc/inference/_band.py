@@ -28,6 +28,7 @@ from ._distributions.suprema import finite_critical_value, gaussian_suprema
 from ._mean_error import Memory
 from ._null import Method, NullDistribution
 from ._observed import ObservedCurves, points_for_mean
+from ._result import estimate_behind
 from ._standardised import Standardised
 
 if TYPE_CHECKING:
@@ -91,12 +92,17 @@ class ConfidenceBand(Result):
         Returns:
             A row for each point and coordinate, with the ``mean``, the ``lower`` and
             ``upper`` edge of the simultaneous band, and those of the ``pointwise`` one.
+            ``estimate`` names the covariance that was used.
         """
         edges = "mean", "lower", "upper", "pointwise_lower", "pointwise_upper"
         return long_table(
             {name.replace("_", " "): getattr(self, name) for name in edges},
             points,
-            after={"level": self.level, "method": self.method},
+            after={
+                "level": self.level,
+                "method": self.method,
+                "estimate": estimate_behind(self.covariance),
+            },
         )
 
     def plot(self, *, ax: AxesLike = None, fig: FigureLike = None) -> Figure:
@@ -191,7 +197,7 @@ def mean_confidence_band(
         The mean and both bands.
 
     See Also:
-        :func:`.mean_test`, :doc:`/inference`
+        :func:`.mean_test`, :doc:`/guide/inference`
 
     Examples:
         >>> from skfda_lrc.datasets import load_el_nino

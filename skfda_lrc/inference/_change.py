@@ -110,14 +110,17 @@ class ChangePointResult(Result):
             ``level``. Those mean something only if the break is ``significant``.
         """
         null = "the mean curve never changes"
-        test = TestResult(self.statistic, self.pvalue, null, self.method)
-        return test.summary().assign(
+        test = TestResult(self.statistic, self.pvalue, null, self.method, self.covariance)
+        table = test.summary()
+        estimate = table.pop("estimate")
+        return table.assign(
             **{
                 "significant": self.statistic > self.critical_value,
                 "break": [self.label],
                 "earliest": [self.interval_labels[0]],
                 "latest": [self.interval_labels[1]],
                 "level": self.level,
+                "estimate": estimate,
             }
         )
 
@@ -218,10 +221,10 @@ def change_point_test(
         The test, the date of the break with its interval, and the two means.
 
     See Also:
-        :func:`.stationarity_test`, :doc:`/inference`
+        :func:`.stationarity_test`, :doc:`/guide/inference`
 
     References:
-        :doc:`Aue, Rice and Sönmez (2018) </references>`
+        :doc:`Aue, Rice and Sönmez (2018) </reference/references>`
 
     Examples:
         >>> import numpy as np

@@ -90,7 +90,9 @@ class ChangePoints(Result):
             "position": self.indices,
             "size": np.linalg.norm(steps, axis=1) / np.linalg.norm(one),
         }
-        return numbered("number", columns).assign(level=self.level, method=self.method)
+        return numbered("number", columns).assign(
+            level=self.level, method=self.method, estimate=self.covariance.method
+        )
 
     def plot(self, *, ax: AxesLike = None, fig: FigureLike = None) -> Figure:
         """Draw the scores with their mean between the breaks, and the mean curves.
@@ -163,11 +165,11 @@ def change_points(
         The breaks, and the mean curves between them.
 
     See Also:
-        :func:`.change_point_test`, :doc:`/inference`
+        :func:`.change_point_test`, :doc:`/guide/inference`
 
     References:
-        :doc:`Kovács, Bühlmann, Li and Munk (2023) </references>`;
-        :doc:`Baranowski, Chen and Fryzlewicz (2019) </references>`
+        :doc:`Kovács, Bühlmann, Li and Munk (2023) </reference/references>`;
+        :doc:`Baranowski, Chen and Fryzlewicz (2019) </reference/references>`
 
     Examples:
         >>> import numpy as np

@@ -124,6 +124,7 @@ class CovarianceChange(Result):
                 "earliest": self.interval_labels[0],
                 "latest": self.interval_labels[1],
                 "level": self.level,
+                "estimate": "ordinary covariance on each side",
             }
         )
 
@@ -223,7 +224,7 @@ def covariance_change_test(
         The test, what changed and when, and the covariance on each side.
 
     See Also:
-        :func:`.change_point_test`, :doc:`/inference`
+        :func:`.change_point_test`, :doc:`/guide/inference`
 
     Examples:
         >>> import numpy as np

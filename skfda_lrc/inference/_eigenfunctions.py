@@ -101,7 +101,7 @@ class EigenfunctionBands(Result):
             A row for each ``component``, point and coordinate, with the ``eigenfunction``
             and the ``lower`` and ``upper`` edge of its band. Each row repeats its
             component's ``eigenvalue``, that one's interval, and whether it is
-            ``separated``.
+            ``separated``. ``estimate`` names the covariance that was used.
         """
         return long_table(
             {
@@ -124,6 +124,7 @@ class EigenfunctionBands(Result):
             "eigenvalue upper": self.eigenvalue_intervals[:, 1],
             "separated": self.separated,
             "level": self.level,
+            "estimate": self.covariance.method,
         }
 
     def plot(self, *, ax: AxesLike = None, fig: FigureLike = None) -> Figure:
@@ -187,10 +188,10 @@ def eigenfunction_bands(
     """Tell which features of the long-run eigenfunctions are real.
 
     Each band is simultaneous: it covers the whole true eigenfunction, up to its sign, with
-    probability ``level``. The estimate has less bias and more noise than that of
-    :func:`.long_run_covariance`, so the two differ a little, and components with close
-    eigenvalues may swap places. Eigenvalues that are too close to tell their functions
-    apart draw a warning.
+    probability ``level``. The bands rest on the cosine estimate, which has less bias and
+    more noise than that of :func:`.long_run_covariance`. In a short series their
+    eigenvalues can differ by a third, and components with close eigenvalues may swap
+    places. Eigenvalues that are too close to tell their functions apart draw a warning.
 
     Args:
         X: One curve in each row, oldest first.
@@ -209,7 +210,7 @@ def eigenfunction_bands(
         The bands, and an interval for each eigenvalue.
 
     See Also:
-        :func:`.plot_eigenfunctions`, :doc:`/inference`
+        :func:`.plot_eigenfunctions`, :doc:`/guide/eigenfunctions`
 
     Examples:
         >>> from skfda_lrc.inference import eigenfunction_bands

@@ -182,11 +182,11 @@ def long_memory(
         The estimate and its interval.
 
     See Also:
-        :func:`.mean_test`, :func:`.mean_confidence_band`, :doc:`/inference`
+        :func:`.mean_test`, :func:`.mean_confidence_band`, :doc:`/guide/inference`
 
     References:
-        :doc:`Li, Robinson and Shang (2021) </references>`;
-        :doc:`Robinson (1995) </references>`
+        :doc:`Li, Robinson and Shang (2021) </reference/references>`;
+        :doc:`Robinson (1995) </reference/references>`
 
     Examples:
         >>> import numpy as np

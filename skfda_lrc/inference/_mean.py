@@ -80,7 +80,7 @@ def mean_test(
         The statistic and its p-value.
 
     See Also:
-        :func:`.mean_confidence_band`, :func:`.two_sample_mean_test`, :doc:`/inference`
+        :func:`.mean_confidence_band`, :func:`.two_sample_mean_test`, :doc:`/guide/inference`
 
     Examples:
         >>> from skfda_lrc.datasets import load_el_nino
@@ -177,10 +177,10 @@ def two_sample_mean_test(
         The statistic and its p-value.
 
     See Also:
-        :func:`.mean_test`, :func:`.change_point_test`, :doc:`/inference`
+        :func:`.mean_test`, :func:`.change_point_test`, :doc:`/guide/inference`
 
     References:
-        :doc:`Horváth, Kokoszka and Reeder (2013) </references>`
+        :doc:`Horváth, Kokoszka and Reeder (2013) </reference/references>`
 
     Examples:
         >>> from skfda_lrc.datasets import load_el_nino

@@ -60,10 +60,10 @@ def periodicity_test(
         density, as a mean over the harmonics.
 
     See Also:
-        :func:`.spectral_density`, :func:`.seasonal_decompose`, :doc:`/trends`
+        :func:`.spectral_density`, :func:`.seasonal_decompose`, :doc:`/guide/trends`
 
     References:
-        :doc:`Hörmann, Kokoszka and Nisol (2018) </references>`
+        :doc:`Hörmann, Kokoszka and Nisol (2018) </reference/references>`
 
     Examples:
         >>> from skfda_lrc.datasets import load_departures

@@ -85,12 +85,12 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         n_samples_ (int): The number of curves that were used.
 
     See Also:
-        :func:`.mean_confidence_band`, :doc:`/regression`
+        :func:`.mean_confidence_band`, :doc:`/guide/regression`
 
     References:
-        :doc:`Lazarus, Lewis, Stock and Watson (2018) </references>`;
-        :doc:`Bell and McCaffrey (2002) </references>`;
-        :doc:`Telschow and Schwartzman (2022) </references>`
+        :doc:`Lazarus, Lewis, Stock and Watson (2018) </reference/references>`;
+        :doc:`Bell and McCaffrey (2002) </reference/references>`;
+        :doc:`Telschow and Schwartzman (2022) </reference/references>`
 
     Examples:
         >>> import pandas as pd
@@ -324,13 +324,17 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
             coordinate. ``size`` is its root mean square. ``pointwise standard error`` is
             the root mean square of the standard errors at each point, to compare with
             ``size``. ``degrees of freedom`` are those of the errors: with few, tests are
-            cautious and bands wide. ``pvalue`` is that of :meth:`test`.
+            cautious and bands wide. ``pvalue`` is that of :meth:`test`, and ``estimate``
+            names the errors' covariance.
         """
         fit = self._fit_or_raise()
         rows = {}
         one = fit.space.to_orthonormal(fit.space.coefficients_of(1.0))[0]
         length = float(one @ one)
         functions = fit.space.to_orthonormal(fit.coefficients)
+        estimate = "cosine estimate, corrected for the design"
+        if fit.estimator is not None:
+            estimate = repr(fit.estimator)
         for place, name in enumerate([_INTERCEPT, *self.names_]):
             result = self.test([name])
             assert result.covariance is not None
@@ -340,6 +344,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
                 "pointwise standard error": math.sqrt(result.covariance.trace() / length),
                 "degrees of freedom": fit.freedom(place),
                 "pvalue": result.pvalue,
+                "estimate": estimate,
             }
         table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("coefficient")
         return table.drop(columns="average") if fit.space.n_coordinates > 1 else table

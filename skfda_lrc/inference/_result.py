@@ -49,7 +49,8 @@ class TestResult(Result):
 
         Returns:
             One row, with the ``null hypothesis`` in words, the ``statistic``, the
-            ``pvalue`` and the ``method``. ``pandas.concat`` joins those of several tests.
+            ``pvalue``, the ``method``, and the ``estimate`` of the covariance that was
+            used. ``pandas.concat`` joins those of several tests.
         """
         return record(
             {
@@ -57,6 +58,7 @@ class TestResult(Result):
                 "statistic": self.statistic,
                 "pvalue": self.pvalue,
                 "method": self.method,
+                "estimate": estimate_behind(self.covariance),
             }
         )
 
@@ -65,3 +67,8 @@ class TestResult(Result):
             f"TestResult(statistic={self.statistic:.4g}, pvalue={self.pvalue:.3g}, "
             f"null_hypothesis={self.null_hypothesis!r}, method={self.method!r})"
         )
+
+
+def estimate_behind(covariance: CovarianceFunction | None) -> str:
+    """Name the estimate that a result used. One that 0.1.0 stored does not know it."""
+    return "unknown" if covariance is None else covariance.method

@@ -75,11 +75,11 @@ def stationarity_test(
         The statistic and its p-value.
 
     See Also:
-        :func:`.change_point_test`, :doc:`/inference`
+        :func:`.change_point_test`, :doc:`/guide/inference`
 
     References:
-        :doc:`Horváth, Kokoszka and Rice (2014) </references>`;
-        :doc:`Kokoszka and Young (2016) </references>`
+        :doc:`Horváth, Kokoszka and Rice (2014) </reference/references>`;
+        :doc:`Kokoszka and Young (2016) </reference/references>`
 
     Examples:
         >>> import numpy as np

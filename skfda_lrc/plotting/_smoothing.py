@@ -68,7 +68,7 @@ def plot_smoothing(
         The figure.
 
     See Also:
-        :class:`.CurveSmoother`, :doc:`/smoothing`
+        :class:`.CurveSmoother`, :doc:`/guide/smoothing`
 
     Examples:
         >>> from skfda_lrc import CurveSmoother, curves_from_series

@@ -41,7 +41,7 @@ def paper_estimators() -> dict[str, LongRunEstimator]:
         :func:`.paper_processes`, :func:`.run_study`
 
     References:
-        :doc:`Rice and Shang (2017) </references>`
+        :doc:`Rice and Shang (2017) </reference/references>`
 
     Examples:
         >>> from skfda_lrc.simulation import paper_estimators

@@ -295,7 +295,7 @@ def paper_processes(n_points: int = 101) -> dict[str, FunctionalARMA]:
         :func:`.paper_estimators`, :func:`.run_study`
 
     References:
-        :doc:`Rice and Shang (2017) </references>`
+        :doc:`Rice and Shang (2017) </reference/references>`
 
     Examples:
         >>> from skfda_lrc.simulation import paper_processes

@@ -73,7 +73,7 @@ def run_study(
         ``repetition``, ``estimator``, ``loss`` and ``bandwidth``.
 
     See Also:
-        :class:`.FunctionalARMA`, :func:`.paper_estimators`, :doc:`/validation`
+        :class:`.FunctionalARMA`, :func:`.paper_estimators`, :doc:`/reference/validation`
 
     Examples:
         >>> from skfda_lrc import LongRunCovariance

@@ -63,7 +63,7 @@ def curves_from_frame(
         The curves, oldest first, named by their labels.
 
     See Also:
-        :func:`.curves_from_series`, :class:`.CurveSmoother`, :doc:`/raw-data`
+        :func:`.curves_from_series`, :class:`.CurveSmoother`, :doc:`/guide/raw-data`
 
     Examples:
         >>> import pandas as pd

@@ -84,7 +84,7 @@ def curves_from_series(
         The curves, oldest first, named by their periods.
 
     See Also:
-        :func:`.curves_from_frame`, :class:`.CurveSmoother`, :doc:`/raw-data`
+        :func:`.curves_from_frame`, :class:`.CurveSmoother`, :doc:`/guide/raw-data`
 
     Examples:
         >>> from skfda_lrc import curves_from_series
