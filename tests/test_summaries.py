@@ -47,6 +47,7 @@ def results():
         ),
         lrc.CurveForecaster().fit(X).forecast(2),
         inference.autocorrelation(X),
+        inference.long_memory(X),
         inference.mean_confidence_band(X, **QUICK),
         inference.change_point_test(X, **QUICK),
         inference.change_points(X, **QUICK),

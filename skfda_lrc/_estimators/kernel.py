@@ -42,7 +42,8 @@ class LongRunCovariance(LongRunEstimator):
             was used.
 
     See Also:
-        :func:`.long_run_covariance`, :class:`.AdaptiveLongRunCovariance`, :doc:`/reference/method`
+        :func:`.long_run_covariance`, :class:`.AdaptiveLongRunCovariance`,
+        :doc:`/reference/method`
 
     References:
         :doc:`Rice and Shang (2017) </reference/references>`
@@ -135,7 +136,8 @@ def long_run_covariance(
             also takes irregular readings and empty cells: it smooths them into a basis and
             corrects the estimate for the smoother's shrinkage, leaving no negative
             eigenvalue. A :class:`CurveSmoother` may stand for ``"smooth"``; a copy of it is
-            fitted, and one with a fixed penalty gets no correction. See :doc:`/guide/smoothing`.
+            fitted, and one with a fixed penalty gets no correction.
+            See :doc:`/guide/smoothing`.
 
     Returns:
         The estimate, on the curves' own grid or basis.

@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from .._common import Floats, Integers
+from .._common import Floats, Integers, warn
 from .._functional.grid_space import GridSpace
+from ..exceptions import UnitsWarning
 from .autoregression import AveragedAutoregression, Level, Regressors
 from .training import TrainingSample, step_sizes
 from .two_parts import TwoParts
@@ -22,6 +23,8 @@ from .two_parts import TwoParts
 #: weights 0.7^age. It counts for 95% of the forecast, so the gaps stay bounded.
 _DISCOUNT = 0.7
 _PERSISTENCE = 0.95
+#: Convention. Populations whose steps differ by over this factor draw a warning.
+_MOST_UNEQUAL = 20
 
 
 def fit_coherent(
@@ -41,7 +44,16 @@ def fit_coherent(
         )
     points = space.display_points()
     grid = GridSpace(points, names=replace(space.names, coordinates=(None,)))
-    values = space.evaluate(training.departures(rows), points).mean(axis=2)
+    populations = space.evaluate(training.departures(rows), points)
+    sizes = np.diff(populations, axis=0).std(axis=(0, 1))
+    if sizes.max() > _MOST_UNEQUAL * sizes.min():
+        warn(
+            "Some populations change far more than others, and coherent forecasts pass "
+            "those changes on to all of them. Put them on one scale, as logarithms do, "
+            "or omit coherent=True.",
+            UnitsWarning,
+        )
+    values = populations.mean(axis=2)
     common = replace(
         training,
         space=grid,

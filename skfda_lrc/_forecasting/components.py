@@ -9,12 +9,19 @@ import numpy as np
 from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
-from .._common import Floats, Integers
+from .._common import SLACK, Floats, Integers, warn
 from .._decomposition.fpca import LongRunFPCA
+from .._functional.space import FunctionSpace
 from .._input.curves import centre
+from .._math.norms import norm
 from .._preprocessing.missing import Treatment
 from .._preprocessing.reader import read_series
+from ..exceptions import AccuracyWarning
 from .training import TrainingSample
+
+#: Convention. Frozen components draw a warning if they hold under this share of what as
+#: many ordinary ones would.
+_LEAST_HELD = 0.7
 
 
 def _frozen(components: Any) -> Any:
@@ -53,7 +60,31 @@ def fit_components(
     components = _frozen(given) or _fitted_copy(given, training, rows, times)
     # Its quadrature or smoother may differ from ours, so only their span is taken.
     axes = space.to_orthonormal(space.coefficients_of(components.components_))
-    return components, np.linalg.qr(axes.T)[0].T
+    axes = np.linalg.qr(axes.T)[0].T
+    if _frozen(given):
+        _check_suited(components, space, rows, axes)
+    return components, axes
+
+
+def _check_suited(
+    components: LongRunFPCA, space: FunctionSpace, rows: Floats, axes: Floats
+) -> None:
+    """Raise for components of another domain, and warn of those that miss the curves."""
+    domain = components.covariance_._operator.space.domain
+    if not np.allclose(domain, space.domain, 0, SLACK * np.ptp(domain)):
+        raise ValueError(
+            f"The frozen components run over {domain}, and the curves over {space.domain}. "
+            "Fit the components to the same points."
+        )
+    held = norm(rows @ axes.T) ** 2
+    best = np.sum(np.linalg.svd(rows, compute_uv=False)[: len(axes)] ** 2)
+    if held < _LEAST_HELD * best:
+        warn(
+            f"The frozen components hold only {held / norm(rows) ** 2:.0%} of the curves' "
+            "variance. The forecast of the rest is its overall mean, so it loses any trend "
+            "there. Use more components, or fit them to smoothed curves.",
+            AccuracyWarning,
+        )
 
 
 def _fitted_copy(

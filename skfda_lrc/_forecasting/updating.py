@@ -20,6 +20,9 @@ _PENALTIES = 10.0 ** np.arange(-8, 2.1, 0.5)
 #: Numerical. The readings are interpolated only by functions that are large at their
 #: points: singular values under this share of the largest are left to the regression.
 _SMALLEST_SINGULAR = 0.1
+#: Convention. Readings tell nothing of the rest of a curve if their past errors were under
+#: this share of the usual ones.
+_LEAST_VARIATION = 0.01
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,13 @@ class Update:
         signal_share = 1 - noise / np.maximum(squares + noise, TINY)
         direct *= signal_share[:, np.newaxis]
         targets = errors - at_readings @ direct
-        left, singular, right = np.linalg.svd(at_readings / sizes, full_matrices=False)
+        # A slope on readings that have hardly varied, as at dawn, would be wild.
+        everywhere = np.mean(
+            space.cell_values(training.departures(errors)) ** 2, axis=(0, 1)
+        )
+        has_varied = squares > _LEAST_VARIATION**2 * everywhere[coordinates]
+        regressors = has_varied * at_readings / sizes
+        left, singular, right = np.linalg.svd(regressors, full_matrices=False)
         parts = left.T @ targets
 
         def left_out(penalty: float) -> Floats:

@@ -80,7 +80,8 @@ def mean_test(
         The statistic and its p-value.
 
     See Also:
-        :func:`.mean_confidence_band`, :func:`.two_sample_mean_test`, :doc:`/guide/inference`
+        :func:`.mean_confidence_band`, :func:`.two_sample_mean_test`,
+        :doc:`/guide/inference`
 
     Examples:
         >>> from skfda_lrc.datasets import load_el_nino

@@ -150,3 +150,31 @@ def test_densities_run_along_their_argument_and_many_regions_fit_a_page():
     figure = CurveForecaster().fit(regions).forecast(2).plot("curves")
     assert len(figure.axes) == 47
     assert (figure.get_size_inches() <= [8.5, 11]).all()
+
+
+@pytest.mark.parametrize("size", [1e-12, 1e-3])
+def test_readings_that_hardly_varied_do_not_move_the_rest_of_the_curve(size):
+    X = np.random.default_rng(0).normal(size=(100, 8)) + ar1(100, 1)
+    X[:, :3] *= size
+    model = CurveForecaster().fit(X)
+    updated = model.predict(given=[0.1] * 3 + [np.nan] * 5)
+    assert_close(values(updated)[3:], values(model.predict())[3:])
+
+
+def test_populations_of_unequal_size_draw_a_warning():
+    X = FDataGrid(ar1(40, 8).reshape(40, 4, 2) * [1, 100], range(4))
+    with pytest.warns(UserWarning, match="one scale"):
+        CurveForecaster(coherent=True).fit(X)
+
+
+def test_frozen_components_must_suit_the_curves():
+    frozen = pytest.importorskip("sklearn.frozen").FrozenEstimator
+    noise = np.random.default_rng(0).normal(size=(40, 6)) * [9, 1, 1, 1, 1, 1]
+    model = CurveForecaster(
+        components=frozen(LongRunFPCA(1).fit(noise)), score_model="drift"
+    )
+    X = noise + 5 * np.outer(range(40), range(6))
+    with pytest.warns(AccuracyWarning, match="hold only"):
+        model.fit(X)
+    with pytest.raises(ValueError, match="same points"):
+        model.fit(FDataGrid(X, np.linspace(0, 0.5, 6)))

@@ -1,7 +1,7 @@
 """Everything that a user can pickle, and what each object shows them.
 
-Running this file stores the installed release's objects in ``tests/stored/``. It uses public
-names only, so that it runs with any release.
+Running this file stores the installed release's objects in ``tests/stored/``. It uses
+public names only, so that it runs with any release.
 """
 
 import dataclasses
