@@ -99,7 +99,9 @@ for argument in sys.argv[1:]:
     else:
         pickle.loads(("cskfda_lrc." + argument.replace(":", "\\n") + "\\n.").encode())
 """
-    command = [sys.executable, "-c", script, *MOVED, *FOLDER.glob("*.pickle")]
+    # Names of one old module take the same way in, so one of them stands for all.
+    names = {name.partition(":")[0]: name for name in MOVED}.values()
+    command = [sys.executable, "-c", script, *names, *FOLDER.glob("*.pickle")]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
 

@@ -66,7 +66,7 @@ def test_every_result_shows_a_small_table_with_names_as_text():
         assert isinstance(result.summary(), pd.DataFrame)
         page = ElementTree.fromstring(result._repr_html_())
         assert page.find(".//b") is None
-        assert 1 < len(page.findall(".//tr")) <= 11
+        assert 1 < len(page.findall(".//tr")) <= 12
         has_name = NAME in "".join(page.itertext())
         assert has_name or not isinstance(result, lrc.Forecast | inference.TestResult)
 

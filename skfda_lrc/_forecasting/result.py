@@ -56,8 +56,8 @@ class Forecast(Result):
         >>> forecast = CurveForecaster().fit(load_el_nino()).forecast(2)
         >>> forecast.summary(points=[6])[["curve", "mean", "lower", "upper"]].round(1)
           curve  mean  lower  upper
-        0  2011  22.7   21.5   23.8
-        1  2012  23.3   22.1   24.5
+        0  2011  22.7   21.6   23.9
+        1  2012  23.4   22.2   24.7
     """
 
     mean: FDataGrid

@@ -17,7 +17,7 @@ from ..exceptions import AccuracyWarning
 from .tables.fields import is_data_array
 
 #: Convention. Holes draw a warning if their edges gain this share of an axis' weight.
-_REAL_SHARE = 0.05
+_REAL_SHARE = 0.1
 #: Convention. In an axis that wraps round, any step over five usual ones is a hole.
 _SEAM = 5
 

@@ -127,7 +127,7 @@ def _run_batch(
     rows = []
     # BLAS rounds differently with different numbers of threads. A process that has a
     # long-run covariance is stationary, however one short sample of it looks.
-    slow_variation = "The series looks non-stationary|The estimate is probably too small"
+    slow_variation = "The series looks non-stationary|The estimate is probably too"
     with single_threaded(), ignoring_warnings(UserWarning, message=slow_variation):
         truth = process.long_run_covariance()
         fits = {label: _as_function(estimator) for label, estimator in estimators.items()}

@@ -19,7 +19,6 @@ from skfda_lrc import (
     LongRunFPCA,
     datasets,
     long_run_covariance,
-    rolling_forecasts,
 )
 from skfda_lrc.simulation import FunctionalARMA
 
@@ -198,8 +197,12 @@ def mortality():
 
     def errors(seed, **options):
         X = two_sexes(np.random.default_rng(seed), size=3e4)
-        table = rolling_forecasts(X, CurveForecaster(**options), steps=20, test_size=20)
-        table = table[table["origin"] == 49]
+        table = CurveForecaster(**options).fit(X[:50]).forecast(20).summary()
+        first, last = X.data_matrix[[0, 49]]
+        drift = last + np.multiply.outer(np.arange(1, 21), last - first) / 49
+        table = table.assign(
+            forecast=table["mean"], drift=drift.ravel(), observed=X.data_matrix[50:].ravel()
+        )
         squares = table[["forecast", "drift"]].sub(table["observed"], axis=0) ** 2
         squares["covered"] = 100 * table["observed"].between(table["lower"], table["upper"])
         return squares.groupby([table["age"] >= 60, table["step"]]).mean()

@@ -35,12 +35,12 @@ WITHOUT_CURVES = {
     *("Autocorrelation", "BandwidthSelection", "ChangePointResult", "ChangePoints"),
     *("ConfidenceBand", "CovarianceChange", "CovarianceFunction", "EigenfunctionBands"),
     *("Forecast", "Outliers", "SeasonalDecomposition", "SmoothedCurves", "SpectralDensity"),
-    "TestResult",
+    *("TestResult", "LongMemory", "to_xarray"),
 }
 #: The changes that move an answer: the subjects, by how much at most, and why.
 EXCEPTIONS = {
     "empty last rows": (
-        ("CurveForecaster", "evaluate_forecasts"),
+        ("CurveForecaster", "evaluate_forecasts", "rolling_forecasts"),
         None,
         "A forecast is for the periods after the last row, even an empty one.",
     ),

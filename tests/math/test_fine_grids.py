@@ -67,7 +67,7 @@ def test_banded_penalty_matches_the_full_matrix(regularization, monkeypatch):
 
 
 def test_a_penalty_that_needs_a_huge_matrix_is_refused():
-    X = FDataGrid(ar1(20, 3001), np.r_[:1500, 2000:3501])
+    X = FDataGrid(ar1(20, 3001), np.r_[:1500, 1520:3021])
     with pytest.raises(ValueError, match="at most 3,000"):
         LongRunFPCA(regularization="auto").fit(X)
 

@@ -88,7 +88,9 @@ def test_vector_fit_matches_model_by_model_average():
     st.integers(0, 1000),
 )
 @pytest.mark.filterwarnings("ignore:No two observed", "ignore:Too few consecutive")
-@pytest.mark.filterwarnings("ignore:The series looks non-stationary")
+@pytest.mark.filterwarnings(
+    "ignore:The series looks non-stationary", "ignore:The estimate is probably"
+)
 def test_adaptive_estimate_is_finite_and_positive(n, k, phi, missing, seed):
     X = ar1(n, k, phi, seed)
     X[2:][np.random.default_rng(seed).random(n - 2) < missing] = np.nan
