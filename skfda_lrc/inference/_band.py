@@ -17,6 +17,7 @@ from .._drawing.axes import AxesLike, FigureLike, panels
 from .._drawing.labels import add_legend, argument_label, ink, value_label, write
 from .._drawing.shading import shade
 from .._estimators.base import LongRunEstimator, Quadrature
+from .._estimators.stationarity import warn_unless_stationary
 from .._functional.covariance import CovarianceFunction
 from .._functional.names import Names
 from .._input.coefficients import CurvesLike
@@ -168,7 +169,8 @@ def mean_confidence_band(
     r"""Put a simultaneous and a pointwise confidence band round the mean curve.
 
     Both are :math:`\bar X(t) \pm c \sqrt{C(t, t) / T}`. For the simultaneous band,
-    :math:`c` is a quantile of the largest studentised error over all points.
+    :math:`c` is a quantile of the largest studentised error over all points. For the
+    pointwise one, the bootstrap gives each point its own :math:`c`.
 
     Args:
         X: One curve in each row, oldest first.
@@ -215,6 +217,8 @@ def mean_confidence_band(
         sample, method, n_simulations, random_state, level, memory
     )
     null = replace(null, pointwise=True)
+    if memory == 0:
+        warn_unless_stationary(sample.curves)
     space = sample.curves.space
     points = space.where_read(points_for_mean(sample))
     scaled = Standardised.of(sample, points)

@@ -27,6 +27,7 @@ from .._drawing.axes import AxesLike, FigureLike, panels
 from .._drawing.labels import argument_label, ink, with_coordinate, write
 from .._drawing.shading import add_shading_key, shade
 from .._estimators.base import Quadrature
+from .._estimators.stationarity import warn_unless_stationary
 from .._functional.covariance import CovarianceFunction
 from .._functional.names import Names
 from .._input.coefficients import CurvesLike
@@ -229,6 +230,7 @@ def eigenfunction_bands(
     )
     refuse_chunked(X, "Inference")
     curves = read_curves(X, quadrature, missing)
+    warn_unless_stationary(curves)
     rng = as_generator(random_state)
     factor, matrix = _estimate(curves, count)
     method = cosine_method(factor.shape[1])

@@ -174,3 +174,12 @@ def test_short_spurious_regressions_seldom_pass_in_silence():
 def test_curves_that_were_filled_forward_are_named():
     with pytest.raises(ValueError, match="102 of the 119 curves are repeated"):
         inference.stationarity_test(ar1(17, 24).repeat(7, axis=0))
+
+
+@pytest.mark.filterwarnings("ignore:Eigenvalue")
+@pytest.mark.parametrize(
+    "band", [inference.mean_confidence_band, inference.eigenfunction_bands]
+)
+def test_a_band_for_a_random_walk_draws_a_warning(band):
+    with pytest.warns(StationarityWarning, match="non-stationary"):
+        band(arfima(np.random.default_rng(0), 300).cumsum(0))
