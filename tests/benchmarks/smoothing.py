@@ -7,6 +7,7 @@ Run it with nothing else running: python tests/benchmarks/smoothing.py [speed] [
 import sys
 import warnings
 
+import measure  # noqa: F401 (it puts the tests' helpers on the path)
 import numpy as np
 import pandas as pd
 import slow_cases

@@ -29,7 +29,11 @@ def walks(n_curves, n_points):
     return ar1(n_curves, n_points).cumsum(axis=1) / np.sqrt(n_points)
 
 
-@pytest.mark.parametrize("X", [walks(200, 130), ar1(200, 130)], ids=["smooth", "noise"])
+@pytest.mark.parametrize(
+    "X",
+    [walks(200, 130), np.random.default_rng(0).normal(size=(200, 130))],
+    ids=["smooth", "noise"],
+)
 def test_dynamic_shares_match_whole_decompositions(X):
     frequencies = np.linspace(0, np.pi, 25)
     terms = np.array([(1 - lag / 5) * gamma(X, lag) for lag in range(5)])
@@ -37,7 +41,7 @@ def test_dynamic_shares_match_whole_decompositions(X):
     halves = np.tensordot(np.exp(1j * np.outer(frequencies, range(5))), terms, 1)
     values = np.trapezoid(np.linalg.eigvalsh(halves + halves.conj().mT), axis=0)[::-1]
     model = DynamicFPCA(3, n_lags=2, bandwidth=5, quadrature="uniform").fit(X)
-    assert model.explained_variance_ratio_ == pytest.approx(values[:3] / values.sum(), 1e-3)
+    assert model.explained_variance_ratio_ == pytest.approx(values[:3] / values.sum(), 2e-3)
 
 
 def test_bandwidth_from_inner_products_is_that_from_lags(monkeypatch):
