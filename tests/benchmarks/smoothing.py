@@ -199,11 +199,11 @@ def slow(seeds=range(3000, 3010)):
         ("Simulated", slow_cases.SIMULATED, slow_cases.simulated_errors, 0.3),
         ("Real", real, slow_cases.real_errors, 1.1),
     )
-    for kind, sources, measure, most in kinds:
+    for kind, sources, errors_of, most in kinds:
         ratios = []
         for name, source in sources.items():
             found = [
-                Parallel(-1)(delayed(measure)(source, design, seed) for seed in seeds)
+                Parallel(-1)(delayed(errors_of)(source, design, seed) for seed in seeds)
                 for design in slow_cases.DESIGNS.values()
             ]
             means = 100 * np.mean(found, axis=1)
