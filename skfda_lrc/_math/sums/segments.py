@@ -22,10 +22,10 @@ from .cosines import slow_cosines
 
 #: Numerical. Over so many segments, the 12th cosine loses under 0.1% of its variance.
 MOST_SEGMENTS = 512
-#: Numerical. A series is long if a segment has over 32 rows. They are then laid in 8 lanes,
+#: Numerical. A series is long if a segment has over 32 rows. They are then laid in 4 lanes,
 #: side by side, since NumPy reduces a wide row far faster than a short one.
 LONG_SERIES = 32 * MOST_SEGMENTS
-_LANES = 8
+_LANES = 4
 
 
 @dataclass(frozen=True)
