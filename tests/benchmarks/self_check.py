@@ -11,7 +11,7 @@ import pandas as pd
 from lifelike import for_inference, lifelike
 from random_processes import draw
 
-from skfda_lrc import long_run_covariance
+from skfda_lrc import long_run_covariance, seasonal_decompose
 from skfda_lrc.exceptions import StationarityWarning
 
 RUNS = 200
@@ -30,7 +30,7 @@ def outcomes():
                 yield name, n, share, warned, warned or wanders
 
 
-def too_large():
+def too_large(trend):
     """Judge the warning on processes that it was not tuned on."""
     cells = [*draw(7).values()]
     cells += [(p, n) for p in for_inference(True).values() for n in (60, 200, 1000)]
@@ -39,15 +39,18 @@ def too_large():
         for seed in range(RUNS // 5):
             X = process.sample(n, np.random.default_rng([n, seed, 6]))
             with warnings.catch_warnings(record=True, action="always") as caught:
+                X = seasonal_decompose(X, trend=trend).resid if trend else X
                 share = long_run_covariance(X).trace() / truth
             yield share, any("too large" in str(w.message) for w in caught)
 
 
 if __name__ == "__main__":
-    table = pd.DataFrame(too_large(), columns=["share", "warned"])
-    kinds = pd.cut(table["share"], [-np.inf, 0.8, 1.25, 2, np.inf])
     print("Percent warned of too large an estimate, by its trace over the true one")
-    print(100 * table.groupby(kinds, observed=True)["warned"].mean())
+    for trend in (None, 2, "moving"):
+        table = pd.DataFrame(too_large(trend), columns=["share", "warned"])
+        kinds = pd.cut(table["share"], [-np.inf, 0.8, 1.25, 2, np.inf])
+        print("Trend removed:", trend)
+        print(100 * table.groupby(kinds, observed=True)["warned"].mean())
     table = pd.DataFrame(outcomes(), columns=["process", "T", "share", "warned", "either"])
     kinds = pd.cut(
         table["share"], [-np.inf, 0.5, 0.8, np.inf], labels=["under half", "low", "right"]

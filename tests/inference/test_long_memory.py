@@ -17,6 +17,7 @@ from skfda_lrc import (
     difference,
     inference,
     long_run_covariance,
+    seasonal_decompose,
 )
 from skfda_lrc._math.memory import fractional_variances
 from skfda_lrc.datasets import load_el_nino
@@ -158,6 +159,16 @@ def test_differences_of_noisy_curves_are_too_large_and_the_remedy_helps():
     with pytest.warns(AccuracyWarning, match="too large.*Adaptive"):
         assert long_run_covariance(difference(X)).trace() > 3 * 0.04**2
     assert AdaptiveLongRunCovariance().fit(difference(X)).covariance_.trace() < 2 * 0.04**2
+
+
+@pytest.mark.parametrize("trend", [3, "moving"])
+def test_a_removed_trend_does_not_make_the_estimate_seem_too_large(trend):
+    rng = np.random.default_rng(0)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        for _ in range(200):
+            X = rng.normal(size=(60, 12)).cumsum(axis=1)
+            long_run_covariance(seasonal_decompose(X, trend=trend).resid)
+    assert sum("too large" in str(w.message) for w in caught) <= 0.03 * 200
 
 
 def test_short_spurious_regressions_seldom_pass_in_silence():
