@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from .._common import warn
 from .._functional.covariance import CovarianceFunction
-from .._math.centred_series import SLOW_COSINES, CentredSeries
+from .._math.centred_series import CentredSeries
+from .._math.low_frequencies import is_detrended
 from ..exceptions import AccuracyWarning
 
 #: Tuned on simulated and real series. For a warning, the ratio's lower bound must exceed
@@ -18,10 +17,6 @@ _FEWEST_CURVES = 40
 #: Tuned on the lifelike processes of the tests. For the opposite warning, the ratio's upper
 #: bound must be below this.
 _CLEARLY_SMALL = 0.8
-#: Tuned on AR(1) curves less curved trends, and on differences of noisy walks. The two
-#: slowest cosines are empty if their variance is below this share of the mean over twelve.
-#: Its median is 0.04 or less for the first kind, and 0.3 or more for the second.
-_EMPTY = 0.1
 
 
 def warn_unless_plausible(
@@ -49,16 +44,10 @@ def warn_unless_plausible(
             'inference.long_memory, and test a mean with memory="estimate".',
             AccuracyWarning,
         )
-    elif bounds[1] < _CLEARLY_SMALL and not _lacks_slowest_cosines(series):
+    elif bounds[1] < _CLEARLY_SMALL and not is_detrended(series):
         warn(
             f"The estimate is probably too large: {found} The kernel has let in variation "
             "that cancels in the long run, such as a cycle, or the noise in differences of "
             f"noisy curves. Remove any cycle with seasonal_decompose, or try {advice}.",
             AccuracyWarning,
         )
-
-
-def _lacks_slowest_cosines(series: CentredSeries) -> bool:
-    """Tell whether they are empty, as after a fitted trend, and so measure nothing."""
-    variances = np.sum(series.cosine_projections(SLOW_COSINES) ** 2, axis=1)
-    return bool(variances[:2].mean() < _EMPTY * variances.mean())

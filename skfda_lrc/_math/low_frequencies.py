@@ -24,6 +24,9 @@ _TAILS = np.array([0.05, 0.95])
 #: Convention. Gaps are too regular if a lag below 8 has over 1.5 times the pairs of lag 1.
 _NEAR_LAGS = 8
 _MORE_PAIRS = 1.5
+#: Convention. A line and a parabola are absent if they have under 1% of the variance of a
+#: slow cosine. That happens by chance to 1% of uncorrelated scalar series.
+_ABSENT = 0.01
 
 
 def n_slow_cosines(n_periods: int) -> int:
@@ -66,6 +69,21 @@ def low_frequency_ratio(
     levels = observed * np.append(1, freedom / chdtri(freedom, _TAILS))
     ratio, lower, upper = np.maximum(1 + (levels - total) / (share * trace), 0).tolist()
     return ratio, lower, upper
+
+
+def is_detrended(series: CentredSeries) -> bool:
+    """Tell whether the series lacks a line and a parabola, as after a fitted curved trend.
+
+    Such a fit takes up the lowest frequencies, which then say nothing of the long run. The
+    cosine series of the two shapes have the terms 1 / j^2, for odd and for even j.
+    """
+    if series.n_observed < _FEWEST_CURVES:
+        return False
+    projections = series.cosine_projections(SLOW_COSINES)
+    j = np.arange(1, SLOW_COSINES + 1)
+    shapes = np.array([j % 2 == 1, j % 2 == 0]) / j**2
+    shapes /= np.linalg.norm(shapes, axis=1, keepdims=True)
+    return bool(np.mean((shapes @ projections) ** 2) < _ABSENT * np.mean(projections**2))
 
 
 def _can_undo_gaps(series: CentredSeries) -> bool:

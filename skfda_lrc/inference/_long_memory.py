@@ -17,12 +17,13 @@ from .._input.coefficients import CurvesLike
 from .._math.bandwidth import choose_bandwidth
 from .._math.kernels import KERNELS
 from .._math.least_squares import principal_axes
+from .._math.low_frequencies import is_detrended
 from .._math.memory import local_whittle, periodogram, whittle_error
 from .._math.sums.chunks import refuse_chunked
 from .._preprocessing.missing import Missing
 from .._preprocessing.reader import read_curves
 from .._summary import Result, Table, record
-from ..exceptions import MissingDataWarning
+from ..exceptions import AccuracyWarning, MissingDataWarning
 from ._observed import testable_values
 
 if TYPE_CHECKING:
@@ -165,8 +166,9 @@ def long_memory(
     their differences, and below about -0.25 from their partial sums.
 
     Args:
-        X: One curve or surface in each row, oldest first. Remove any trend or cycle first,
-            since it would pass for memory.
+        X: One curve or surface in each row, oldest first. Remove any cycle or linear trend
+            first, since it would pass for memory. Removing a curved or moving trend makes
+            the estimate far too small.
         n_frequencies: How many of the lowest Fourier frequencies to use; by default
             :math:`\sqrt T`. More give a narrower interval, but mistake short memory for
             long.
@@ -214,6 +216,14 @@ def long_memory(
     estimate = curves.without_noise(series.kernel_estimate(kernel, bandwidth))
     scores = values @ principal_axes(estimate, 1)[1][:, 0]
     _check_noise(scores, count)
+    if is_detrended(series):
+        warn(
+            "The series has almost none of the slowest variation, as when a curved or "
+            "moving trend was removed. If one was, d is far too small, since the trend "
+            "took the memory with it. Remove only cycles and at most a straight line, with "
+            "seasonal_decompose(X, periods, trend=1).",
+            AccuracyWarning,
+        )
     level_at_zero = 2 * np.pi * periodogram(scores, count).mean()
     if series.observed is not None and level_at_zero < _CANCELLED * scores.var():
         warn(

@@ -171,6 +171,14 @@ def test_a_removed_trend_does_not_make_the_estimate_seem_too_large(trend):
     assert sum("too large" in str(w.message) for w in caught) <= 0.03 * 200
 
 
+@pytest.mark.parametrize("trend", [2, 3, "moving"])
+def test_the_memory_of_a_remainder_draws_a_warning(trend):
+    X = arfima(np.random.default_rng(0), 200, d=0.3)
+    inference.long_memory(seasonal_decompose(X, trend=1).resid)
+    with pytest.warns(AccuracyWarning, match="moving trend.*too small"):
+        inference.long_memory(seasonal_decompose(X, trend=trend).resid)
+
+
 def test_short_spurious_regressions_seldom_pass_in_silence():
     rng = np.random.default_rng(0)
     misled = 0
