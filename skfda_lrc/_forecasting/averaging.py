@@ -93,8 +93,9 @@ def jackknife_weights(families: Sequence[NestedRidge]) -> list[Floats]:
         rows = slice(start, start + length)
         errors = np.concatenate([f.left_out(rows) for f in families]).reshape(count, -1)
         products += errors @ errors.T
-    # If a regression fits exactly, the size of rounding errors sets the scale.
-    least = max(products.diagonal().min(), EPSILON * products.diagonal().max(), TINY)
+    # If a regression fits exactly, the size of rounding errors sets the scale. A smaller
+    # one would defeat the nnls of SciPy 1.14, which solves the normal equations.
+    least = max(products.diagonal().min(), ROUNDING * products.diagonal().max(), TINY)
     values, vectors = np.linalg.eigh(products / least)
     root = (vectors * np.sqrt(np.maximum(values, 0) + _SHARING / n)).T
     # The minimum of w'Mw + (sum(w) - 1)^2 is a multiple of that with sum(w) = 1.
