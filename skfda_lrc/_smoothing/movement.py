@@ -21,7 +21,7 @@ from .._input.layout import Layout
 from .._storage import Stored
 from ..exceptions import AccuracyWarning
 
-#: Tuned on the slow cases, where any share from 0.1 to 0.5 does about as well. A curve
+#: Tuned on the slow cases, where any share from 0.25 to 1 does about as well. A curve
 #: counts in full if its points have moved by this share of the distance between the points
 #: of two unrelated curves.
 _FULL_MOVE = 0.25
