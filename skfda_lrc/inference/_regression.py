@@ -14,14 +14,12 @@ from skfda.representation import FData
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from .._common import ROUNDING, Floats, check_level, list_items, warn
+from .._common import ROUNDING, Floats, check_level, list_items
 from .._drawing.axes import AxesLike, FigureLike, count_axes, panels
 from .._drawing.labels import argument_label, ink, value_label, write
 from .._estimators.base import LongRunEstimator, Quadrature
-from .._estimators.stationarity import lasting_correlation
 from .._functional.covariance import CovarianceFunction
 from .._input.coefficients import CurvesLike
-from .._math.centred_series import CentredSeries
 from .._math.norms import norm
 from .._preprocessing.covariates import (
     CovariatesLike,
@@ -30,15 +28,20 @@ from .._preprocessing.covariates import (
     for_curves,
     has_labels,
 )
-from .._preprocessing.encoding import Encoding, check_columns, check_new_values
+from .._preprocessing.encoding import Encoding, check_new_values
 from .._preprocessing.missing import Missing, Treatment
 from .._preprocessing.reader import read_series
 from .._storage import Stored
 from .._summary import as_html
-from ..exceptions import AccuracyWarning, StationarityWarning
 from ._band import ConfidenceBand
 from ._distributions import chi_square, tube
-from ._observed import FEWEST_CURVES, ObservedCurves, points_for_mean
+from ._observed import ObservedCurves, points_for_mean
+from ._regression_checks import (
+    INTERCEPT,
+    check_design,
+    warn_if_few_curves,
+    warn_if_spurious,
+)
 from ._regression_fit import RegressionFit, least_squares
 from ._result import TestResult
 from ._statistics.coefficient_errors import FEWEST_COSINES
@@ -46,14 +49,6 @@ from ._statistics.coefficient_errors import FEWEST_COSINES
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_INTERCEPT = "intercept"
-#: Convention. With normal critical values, a coefficient needs an effective number of
-#: curves of at least this: (sum of w^2)^2 / sum of w^4, for its weights w.
-_FEWEST_EFFECTIVE = 4
-#: Tuned on Gaussian walks and AR(0.7) errors, of 60 to 200 curves. Residuals draw a warning
-#: if their autocorrelation exceeds 1 - 1.8 / sqrt(T). A shorter series counts as 60.
-_BOUNDARY = 1.8
-_SHORT = 60
 _FILL_IN = 'Fill it in, or pass missing="pairwise" to leave those curves out.'
 
 
@@ -138,14 +133,14 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         encoding = Encoding.of(table[known])
         design = encoding.encode(table[known])
         times = sample.times[known]
-        _check_design(design, encoding.names)
+        check_design(design, encoding.names)
         values = sample.values if known.all() else sample.values[known]
         weights, basis = least_squares(design)
         residuals = values - basis @ (basis.T @ values)
         sample.check_noise(residuals)
-        _warn_if_spurious(residuals)
+        warn_if_spurious(residuals)
         if not sample.by_default:
-            _warn_if_few_curves(weights[1:], encoding.names)
+            warn_if_few_curves(weights[1:], encoding.names)
         rows = curves.to_coefficients(weights @ values)
         rows[0] += curves.mean
         residual_rows = np.full((len(labels), curves.space.size), np.nan)
@@ -167,7 +162,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         )
         self.names_ = encoding.names
         self.n_samples_ = len(times)
-        self.intercept_ = curves.space.to_fdata(rows[:1].copy(), [_INTERCEPT])
+        self.intercept_ = curves.space.to_fdata(rows[:1].copy(), [INTERCEPT])
         self.coef_ = curves.space.to_fdata(rows[1:].copy(), list(map(str, self.names_)))
         self.residuals_ = curves.data.derived(residual_rows, curves.data.periods.names())
         return self
@@ -272,7 +267,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         else:
             d = 1 / float(shares @ shares)
             pvalue = float(stats.f.sf(statistic, d, d * freedom))
-        shown = ", ".join(str([_INTERCEPT, *self.names_][k]) for k in places)
+        shown = ", ".join(str([INTERCEPT, *self.names_][k]) for k in places)
         null = f"the coefficient of {shown} is zero"
         if len(places) > 1:
             return TestResult(statistic, pvalue, f"the coefficients of {shown} are zero")
@@ -313,7 +308,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
             level,
             critical,
             covariance=covariance,
-            name=f"effect of {name}" if place else _INTERCEPT,
+            name=f"effect of {name}" if place else INTERCEPT,
         )
 
     def summary(self) -> pd.DataFrame:
@@ -335,7 +330,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         estimate = "cosine estimate, corrected for the design"
         if fit.estimator is not None:
             estimate = repr(fit.estimator)
-        for place, name in enumerate([_INTERCEPT, *self.names_]):
+        for place, name in enumerate([INTERCEPT, *self.names_]):
             result = self.test([name])
             assert result.covariance is not None
             rows[name] = {
@@ -372,7 +367,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
             >>> figure = LongRunRegression().fit(covariates, X).plot()
         """
         space = self._fit_or_raise().space
-        names = [_INTERCEPT, *self.names_]
+        names = [INTERCEPT, *self.names_]
         width = space.n_coordinates
         count = len(names) * width
         columns = width if width > 1 else min(len(names), 3)
@@ -383,7 +378,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
         for place, name in enumerate(names):
             own = axes[place * width : (place + 1) * width]
             self.confidence_band(name, level).plot(ax=own)
-            title = f"{name}: p = {self.test([name]).pvalue:.2g}" if place else _INTERCEPT
+            title = f"{name}: p = {self.test([name]).pvalue:.2g}" if place else INTERCEPT
             for i, axis in enumerate(own):
                 write(axis, argument_label(space.names), value_label(space.names, i), title)
                 if place:
@@ -410,7 +405,7 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
     def _places(self, names: Hashable | Sequence[Hashable]) -> list[int]:
         """Return the rows of these coefficients, where the intercept has row 0."""
         encoding = self._fit_or_raise().encoding
-        known = [_INTERCEPT, *encoding.names]
+        known = [INTERCEPT, *encoding.names]
         groups = {name: [name] for name in known} | encoding.columns
         is_known = isinstance(names, Hashable) and names in groups
         is_one = is_known or not is_list_like(names)
@@ -432,58 +427,3 @@ class LongRunRegression(Stored, BaseEstimator):  # type: ignore[misc]
     def _errors(self, place: int) -> tuple[CovarianceFunction, float]:
         factor, freedom = self._fit.errors(self._fit.weights[[place]])
         return self._fit.covariance(factor[:, 0]), freedom
-
-
-def _check_design(design: Floats, names: list[Hashable]) -> None:
-    if len(design) < FEWEST_CURVES + len(names):
-        raise ValueError(
-            f"A regression with {len(names)} coefficient(s) needs at least "
-            f"{FEWEST_CURVES + len(names)} curves with covariates, and got {len(design)}. "
-            "Pass a longer series, or fewer covariates."
-        )
-    if not names:
-        raise ValueError("There are no covariates. For the mean, use mean_confidence_band.")
-    check_columns(design, names, np.ones((len(design), 1)), "the intercept")
-    if len({_INTERCEPT, *names}) <= len(names):
-        raise ValueError(
-            "Two coefficients share a name, or are called intercept. Rename one."
-        )
-
-
-def _warn_if_few_curves(weights: Floats, names: list[Hashable]) -> None:
-    """Warn of a coefficient that rests on so few curves that it fits them exactly."""
-    squares = (weights / np.abs(weights).max(axis=1, keepdims=True)) ** 2
-    counts = squares.sum(axis=1) ** 2 / np.sum(squares**2, axis=1)
-    few = [repr(names[k]) for k in np.flatnonzero(counts < _FEWEST_EFFECTIVE)]
-    if few:
-        warn(
-            f"The coefficient of {list_items(few)} rests on about {counts.min():.0f} "
-            "curve(s), like a dummy for one day, and so few cannot give a standard error. "
-            "With estimator=, its p-value and band are far too small. Omit estimator=, "
-            "since the default allows for that.",
-            AccuracyWarning,
-        )
-
-
-def _warn_if_spurious(residuals: Floats) -> None:
-    found = lasting_correlation(CentredSeries.from_centred(residuals))
-    # Noise hides a walk from the first autocorrelation. It hides it less from that of the
-    # leading component of means of blocks.
-    length = max(len(residuals) // _SHORT, 1)
-    whole = residuals[: len(residuals) // length * length]
-    means = whole.reshape(-1, length, whole.shape[1]).mean(axis=1)
-    leading = np.linalg.svd(means, full_matrices=False)[0][:, :1] * means.any()
-    for lag, rows in (1, residuals), (length, leading):
-        # This is 1 - DW / 2, as in the test of Sargan and Bhargava (1983).
-        first = 1 - (norm(np.diff(rows, axis=0)) / (norm(rows) or 1)) ** 2 / 2
-        if rows.any() and first > 1 - _BOUNDARY / math.sqrt(max(len(rows), _SHORT)):
-            found = found or (lag, first)
-    if found:
-        lag, correlation = found
-        warn(
-            f"The residuals look non-stationary: those {lag} period(s) apart have "
-            f"a correlation of {correlation:.2f}. The regression may be spurious, and its "
-            "p-values far too small. Add covariates for a trend or a season, or regress "
-            "the differences of the curves on those of the covariates.",
-            StationarityWarning,
-        )
