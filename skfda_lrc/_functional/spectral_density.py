@@ -27,10 +27,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _BATCH_CELLS = 2**18
-#: Numerical. Lanczos' method takes one vector more than is wanted, and batches of so many
-#: cells. It pays only if the matrix has 12 rows for each vector.
+#: Numerical. Lanczos' method takes one vector more than is wanted. It pays only if the
+#: matrix has 12 rows for each vector.
 _SPARE_VECTORS = 1
-_LANCZOS_CELLS = 2**18
 _SIZE_PER_VECTOR = 12
 #: A plot has 4 h frequencies for the bandwidth h, within these limits.
 _PER_BANDWIDTH = 4
@@ -84,7 +83,7 @@ class Spectra(Stored):
                     )
         else:
             n_rows = len(getattr(self.estimate, "values", ()))
-            length = max(_LANCZOS_CELLS // (width * max(n_rows, self.size)), 1)
+            length = max(_BATCH_CELLS // (width * max(n_rows, self.size)), 1)
             parts = np.split(frequencies, range(length, len(frequencies), length))
             start = self.estimate.start(width)
             found = [self._by_lanczos(part, start, count) for part in parts]

@@ -10,7 +10,8 @@ import scipy.signal
 from scipy.optimize import minimize_scalar
 
 from .._common import TINY, Floats, Integers
-from .least_squares import polynomials
+from .least_squares import polynomials, residuals_of
+from .sums.cosines import cosines
 
 #: Published (Velasco, 1999). The estimate is normal for d from -0.5 to 0.75.
 _HIGHEST = 0.75
@@ -38,7 +39,7 @@ def local_whittle(series: Floats, count: int) -> float:
         # Each partial sum adds a power of time, which is removed.
         sums = sums.cumsum()
         trend = polynomials(np.arange(len(sums)), order)
-        summed = _minimiser(sums - trend @ (trend.T @ sums), count)
+        summed = _minimiser(residuals_of(sums, trend), count)
         is_low = order == 1 and d + 1 <= _HIGHEST
         if d > _HIGHEST or not (is_low or summed <= _LEAKED):
             break
@@ -86,8 +87,8 @@ def fractional_variances(times: Integers, count: int, memories: Floats) -> Float
     correlations = np.cumprod((lags - 1 + d) / (lags - d), axis=1)
     weights = np.zeros(len(lags) + 1)
     variances = []
-    for j in range(count + 1):
-        cosine = np.cos(np.pi * j * (np.arange(n) + 0.5) / n)
+    for j in range(count + 1):  # One at a time, since the series may be long.
+        (cosine,) = cosines(np.array([j]), n)
         weights[places] = cosine / np.linalg.norm(cosine)
         products = scipy.signal.fftconvolve(weights, weights[::-1])[len(weights) :]
         variances.append(1 + 2 * correlations @ products)

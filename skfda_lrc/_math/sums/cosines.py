@@ -8,22 +8,27 @@ from functools import lru_cache
 import numpy as np
 import scipy.fft
 
-from ..._common import Floats
+from ..._common import Floats, Integers
 
 #: Numerical. With more entries than this, a fast transform replaces the matrix of cosines.
 _MOST_ENTRIES = 2**18
 
 
-@lru_cache(maxsize=4)
-def slow_cosines(count: int, n: int, stride: int = 1) -> Floats:
-    """Return the orthonormal rows sqrt(2 / n) cos(pi j t / n), for j from 1 to ``count``.
+def cosines(orders: Integers, n: int, stride: int = 1) -> Floats:
+    """Return the row sqrt(2 / n) cos(pi j t / n) for each order j.
 
     The times t are the middles of the n periods, or of segments of ``stride`` periods.
     """
     starts = np.arange(0, n, stride)
     middles = (starts + np.minimum(starts + stride, n)) / 2
-    angles = np.pi / n * np.outer(np.arange(1, count + 1), middles)
+    angles = np.pi / n * np.outer(orders, middles)
     return np.asarray(math.sqrt(2 / n) * np.cos(angles))
+
+
+@lru_cache(maxsize=4)
+def slow_cosines(count: int, n: int, stride: int = 1) -> Floats:
+    """Return those of the orders 1 to ``count``, which are orthonormal."""
+    return cosines(np.arange(1, count + 1), n, stride)
 
 
 def project_on_cosines(values: Floats, count: int) -> Floats:

@@ -17,7 +17,7 @@ import numpy as np
 from ..._common import Floats, Integers
 from .blocks import Rows, map_over_blocks
 from .centring import Centring
-from .chunks import added, is_chunked
+from .chunks import added, is_chunked, unmasked
 from .cosines import slow_cosines
 
 #: Numerical. Over so many segments, the 12th cosine loses under 0.1% of its variance.
@@ -52,11 +52,9 @@ class Segments:
         def scan(block: Rows) -> tuple[Floats, Floats, Floats]:
             whole = block[: len(block) // length * length]
             lanes = whole.reshape(-1, length // _LANES, _LANES, rows.shape[1])
-            ends = (
-                f.reduce(lanes, axis=1).reshape(-1, rows.shape[1])
-                for f in (np.fmax, np.fmin)
-            )
-            return _segment_sums(block, length), next(ends), next(ends)
+            highs = np.fmax.reduce(lanes, axis=1).reshape(-1, rows.shape[1])
+            lows = np.fmin.reduce(lanes, axis=1).reshape(-1, rows.shape[1])
+            return _segment_sums(block, length), highs, lows
 
         parts = zip(*map_over_blocks(rows, scan, length), strict=True)
         sums, highs, lows = map(np.concatenate, parts)
@@ -124,7 +122,7 @@ def _of_chunks(rows: Any, length: int, weights: Floats) -> Floats:
 
 def _of_chunk(chunk: Rows, start: int, length: int, weights: Floats) -> Floats:
     """Return a chunk's share. It may hold only a part of its first and last segments."""
-    chunk = np.ma.filled(chunk.astype(float), np.nan) if np.ma.isMA(chunk) else chunk
+    chunk = unmasked(chunk)
     head = -start % length
     sums = np.vstack([_segment_sums(part, length) for part in (chunk[:head], chunk[head:])])
     with np.errstate(invalid="ignore", over="ignore"):
