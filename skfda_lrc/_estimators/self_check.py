@@ -48,6 +48,8 @@ def warn_unless_plausible(
         warn(
             f"The estimate is probably too large: {found} The kernel has let in variation "
             "that cancels in the long run, such as a cycle, or the noise in differences of "
-            f"noisy curves. Remove any cycle with seasonal_decompose, or try {advice}.",
+            f"noisy curves. Remove any cycle with seasonal_decompose, or try {advice}. "
+            "But if a trend or a long cycle has been removed, that alone lowers the ratio, "
+            "and the estimate may well be right or too small.",
             AccuracyWarning,
         )

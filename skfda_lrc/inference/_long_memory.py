@@ -81,7 +81,10 @@ class LongMemory(Result):
         }
         conclusion = ", or ".join(kind for kind, allowed in kinds.items() if allowed)
         if upper < 0:
-            conclusion += " that is near zero, as after too many differences"
+            conclusion += (
+                " that is near zero, as after too many differences; but a removed trend or "
+                "long cycle gives such a d too, whatever the memory was"
+            )
         return record(
             {
                 "d": self.d,
@@ -167,8 +170,8 @@ def long_memory(
 
     Args:
         X: One curve or surface in each row, oldest first. Remove any cycle or linear trend
-            first, since it would pass for memory. Removing a curved or moving trend makes
-            the estimate far too small.
+            first, since it would pass for memory. Removing a curved or moving trend, or a
+            cycle that the series holds only a few times, makes the estimate far too small.
         n_frequencies: How many of the lowest Fourier frequencies to use; by default
             :math:`\sqrt T`. More give a narrower interval, but mistake short memory for
             long.
